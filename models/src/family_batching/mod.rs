@@ -1,0 +1,5 @@
+//! One machine, incompatible families, weighted completion time.
+
+use crate::Method;
+
+pub(crate) const METHODS: &[Method] = &[];

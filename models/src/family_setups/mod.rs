@@ -1,0 +1,5 @@
+//! One job at a time, family setups, maximum lateness.
+
+use crate::Method;
+
+pub(crate) const METHODS: &[Method] = &[];

@@ -1,0 +1,134 @@
+//! Solving, bounding and exporting, written once for every MIP formulation.
+
+use std::sync::OnceLock;
+
+use ovenbird_solver::{Model, Options, Outcome, Progress, Search, Status, solve_relaxation};
+
+use crate::run::Run;
+use crate::{Error, Schedule, Value};
+
+/// The engine's bounds are trusted to this many objective steps, plus this share of their size.
+const BOUND_SLACK: f64 = 1e-4;
+const RELATIVE_BOUND_SLACK: f64 = 1e-10;
+
+/// A MIP whose optimum, times [`unit`](Self::unit), is the value of the best schedule.
+pub(crate) trait Formulation: Sized + Sync {
+    /// Offers a quick schedule and a quick bound, so that there is an answer however early the stop.
+    fn warm_up(run: &Run<'_>) -> Result<(), Error>;
+
+    /// Checks the size first, and returns [`Error::Stopped`] if the stop comes while building.
+    fn build(run: &Run<'_>) -> Result<(Self, Model), Error>;
+
+    /// The worth of 1 in the model's objective. The best schedule's value is a whole multiple of it.
+    fn unit(&self) -> Value;
+
+    /// The point for a schedule, if the model holds it or one as good.
+    fn encode(&self, run: &Run<'_>, schedule: &Schedule) -> Option<Vec<f64>>;
+
+    /// A schedule that is no worse than the point's objective.
+    fn decode(&self, run: &Run<'_>, point: &[f64]) -> Schedule;
+}
+
+/// Rounds a bound from the engine up to a whole number of units, allowing for its inexactness.
+pub(crate) fn whole_bound(bound: f64, unit: Value) -> Value {
+    unit * (bound - BOUND_SLACK - RELATIVE_BOUND_SLACK * bound.abs()).ceil() as i128
+}
+
+/// The whole of a named exact method.
+pub(crate) fn solve<F: Formulation>(run: &Run<'_>) -> Result<(), Error> {
+    solve_with::<F>(run, |search| search.run())
+}
+
+/// Warms up, builds the model, and lets `drive` run the search.
+pub(crate) fn solve_with<F: Formulation>(
+    run: &Run<'_>,
+    drive: impl FnOnce(Search<'_>) -> Result<Outcome, ovenbird_solver::Error>,
+) -> Result<(), Error> {
+    F::warm_up(run)?;
+    let (formulation, model) = F::build(run)?;
+    search(run, &formulation, &model, &run.engine_options(), drive).map(drop)
+}
+
+/// Searches a model from the run's best schedule, and hands the run every schedule and bound found.
+pub(crate) fn search<F: Formulation>(
+    run: &Run<'_>,
+    formulation: &F,
+    model: &Model,
+    options: &Options,
+    drive: impl FnOnce(Search<'_>) -> Result<Outcome, ovenbird_solver::Error>,
+) -> Result<Status, Error> {
+    let unit = formulation.unit();
+    let failure = OnceLock::new();
+    // The model may leave out schedules that are no better than a known one.
+    let raise = |bound: Value| run.raise_bound(run.value().map_or(bound, |value| bound.min(value)));
+    let absorb = |point: Option<&[f64]>, bound: Option<f64>| {
+        if let Some(Err(error)) = point.map(|point| run.offer(formulation.decode(run, point))) {
+            failure.get_or_init(|| error);
+        }
+        if let Some(bound) = bound.filter(|bound| bound.is_finite() && failure.get().is_none()) {
+            raise(whole_bound(bound, unit));
+        }
+    };
+    let start = run.schedule().and_then(|schedule| formulation.encode(run, &schedule));
+    debug_assert!(
+        start.as_ref().is_none_or(|point| model.is_feasible(point)),
+        "the encoded start is infeasible"
+    );
+    let mut options = options.clone();
+    let known = run.value();
+    if start.is_none() {
+        options.cutoff = known.map(|value| value.to_f64() / unit.to_f64() - 0.5);
+    }
+    let mut search =
+        Search::new(model, &options).on_progress(|now: &Progress<'_>| absorb(now.new_point, now.bound));
+    if let Some(point) = start {
+        search = search.start(point);
+    }
+    let outcome = drive(search)?;
+    absorb(outcome.point.as_deref(), outcome.bound);
+    if let Some(error) = failure.into_inner() {
+        return Err(error);
+    }
+    match (outcome.status, outcome.value, known) {
+        (Status::Optimal, Some(value), _) => raise(unit * value.round() as i128),
+        (Status::NothingBetter, _, Some(known)) => raise(known),
+        (Status::Infeasible | Status::Unbounded, ..) => {
+            return Err(Error::Internal(format!(
+                "the engine calls a schedulable model {:?}",
+                outcome.status
+            )));
+        }
+        _ => {}
+    }
+    Ok(outcome.status)
+}
+
+/// Builds the model after a warm-up that cannot end the run, even if it closes the gap.
+fn build_alone<F: Formulation>(run: &Run<'_>) -> Result<(F, Model), Error> {
+    let scratch = Run::new(run.instance, run.settings);
+    F::warm_up(&scratch)?;
+    scratch.schedule().map(|schedule| run.offer(schedule)).transpose()?;
+    F::build(run)
+}
+
+/// The optimum of the LP relaxation, in the user's units.
+pub(crate) fn relaxation<F: Formulation>(run: &Run<'_>) -> Result<f64, Error> {
+    let (formulation, model) = build_alone::<F>(run)?;
+    let outcome = solve_relaxation(&model, &run.engine_options())?;
+    match (outcome.status, outcome.value) {
+        (Status::Optimal, Some(value)) => Ok(value * formulation.unit().to_f64()),
+        (Status::Unknown | Status::Feasible, _) => Err(Error::Stopped),
+        (status, _) => Err(Error::Internal(format!("the engine calls a schedulable model {status:?}"))),
+    }
+}
+
+/// The model with its objective in the user's units.
+pub(crate) fn export<F: Formulation>(run: &Run<'_>) -> Result<Model, Error> {
+    let (formulation, mut model) = build_alone::<F>(run)?;
+    let unit = formulation.unit().to_f64();
+    model.set_offset(model.offset() * unit);
+    for column in model.columns() {
+        model.set_cost(column, model.cost(column) * unit);
+    }
+    Ok(model)
+}

@@ -1,0 +1,5 @@
+//! Every instance, under all the rules.
+
+use crate::Method;
+
+pub(crate) const METHODS: &[Method] = &[];

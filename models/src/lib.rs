@@ -1,0 +1,30 @@
+//! Batch-scheduling instances, schedules, and the methods that lead from one to the other.
+
+mod burn_in;
+mod error;
+mod family_batching;
+mod family_setups;
+mod flow_shop;
+mod formulation;
+mod general;
+mod instance;
+mod method;
+mod number;
+mod problem;
+mod run;
+mod schedule;
+mod settings;
+mod solve;
+mod verify;
+
+pub use error::Error;
+pub use instance::{
+    Changeover, Fault, Flow, Instance, InstanceBuilder, InvalidInstance, Job, Machine, Objective, Place,
+};
+pub use method::Method;
+pub use number::{NumberError, Quantity, Value};
+pub use problem::Problem;
+pub use schedule::{Batch, Schedule};
+pub use settings::{Progress, Settings};
+pub use solve::{Solution, bound, export, solve};
+pub use verify::{Verdict, Violation, verify};

@@ -1,0 +1,79 @@
+//! The entry points: from an instance and a method's name to a result.
+
+use ovenbird_solver::Model;
+
+use crate::run::Run;
+use crate::{Error, Instance, Method, Schedule, Settings, Value};
+
+/// A verified schedule, and a proof of how good it is.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The best schedule found.
+    pub schedule: Schedule,
+    /// Its objective.
+    pub value: Value,
+    /// No schedule is better than this.
+    pub bound: Value,
+    /// What went less than well on the way.
+    pub warnings: Vec<String>,
+}
+
+impl Solution {
+    /// Whether the schedule is proven best.
+    pub fn is_optimal(&self) -> bool {
+        self.value == self.bound
+    }
+
+    /// The distance from value to bound, as a share of the larger of their sizes.
+    pub fn gap(&self) -> f64 {
+        self.value.gap_to(self.bound)
+    }
+}
+
+/// Finds a schedule and a bound.
+pub fn solve(instance: &Instance, settings: &Settings) -> Result<Solution, Error> {
+    let action = find(instance, settings, "a schedule", |method| method.solve)?;
+    let run = Run::new(instance, settings);
+    match in_pool(settings, || action(&run))? {
+        Ok(()) | Err(Error::Stopped) => run.finish(),
+        Err(error) => Err(error),
+    }
+}
+
+/// Works out a method's lower bound. For a MIP method, that is its LP relaxation.
+pub fn bound(instance: &Instance, settings: &Settings) -> Result<f64, Error> {
+    let action = find(instance, settings, "a bound of its own", |method| method.bound)?;
+    in_pool(settings, || action(&Run::new(instance, settings)))?
+}
+
+/// Builds a method's model, whose optimum is the best schedule's value.
+pub fn export(instance: &Instance, settings: &Settings) -> Result<Model, Error> {
+    let action = find(instance, settings, "a model", |method| method.export)?;
+    in_pool(settings, || action(&Run::new(instance, settings)))?
+}
+
+fn find<T>(
+    instance: &Instance,
+    settings: &Settings,
+    product: &str,
+    pick: fn(&Method) -> Option<T>,
+) -> Result<T, Error> {
+    let (name, methods) = (&settings.method, Method::applicable(instance));
+    let problem = instance.problem().name();
+    let cause = match methods.iter().find(|method| method.name() == name).map(|method| pick(method)) {
+        Some(Some(action)) => return Ok(action),
+        Some(None) => format!("the method `{name}` does not give {product}"),
+        None => format!("no method `{name}` applies to this {problem} instance"),
+    };
+    let others: Vec<&str> =
+        methods.iter().filter(|method| pick(method).is_some()).map(|method| method.name()).collect();
+    Err(Error::NotApplicable(format!("{cause}; choose from {}", others.join(", "))))
+}
+
+/// Runs `work` where rayon's parallel calls keep to the user's number of threads.
+fn in_pool<T: Send>(settings: &Settings, work: impl FnOnce() -> T + Send) -> Result<T, Error> {
+    let pool =
+        rayon::ThreadPoolBuilder::new().num_threads(settings.threads.max(1)).stack_size(64 << 20).build();
+    Ok(pool.map_err(|error| Error::Internal(format!("cannot start threads: {error}")))?.install(work))
+}
