@@ -7,6 +7,7 @@ mod family_setups;
 mod flow_shop;
 mod formulation;
 mod general;
+mod generate;
 mod instance;
 mod method;
 mod number;
@@ -15,9 +16,12 @@ mod run;
 mod schedule;
 mod settings;
 mod solve;
+#[cfg(test)]
+mod testing;
 mod verify;
 
 pub use error::Error;
+pub use generate::InstanceSet;
 pub use instance::{
     Changeover, Fault, Flow, Instance, InstanceBuilder, InvalidInstance, Job, Machine, Objective, Place,
 };

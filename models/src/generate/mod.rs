@@ -1,0 +1,93 @@
+//! Random instances in the classes of the papers.
+
+mod family_batching;
+
+use rand::SeedableRng;
+
+use crate::run::Random;
+use crate::{Error, Instance, InvalidInstance};
+
+/// More jobs than this, in every class of a set at once, would not fit in memory.
+const MOST_JOBS: usize = 100_000;
+
+/// One instance of each class, named after the class.
+type Classes = Vec<(String, Result<Instance, InvalidInstance>)>;
+
+/// The classes of random instances from one experiment.
+#[derive(Clone, Copy, Debug)]
+pub struct InstanceSet {
+    name: &'static str,
+    summary: &'static str,
+    /// The job count, if given, is at least 1 and takes the place of the paper's counts.
+    draw: fn(&mut Random, Option<usize>) -> Classes,
+}
+
+impl InstanceSet {
+    /// Every set.
+    pub const ALL: &[Self] = &[
+        family_batching::K2008,
+        family_batching::K2008_UNIT,
+        family_batching::H2017,
+        family_batching::DOBSON,
+    ];
+
+    /// The set of this name, in either case.
+    pub fn named(name: &str) -> Option<&'static Self> {
+        Self::ALL.iter().find(|set| set.name.eq_ignore_ascii_case(name))
+    }
+
+    /// The name on the command line.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// What it holds, in a line.
+    pub fn summary(&self) -> &'static str {
+        self.summary
+    }
+
+    /// One named instance of each class. With `jobs`, they have that many jobs in place of the paper's counts.
+    pub fn generate(&self, seed: u64, jobs: Option<usize>) -> Result<Vec<(String, Instance)>, Error> {
+        if let Some(jobs) = jobs.filter(|jobs| !(1..=MOST_JOBS).contains(jobs)) {
+            return Err(Error::NotApplicable(format!(
+                "cannot generate {jobs} jobs: the count must lie between 1 and {MOST_JOBS}"
+            )));
+        }
+        let checked = |(name, instance): (String, Result<Instance, InvalidInstance>)| match instance {
+            Ok(instance) => Ok((name, instance)),
+            Err(fault) => Err(Error::Internal(format!("the generated instance {name} is invalid: {fault}"))),
+        };
+        (self.draw)(&mut Random::seed_from_u64(seed), jobs).into_iter().map(checked).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::InstanceSet;
+
+    #[test]
+    fn a_seed_fixes_the_instances_and_their_names_differ() {
+        for set in InstanceSet::ALL {
+            let draw = |seed| {
+                let instances = set.generate(seed, Some(12)).unwrap();
+                instances
+                    .into_iter()
+                    .map(|(name, instance)| (name, instance.jobs().to_vec()))
+                    .collect::<Vec<_>>()
+            };
+            let first = draw(1);
+            assert_eq!(first, draw(1), "{}", set.name());
+            assert_ne!(first, draw(2), "{}", set.name());
+            let names: std::collections::BTreeSet<_> = first.iter().map(|(name, _)| name).collect();
+            assert_eq!(names.len(), first.len(), "{}", set.name());
+        }
+    }
+
+    #[test]
+    fn one_job_is_the_fewest() {
+        for set in InstanceSet::ALL {
+            assert!(set.generate(0, Some(1)).unwrap().iter().all(|(_, instance)| instance.job_count() == 1));
+            assert!(set.generate(0, Some(0)).is_err());
+        }
+    }
+}
