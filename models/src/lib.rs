@@ -1,6 +1,8 @@
 //! Batch-scheduling instances, schedules, and the methods that lead from one to the other.
 
 mod burn_in;
+#[cfg(test)]
+mod enumerate;
 mod error;
 mod family_batching;
 mod family_setups;
