@@ -15,7 +15,7 @@ mod tolerance;
 pub use algebra::{Constraint, Expression, sum, weighted_sum};
 pub use error::Error;
 pub use lp::solve_relaxation;
-pub use mip::{Progress, Search};
+pub use mip::{Brancher, Child, Effort, Heuristic, LazyRows, Node, Priced, Pricer, Prices, Progress, Search};
 pub use model::{Column, Model, Row, Sense, Variable};
 pub use options::Options;
 pub use outcome::{Outcome, Status};

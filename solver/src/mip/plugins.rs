@@ -1,0 +1,168 @@
+//! The ways in which a model takes part in its own search.
+//!
+//! Plug-ins see the model as it was given, so a search with any of them does not presolve.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use crate::{Column, Constraint, Model, Variable};
+
+/// Rows that belong to the model, but are too many to write down.
+pub trait LazyRows: Sync {
+    /// Rows that `point` breaks. They hold in the whole tree. The point's integers are whole, and it is
+    /// accepted if none is returned.
+    fn check(&self, point: &[f64]) -> Vec<Constraint>;
+
+    /// Rows that the node's fractional solution breaks. They hold in the whole tree, and need not be complete.
+    fn separate(&self, _node: &Node<'_>) -> Vec<Constraint> {
+        Vec::new()
+    }
+}
+
+/// Columns that belong to the model, but are too many to write down.
+///
+/// New columns are numbered on from the model's, in the order returned, and are never renumbered. A point
+/// lists the columns known when it was found; later ones are 0 in it. Give a new column the lower bound 0 and
+/// no upper bound, or it may rest at that bound and be found again. A search with a pricer runs on one
+/// thread, and makes no cuts and no deductions of its own, since they would not hold for unseen columns.
+pub trait Pricer: Sync {
+    /// Returns columns that the node admits and that would improve its LP, at least one if there is any.
+    /// One in [`Node::branched`] must not be returned again.
+    fn price(&self, node: &Node<'_>, prices: Prices<'_>) -> Priced;
+
+    /// Whether the node's decisions admit a known column. One that they do not is held at 0 in that node and
+    /// below it. It is asked for every column whenever the decisions change.
+    fn admits(&self, _node: &Node<'_>, _column: Column) -> bool {
+        true
+    }
+}
+
+/// A model's own way to split a node.
+pub trait Brancher: Sync {
+    /// Splits a node whose solution is fractional, or returns `None` to have the tree branch on a column.
+    /// The children must hold a best point of the node between them. The first is searched first.
+    fn branch(&self, node: &Node<'_>) -> Option<Vec<Child>>;
+}
+
+/// A model's own way to find points.
+pub trait Heuristic: Sync {
+    /// Called at each node whose solution is fractional, so it must ration its own effort. A point that is
+    /// infeasible or no better than the best is passed over.
+    fn propose(&self, node: &Node<'_>) -> Option<Vec<f64>>;
+
+    /// A value that has been reached outside the search. Asked at each node; only better points are then sought.
+    fn cutoff(&self) -> Option<f64> {
+        None
+    }
+}
+
+/// The multipliers of the rows: first the model's, then the lazy ones in the order returned.
+#[derive(Clone, Copy, Debug)]
+pub enum Prices<'a> {
+    /// The LP is optimal. A column improves it if `cost − Σ dual · entry` is negative (positive when maximising).
+    Duals(&'a [f64]),
+    /// The LP is infeasible. A column may mend it if `Σ multiplier · entry` is positive, whatever its cost.
+    Farkas(&'a [f64]),
+}
+
+/// What a round of pricing found.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Priced {
+    /// The new columns, with their entries given by [`Variable::in_rows`].
+    pub columns: Vec<Variable>,
+    /// A Lagrangian bound: no point of this node has a better objective, whichever columns it uses.
+    pub bound: Option<f64>,
+    /// Set this if the pricing was cut short, so that the lack of columns proves nothing. The search ends.
+    pub gave_up: bool,
+}
+
+impl From<Vec<Variable>> for Priced {
+    fn from(columns: Vec<Variable>) -> Self {
+        Self { columns, ..Self::default() }
+    }
+}
+
+pub(super) type Decision = Arc<dyn Any + Send + Sync>;
+
+/// One part of a split node.
+#[derive(Clone, Debug, Default)]
+pub struct Child {
+    pub(super) bounds: Vec<(Column, f64, f64)>,
+    pub(super) decisions: Vec<Decision>,
+}
+
+impl Child {
+    /// A child that is like its parent.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Narrows a column's bounds.
+    pub fn bounds(mut self, column: Column, lower: f64, upper: f64) -> Self {
+        self.bounds.push((column, lower, upper));
+        self
+    }
+
+    /// Records a decision of any type, which [`Node::decisions`] shows in the child and below it.
+    pub fn decide(mut self, decision: impl Any + Send + Sync) -> Self {
+        self.decisions.push(Arc::new(decision));
+        self
+    }
+}
+
+/// A node of the tree, as plug-ins see it. Objectives are in the model's sense, with its constant.
+#[derive(Clone, Copy, Debug)]
+pub struct Node<'a> {
+    pub(super) model: &'a Model,
+    pub(super) depth: usize,
+    pub(super) values: &'a [f64],
+    pub(super) objective: f64,
+    pub(super) cutoff: Option<f64>,
+    pub(super) lower: &'a [f64],
+    pub(super) upper: &'a [f64],
+    pub(super) branched: &'a [Column],
+    pub(super) decisions: &'a [Decision],
+}
+
+impl<'a> Node<'a> {
+    /// The model, with the columns priced so far.
+    pub fn model(&self) -> &'a Model {
+        self.model
+    }
+
+    /// The number of splits between the root and this node.
+    pub fn depth(&self) -> usize {
+        self.depth
+    }
+
+    /// The solution of the node's LP, by column. It means nothing in Farkas pricing or in [`Pricer::admits`].
+    pub fn values(&self) -> &'a [f64] {
+        self.values
+    }
+
+    /// The objective at [`values`](Self::values).
+    pub fn objective(&self) -> f64 {
+        self.objective
+    }
+
+    /// The node is dropped once its bound is worse than this.
+    pub fn cutoff(&self) -> Option<f64> {
+        self.cutoff
+    }
+
+    /// A column's bounds in this node.
+    pub fn bounds(&self, column: Column) -> (f64, f64) {
+        (self.lower[column.index()], self.upper[column.index()])
+    }
+
+    /// The columns whose bounds were narrowed by the splits above this node. One may occur twice.
+    pub fn branched(&self) -> &'a [Column] {
+        self.branched
+    }
+
+    /// The decisions of type `T` that lead to this node, from the root down.
+    pub fn decisions<T: Any>(&self) -> impl Iterator<Item = &'a T> + use<'a, T> {
+        self.decisions.iter().filter_map(|decision| decision.downcast_ref())
+    }
+}
