@@ -1,0 +1,50 @@
+//! `ovenbird bound`
+
+use clap::Args;
+use serde::Serialize;
+
+use crate::failure::Failure;
+use crate::flags::{Format, SharedFlags};
+use crate::input::InstanceFlags;
+use crate::output::profile::{self, KernelRow};
+use crate::output::{Grid, Output, json};
+use crate::session::Session;
+
+#[derive(Args, Debug)]
+pub(crate) struct Bound {
+    /// Whose bound; for a MIP method it is the LP relaxation
+    #[arg(long, value_name = "NAME")]
+    method: String,
+    #[command(flatten)]
+    instance: InstanceFlags,
+}
+
+#[derive(Serialize)]
+struct Document<'a> {
+    method: &'a str,
+    objective: &'static str,
+    bound: f64,
+    seconds: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    profile: Option<Vec<KernelRow>>,
+}
+
+impl Bound {
+    pub(crate) fn run(&self, flags: &SharedFlags) -> Result<(), Failure> {
+        let session = Session::begin(flags, None);
+        let output = Output::check(flags, &self.instance.paths())?;
+        let instance = session.reading(|| self.instance.load())?;
+        let (method, objective) = (self.method.as_str(), instance.objective().name());
+        let bound = ovenbird::bound(&instance, &session.settings(method))?;
+        let (seconds, profile) = (session.elapsed().as_secs_f64(), profile::report(&session));
+        output.destination.write(|out| match output.format {
+            Format::Json => json::write(out, &Document { method, objective, bound, seconds, profile }),
+            Format::Csv => {
+                let mut grid = Grid::new(["method", "objective", "bound"]);
+                grid.push([method, objective, &bound.to_string()]);
+                grid.write_csv(out)
+            }
+            Format::Table => writeln!(out, "No schedule has {objective} below {bound} (method {method})."),
+        })
+    }
+}

@@ -1,0 +1,73 @@
+//! `ovenbird generate`
+
+use std::fs;
+use std::path::Path;
+
+use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser};
+use ovenbird::{Instance, InstanceSet};
+
+use crate::failure::Failure;
+use crate::flags::{Format, SharedFlags};
+use crate::output::{Destination, extension, instance};
+use crate::terminal;
+
+#[derive(Args, Debug)]
+pub(crate) struct Generate {
+    /// The set of classes
+    #[arg(value_parser = sets(), ignore_case = true)]
+    set: String,
+    /// This many jobs in each instance, in place of the paper's sizes
+    #[arg(long, value_name = "N")]
+    jobs: Option<usize>,
+    /// Keep only the instances whose names hold this text
+    #[arg(long, value_name = "TEXT")]
+    only: Option<String>,
+}
+
+fn sets() -> PossibleValuesParser {
+    InstanceSet::ALL.iter().map(|set| PossibleValue::new(set.name()).help(set.summary())).into()
+}
+
+impl Generate {
+    pub(crate) fn run(&self, flags: &SharedFlags) -> Result<(), Failure> {
+        if flags.format.is_some_and(|format| format != Format::Json) {
+            return Err(Failure::Input("instances are written as JSON; leave out --format".into()));
+        }
+        let instances = self.draw(flags.seed)?;
+        let path = flags.output.as_deref().unwrap_or(Path::new(&self.set));
+        if path == "-" || extension(path) == "json" {
+            let [(_, only)] = &instances[..] else {
+                return Err(Failure::Input(format!(
+                    "a file holds one instance, but there are {}; give --output a folder, or pick one as in --only {}.json",
+                    instances.len(),
+                    instances[0].0
+                )));
+            };
+            return Destination::check(Some(path), &[])?.write(|out| instance::write_json(out, only));
+        }
+        fs::create_dir_all(path).map_err(|error| {
+            Failure::in_file(path.display(), format_args!("cannot make the folder: {error}"))
+        })?;
+        for (name, drawn) in &instances {
+            let file = path.join(format!("{name}.json"));
+            Destination::check(Some(&file), &[])?.write(|out| instance::write_json(out, drawn))?;
+        }
+        terminal::note(format_args!("wrote {} instances to {}", instances.len(), path.display()));
+        Ok(())
+    }
+
+    /// At least one instance.
+    fn draw(&self, seed: u64) -> Result<Vec<(String, Instance)>, Failure> {
+        let set =
+            InstanceSet::named(&self.set).ok_or_else(|| Failure::Input(format!("no set {}", self.set)))?;
+        let mut instances = set.generate(seed, self.jobs)?;
+        let example = instances.first().map(|(name, _)| name.clone()).unwrap_or_default();
+        let only = self.only.as_deref().unwrap_or_default();
+        instances.retain(|(name, _)| format!("{name}.json").contains(only));
+        if instances.is_empty() {
+            return Err(Failure::Input(format!("no name holds `{only}`; they look like {example}.json")));
+        }
+        Ok(instances)
+    }
+}

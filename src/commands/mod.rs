@@ -1,0 +1,37 @@
+//! The subcommands, one a file.
+
+mod bound;
+mod generate;
+mod methods;
+mod solve;
+
+use std::process::ExitCode;
+
+use clap::Subcommand;
+
+use crate::failure::Failure;
+use crate::flags::SharedFlags;
+
+#[derive(Subcommand, Debug)]
+pub(crate) enum Command {
+    /// Find a schedule, and a bound on how good any schedule can be
+    Solve(solve::Solve),
+    /// Print a method's lower bound
+    Bound(bound::Bound),
+    /// Write instances of the papers' classes
+    Generate(generate::Generate),
+    /// List the methods, or those that apply to a file
+    Methods(methods::Methods),
+}
+
+impl Command {
+    pub(crate) fn run(&self, flags: &SharedFlags) -> Result<ExitCode, Failure> {
+        match self {
+            Self::Solve(command) => command.run(flags)?,
+            Self::Bound(command) => command.run(flags)?,
+            Self::Generate(command) => command.run(flags)?,
+            Self::Methods(command) => command.run(flags)?,
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+}

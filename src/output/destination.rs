@@ -1,0 +1,144 @@
+//! Where a result goes. A file is checked before the work, and replaced in one step after it.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use crate::failure::Failure;
+use crate::flags::{Format, SharedFlags};
+use crate::terminal;
+
+/// As many as Linux follows.
+const MOST_LINKS: usize = 40;
+
+/// A path's extension in lower case, or nothing.
+pub(crate) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) enum Destination {
+    Stdout,
+    /// A regular file, by the path that links lead to.
+    File(PathBuf),
+    /// A device or a named pipe, which is written in place.
+    Stream(PathBuf),
+}
+
+impl Destination {
+    /// Makes sure that `path` can be written and is none of the `inputs`. No path means standard output.
+    pub(crate) fn check(path: Option<&Path>, inputs: &[&Path]) -> Result<Self, Failure> {
+        let Some(path) = path.filter(|&path| path != "-") else { return Ok(Self::Stdout) };
+        let refuse = |cause: &str| Failure::in_file(path.display(), format_args!("cannot write: {cause}"));
+        if let Ok(metadata) = fs::metadata(path) {
+            if metadata.is_dir() {
+                return Err(refuse("it is a folder"));
+            } else if !metadata.is_file() {
+                return Ok(Self::Stream(path.to_owned()));
+            } else if inputs.iter().any(|input| is_same_file(input, path)) {
+                return Err(refuse("it is an input of this run; choose another name"));
+            } else if metadata.permissions().readonly() {
+                return Err(refuse("it is read-only"));
+            }
+        } else if path.to_string_lossy().ends_with(std::path::is_separator) {
+            return Err(refuse("it names a folder"));
+        }
+        let target = resolve(path).and_then(|target| draft_beside(&target).map(|_| target));
+        target.map(Self::File).map_err(|error| match error.kind() {
+            ErrorKind::NotFound => refuse("its folder does not exist, or takes no new files"),
+            kind => refuse(&kind.to_string()),
+        })
+    }
+
+    /// Whether what is written may be styled.
+    pub(crate) fn has_colour(&self) -> bool {
+        *self == Self::Stdout && terminal::has_colour(&io::stdout())
+    }
+
+    /// Writes the whole result. A reader that has closed its pipe has all that it wants.
+    pub(crate) fn write(&self, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+        let buffered = |sink: &mut dyn Write| {
+            let mut out = BufWriter::with_capacity(1 << 16, sink);
+            fill(&mut out).and_then(|()| out.flush())
+        };
+        let (name, written) = match self {
+            Self::Stdout => (Path::new("standard output"), buffered(&mut io::stdout().lock())),
+            Self::Stream(path) => (&**path, File::create(path).and_then(|mut file| buffered(&mut file))),
+            Self::File(path) => (&**path, replace(path, buffered)),
+        };
+        match written {
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+                Err(Failure::Program(format!("{}: cannot write: {error}", name.display())))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// The full path that a file has, or would have, after all links.
+fn resolve(path: &Path) -> io::Result<PathBuf> {
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MOST_LINKS {
+        let (Some(folder), Some(name)) = (path.parent(), path.file_name()) else { break };
+        match fs::read_link(&path) {
+            Ok(target) => path = folder.join(target),
+            Err(error) if error.kind() == ErrorKind::InvalidFilename => return Err(error),
+            Err(_) => return Ok(folder.canonicalize()?.join(name)),
+        }
+    }
+    Err(ErrorKind::InvalidFilename.into())
+}
+
+#[cfg(unix)]
+fn is_same_file(input: &Path, output: &Path) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    let identity = |path: &Path| fs::metadata(path).ok().map(|file| (file.dev(), file.ino()));
+    identity(if input == "-" { Path::new("/dev/stdin") } else { input }) == identity(output)
+}
+
+#[cfg(not(unix))]
+fn is_same_file(input: &Path, output: &Path) -> bool {
+    input.canonicalize().ok() == output.canonicalize().ok()
+}
+
+/// A file that is removed when dropped, with the permissions of any new file.
+fn draft_beside(path: &Path) -> io::Result<NamedTempFile> {
+    let folder = path.parent().unwrap_or(Path::new("."));
+    tempfile::Builder::new().prefix(".ovenbird-").make_in(folder, |name| File::create_new(name))
+}
+
+fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let mut draft = draft_beside(path)?;
+    if let Ok(old) = fs::metadata(path) {
+        draft.as_file().set_permissions(old.permissions())?;
+    }
+    fill(draft.as_file_mut())?;
+    // Some file systems report a full disk only now.
+    draft.as_file().sync_all()?;
+    draft.persist(path).map(drop).map_err(|failure| failure.error)
+}
+
+/// The destination and the form of a result, from `--output` and `--format`.
+pub(crate) struct Output {
+    pub(crate) destination: Destination,
+    pub(crate) format: Format,
+}
+
+impl Output {
+    /// Call it before the work, so that a bad path costs no solve.
+    pub(crate) fn check(flags: &SharedFlags, inputs: &[&Path]) -> Result<Self, Failure> {
+        let path = flags.output.as_deref();
+        let by_extension = match path.map(extension).as_deref() {
+            Some("json") => Format::Json,
+            Some("csv") => Format::Csv,
+            Some("xlsx") => return Err(Failure::Input("only `solve` writes xlsx; use .csv or .json".into())),
+            _ => Format::Table,
+        };
+        Ok(Self {
+            destination: Destination::check(path, inputs)?,
+            format: flags.format.unwrap_or(by_extension),
+        })
+    }
+}

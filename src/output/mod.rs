@@ -1,0 +1,13 @@
+//! Results on their way out.
+
+mod destination;
+mod grid;
+pub(crate) mod instance;
+pub(crate) mod json;
+pub(crate) mod profile;
+mod progress;
+pub(crate) mod result;
+
+pub(crate) use destination::{Destination, Output, extension};
+pub(crate) use grid::Grid;
+pub(crate) use progress::ProgressLine;
