@@ -2,11 +2,13 @@
 
 mod algebra;
 mod error;
+pub mod formats;
 mod lp;
 mod mip;
 mod model;
 mod options;
 mod outcome;
+mod presolve;
 mod profile;
 mod simplex;
 mod stop;

@@ -1,0 +1,201 @@
+//! Reading CPLEX LP, statement by statement.
+
+use std::cmp::Ordering;
+
+use super::UPPER_HALF;
+use super::keyword::Section;
+use super::lexer::Kind;
+use super::parser::Parser;
+use crate::formats::names::make_distinct;
+use crate::formats::source::{Warnings, quoted, unsupported};
+use crate::formats::{ReadError, Reading};
+use crate::model::widen;
+use crate::{Column, Constraint, Model, Row, Stop};
+
+const UNBOUNDED: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
+
+struct Reader<'a> {
+    parser: Parser<'a>,
+    warnings: Warnings,
+    /// By row, the line on which it starts.
+    row_lines: Vec<usize>,
+    /// The number of terms in the last row.
+    last_length: usize,
+    binaries: Vec<Column>,
+}
+
+pub(in crate::formats) fn read(text: &str, stop: &Stop) -> Result<Reading, ReadError> {
+    let parser = Parser::new(text, stop);
+    let mut reader = Reader {
+        parser,
+        warnings: Warnings::default(),
+        row_lines: Vec::new(),
+        last_length: 0,
+        binaries: Vec::new(),
+    };
+    let mut section = reader.read_objective()?;
+    while section != Section::End {
+        if let Some(next) = reader.parser.take_section() {
+            section = next;
+            continue;
+        }
+        if reader.parser.token.kind == Kind::EndOfFile {
+            reader.warnings.add(reader.parser.token.line, "the file ends without End, and may be cut short");
+            break;
+        }
+        match section {
+            Section::Rows => reader.read_row()?,
+            Section::Bounds => reader.read_bound()?,
+            Section::Integers | Section::Binaries => reader.read_integer(section)?,
+            Section::Unsupported(feature) => return Err(reader.parser.error(unsupported(feature))),
+            Section::Objective(_) | Section::End => {
+                return Err(reader.parser.error(unsupported("several objectives")));
+            }
+        }
+    }
+    Ok(reader.finish())
+}
+
+/// Applies `something <comparison> value` to the bounds of that something.
+fn restrict(bounds: &mut (f64, f64), comparison: Ordering, value: f64) {
+    if comparison.is_ge() {
+        bounds.0 = value;
+    }
+    if comparison.is_le() {
+        bounds.1 = value;
+    }
+}
+
+impl Reader<'_> {
+    /// Returns the section after it.
+    fn read_objective(&mut self) -> Result<Section, ReadError> {
+        let parser = &mut self.parser;
+        let misplaced = parser.expected("Minimize or Maximize");
+        let Some(Section::Objective(sense)) = parser.take_section() else { return Err(misplaced) };
+        parser.take(Kind::Label);
+        let objective = parser.expression()?;
+        parser.model.minimise(objective);
+        parser.model.sense = sense;
+        match parser.take_section() {
+            Some(section) => Ok(section),
+            None if parser.token.kind == Kind::EndOfFile => Ok(Section::Rows),
+            None => Err(parser.expected("+, - or Subject To")),
+        }
+    }
+
+    /// `[name:] [number <=] terms [<= number]`
+    fn read_row(&mut self) -> Result<(), ReadError> {
+        let parser = &mut self.parser;
+        let line = parser.token.line;
+        let name = parser.take(Kind::Label);
+        let mut terms = parser.expression()?;
+        let comparison = parser.comparison()?;
+        let mut bounds = UNBOUNDED;
+        if terms.terms.is_empty() && parser.has_column_on_line() {
+            restrict(&mut bounds, comparison.reverse(), terms.constant);
+            terms = parser.expression()?;
+            if parser.take_second_comparison(comparison)? {
+                restrict(&mut bounds, comparison, parser.value()?);
+            }
+        } else {
+            restrict(&mut bounds, comparison, parser.value()?);
+        }
+        // Read on as a new row, `x >= 2 + y` would silently mean something else.
+        if !parser.is_between_statements() {
+            return Err(parser.expected("a new line after the right-hand side, which must be one number"));
+        }
+        let row = Constraint { name: name.map(String::from), ..terms.between(bounds.0, bounds.1) };
+        check_bounds((widen(row.lower), widen(row.upper)), line)?;
+        if row.terms.iter().any(|term| !term.1.is_finite()) {
+            return Err(ReadError::Parse { line, cause: "the coefficients add up to infinity".into() });
+        }
+        if row.terms.len() == self.last_length && is_upper_half(&parser.model, &row) {
+            let last = parser.model.rows.len() - 1;
+            parser.model.rows[last].upper = widen(row.upper);
+        } else {
+            self.last_length = row.terms.len();
+            self.row_lines.push(line);
+            parser.model.add_row(row);
+        }
+        Ok(())
+    }
+
+    /// `[number <=] column [<= number]`, or `column free`
+    fn read_bound(&mut self) -> Result<(), ReadError> {
+        let parser = &mut self.parser;
+        let line = parser.token.line;
+        let left = if parser.is_at_value() { Some((parser.value()?, parser.comparison()?)) } else { None };
+        let column = parser.column()?;
+        let mut bounds = parser.model.bounds(column);
+        if let Some((value, comparison)) = left {
+            restrict(&mut bounds, comparison.reverse(), value);
+            if parser.take_second_comparison(comparison)? {
+                restrict(&mut bounds, comparison, parser.value()?);
+            }
+        } else if parser.take_word("free") {
+            bounds = UNBOUNDED;
+        } else {
+            restrict(&mut bounds, parser.comparison()?, parser.value()?);
+            if bounds.0 == 0.0 && bounds.1 < 0.0 {
+                self.warnings
+                    .add(line, "the upper bound is negative, and the lower bound is 0 unless it is set");
+            }
+        }
+        parser.model.set_bounds(column, bounds.0, bounds.1);
+        check_bounds(parser.model.bounds(column), line)
+    }
+
+    fn read_integer(&mut self, section: Section) -> Result<(), ReadError> {
+        let (token, known) = (self.parser.token, self.parser.model.columns.len());
+        let column = self.parser.column()?;
+        if column.index() == known {
+            self.warnings.add(token.line, format!("column {} occurs nowhere before", quoted(token.text)));
+        }
+        self.parser.model.columns[column.index()].integer = true;
+        if section == Section::Binaries {
+            self.binaries.push(column);
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> Reading {
+        if self.parser.token.kind != Kind::EndOfFile {
+            self.warnings.add(self.parser.token.line, "what follows End is left out");
+        }
+        let mut model = self.parser.model;
+        for column in self.binaries {
+            let (lower, upper) = model.bounds(column);
+            model.set_bounds(column, lower.max(0.0), upper.min(1.0));
+        }
+        // Results list rows by name. The names from the file come first, so that they are the ones to stay.
+        let mut rows: Vec<_> = model.rows().collect();
+        rows.sort_by_key(|row| model.rows[row.index()].name.is_none());
+        let mut names: Vec<_> = rows.iter().map(|&row| model.row_name(row)).collect();
+        let renamed = make_distinct(&mut names);
+        let renamed: Vec<_> =
+            renamed.into_iter().map(|place| (rows[place], names[place].to_string())).collect();
+        for (row, name) in renamed {
+            let warning = format!("an earlier row has this name, so this one is called {}", quoted(&name));
+            if model.rows[row.index()].name.replace(name).is_some() {
+                self.warnings.add(self.row_lines[row.index()], warning);
+            }
+        }
+        Reading { model, warnings: self.warnings.into_lines() }
+    }
+}
+
+fn check_bounds((lower, upper): (f64, f64), line: usize) -> Result<(), ReadError> {
+    if lower < f64::INFINITY && upper > f64::NEG_INFINITY {
+        return Ok(());
+    }
+    Err(ReadError::Parse { line, cause: format!("no number lies between {lower} and {upper}") })
+}
+
+/// Whether a row that is as long as the last one only gives that one its upper bound.
+fn is_upper_half(model: &Model, row: &Constraint) -> bool {
+    let stem = row.name.as_deref().and_then(|name| name.strip_suffix(UPPER_HALF));
+    let (Some(stem), Some(last)) = (stem, model.rows.len().checked_sub(1).map(Row::at)) else { return false };
+    model.row_name(last) == stem
+        && (row.lower, model.row_bounds(last).1) == UNBOUNDED
+        && row.terms.iter().all(|&(column, value)| model.entries(column).last() == Some(&(last, value)))
+}
