@@ -1,6 +1,7 @@
 //! The subcommands, one a file.
 
 mod bound;
+mod export;
 mod generate;
 mod methods;
 mod solve;
@@ -18,6 +19,8 @@ pub(crate) enum Command {
     Solve(solve::Solve),
     /// Print a method's lower bound
     Bound(bound::Bound),
+    /// Write a method's model as MPS or LP
+    Export(export::Export),
     /// Write instances of the papers' classes
     Generate(generate::Generate),
     /// List the methods, or those that apply to a file
@@ -29,6 +32,7 @@ impl Command {
         match self {
             Self::Solve(command) => command.run(flags)?,
             Self::Bound(command) => command.run(flags)?,
+            Self::Export(command) => command.run(flags)?,
             Self::Generate(command) => command.run(flags)?,
             Self::Methods(command) => command.run(flags)?,
         }
