@@ -1,0 +1,222 @@
+//! The bounded knapsack problem, by dynamic programming outwards from the greedy solution.
+//!
+//! A state is a size and a profit that no other state beats in both. Its effort does not grow with the
+//! capacity, so decimal sizes cost little more than whole ones.
+
+/// Past this many states the best choice so far is returned, with a bound.
+const MOST_STATES: usize = 200_000;
+const NO_CHANGE: u32 = u32::MAX;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Item {
+    /// The caller's name for it.
+    pub(super) id: usize,
+    pub(super) size: i64,
+    /// Of one copy.
+    pub(super) profit: f64,
+    pub(super) copies: u64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Choice {
+    /// Each chosen id with its copies, by id.
+    pub(super) items: Vec<(usize, u64)>,
+    pub(super) profit: f64,
+    /// No choice has more profit. It exceeds `profit` only if the search was cut short.
+    pub(super) bound: f64,
+}
+
+/// Copies of an item that are taken together or not at all.
+#[derive(Clone, Copy)]
+struct Piece {
+    id: usize,
+    copies: u64,
+    size: i64,
+    profit: f64,
+    density: f64,
+}
+
+#[derive(Clone, Copy)]
+struct State {
+    size: i128,
+    profit: f64,
+    /// The last of its departures from the greedy solution.
+    change: u32,
+}
+
+/// A solver that keeps its buffers from one call to the next.
+#[derive(Default)]
+pub(super) struct Knapsack {
+    pieces: Vec<Piece>,
+    states: Vec<State>,
+    merged: Vec<State>,
+    /// A piece, and the change before.
+    changes: Vec<(u32, u32)>,
+    /// Items and states handled so far.
+    pub(super) work: u64,
+}
+
+impl Knapsack {
+    pub(super) fn solve(&mut self, items: impl IntoIterator<Item = Item>, capacity: i64) -> Choice {
+        let mut choice = Choice::default();
+        self.pieces.clear();
+        for item in items {
+            self.work += 1;
+            if item.profit <= 0.0 || item.copies == 0 {
+                continue;
+            }
+            if item.size == 0 {
+                choice.items.push((item.id, item.copies));
+                choice.profit += item.profit * item.copies as f64;
+            } else {
+                self.split(item, capacity);
+            }
+        }
+        self.pieces.sort_unstable_by(|a, b| b.density.total_cmp(&a.density));
+        let (mut greedy, mut taken) = (State { size: 0, profit: choice.profit, change: NO_CHANGE }, 0);
+        while let Some(piece) =
+            self.pieces.get(taken).filter(|piece| piece.size <= capacity - greedy.size as i64)
+        {
+            (greedy.size, greedy.profit) =
+                (greedy.size + i128::from(piece.size), greedy.profit + piece.profit);
+            taken += 1;
+        }
+        let (best, bound) = self.expand(greedy, taken, i128::from(capacity));
+        let mut change = best.change;
+        while let Some(&(piece, earlier)) = self.changes.get(change as usize) {
+            let Piece { id, copies, .. } = self.pieces[piece as usize];
+            if (piece as usize) < taken {
+                self.pieces[piece as usize].copies = 0;
+            } else {
+                choice.items.push((id, copies));
+            }
+            change = earlier;
+        }
+        let kept = self.pieces[..taken].iter().filter(|piece| piece.copies > 0);
+        choice.items.extend(kept.map(|piece| (piece.id, piece.copies)));
+        choice.items.sort_unstable();
+        choice.items.dedup_by(|later, kept| {
+            kept.1 += if later.0 == kept.0 { later.1 } else { 0 };
+            later.0 == kept.0
+        });
+        Choice { items: choice.items, profit: best.profit, bound }
+    }
+
+    /// Pieces of 1, 2, 4, … copies can make up any number of them.
+    fn split(&mut self, item: Item, capacity: i64) {
+        let (mut left, mut next) = (item.copies, 1);
+        if left > 1 || item.size > capacity {
+            left = left.min((capacity / item.size) as u64);
+        }
+        while left > 0 {
+            let copies = left.min(next);
+            self.pieces.push(Piece {
+                id: item.id,
+                copies,
+                size: item.size * copies as i64,
+                profit: item.profit * copies as f64,
+                density: item.profit / item.size as f64,
+            });
+            (left, next) = (left - copies, 2 * next);
+        }
+    }
+
+    /// Tries, by turns, adding the next piece left out and dropping the last one taken.
+    fn expand(&mut self, greedy: State, taken: usize, capacity: i128) -> (State, f64) {
+        self.changes.clear();
+        self.states.clear();
+        self.states.push(greedy);
+        let (mut best, mut inner, mut outer, mut effort) = (greedy, taken, taken, 0);
+        loop {
+            let gain = self.pieces.get(outer).map_or(0.0, |piece| piece.density);
+            let loss = inner.checked_sub(1).map_or(f64::INFINITY, |piece| self.pieces[piece].density);
+            let promise = |state: &State| {
+                let room = (capacity - state.size) as i64 as f64;
+                state.profit + room * if state.size <= capacity { gain } else { loss }
+            };
+            // No state can shed more than the greedy solution holds.
+            self.states.retain(|state| state.size <= 2 * capacity && promise(state) > best.profit);
+            effort += self.states.len();
+            if self.states.is_empty() || effort > MOST_STATES {
+                self.work += (effort + 4 * self.pieces.len()) as u64;
+                return (best, self.states.iter().map(promise).fold(best.profit, f64::max));
+            }
+            if outer < self.pieces.len() && (inner == 0 || outer - taken <= taken - inner) {
+                self.merge(outer, 1);
+                outer += 1;
+            } else {
+                inner -= 1;
+                self.merge(inner, -1);
+            }
+            let fitting = self.states.partition_point(|state| state.size <= capacity);
+            if let Some(&state) = self.states[..fitting].last().filter(|state| state.profit > best.profit) {
+                best = state;
+            }
+        }
+    }
+
+    /// Joins the states with their copies that have one piece more (`sign` 1) or less (`sign` −1).
+    fn merge(&mut self, piece: usize, sign: i32) {
+        let Piece { size, profit, .. } = self.pieces[piece];
+        let (size, profit) = (i128::from(size * i64::from(sign)), profit * f64::from(sign));
+        let merged = &mut self.merged;
+        merged.clear();
+        let mut keep = |state: State| {
+            let is_new = merged.last().is_none_or(|last| state.profit > last.profit);
+            if is_new {
+                merged.pop_if(|last| last.size == state.size);
+                merged.push(state);
+            }
+            is_new
+        };
+        let mut unchanged = self.states.iter().copied().peekable();
+        for state in &self.states {
+            let change = self.changes.len() as u32;
+            let changed = State { size: state.size + size, profit: state.profit + profit, change };
+            while let Some(smaller) = unchanged.next_if(|other| other.size <= changed.size) {
+                keep(smaller);
+            }
+            if keep(changed) {
+                self.changes.push((piece as u32, state.change));
+            }
+        }
+        for larger in unchanged {
+            keep(larger);
+        }
+        std::mem::swap(&mut self.states, &mut self.merged);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::{Item, Knapsack};
+
+    fn most_profit(items: &[Item], room: i64) -> f64 {
+        let Some((item, rest)) = items.split_first() else { return 0.0 };
+        let fitting = (0..=item.copies as i64).filter(|copies| copies * item.size <= room);
+        let profits =
+            fitting.map(|copies| copies as f64 * item.profit + most_profit(rest, room - copies * item.size));
+        profits.fold(0.0, f64::max)
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::config(500))]
+        #[test]
+        fn agrees_with_enumeration(
+            drawn in prop::collection::vec((0..14_i64, -3..12_i32, 0..4_u64), 0..8),
+            capacity in 1..30_i64,
+        ) {
+            let item = |(id, &(size, profit, copies))| Item { id, size, profit: f64::from(profit), copies };
+            let items: Vec<Item> = drawn.iter().enumerate().map(item).collect();
+            let choice = Knapsack::default().solve(items.iter().copied(), capacity);
+            let chosen = || choice.items.iter().map(|&(id, copies)| (items[id], copies));
+            prop_assert!(chosen().all(|(item, copies)| copies <= item.copies));
+            prop_assert!(chosen().map(|(item, copies)| item.size * copies as i64).sum::<i64>() <= capacity);
+            let profit: f64 = chosen().map(|(item, copies)| item.profit * copies as f64).sum();
+            let best = most_profit(&items, capacity);
+            prop_assert_eq!((profit, choice.profit, choice.bound), (best, best, best));
+        }
+    }
+}

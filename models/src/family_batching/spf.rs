@@ -1,0 +1,179 @@
+//! Yang's set-partitioning formulation SPF (section 2.4), with every batch listed (appendix B).
+
+use std::marker::PhantomData;
+
+use ovenbird_solver::{Expression, Model, Row, Variable};
+
+use super::horizon::{Horizon, PeriodRows, Starts};
+use super::plan::{Load, Packing};
+use super::view::{Family, View};
+use super::{heed_stop, is_chosen};
+use crate::formulation::Formulation;
+use crate::run::Run;
+use crate::{Error, Schedule, Value};
+
+/// Batches are counted with sizes rounded down to so many steps of the capacity.
+const COUNTING_STEPS: i64 = 1000;
+
+/// A column z: jobs of one family, and the slot in which they run.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct TimedBatch {
+    pub(super) family: usize,
+    pub(super) slot: usize,
+    /// In rising order.
+    pub(super) jobs: Vec<usize>,
+}
+
+/// The rows of SPF, for any choice of columns.
+pub(super) struct Partition {
+    pub(super) view: View,
+    pub(super) horizon: Horizon,
+    periods: PeriodRows,
+    /// By family, the row of its first job.
+    first_rows: Vec<usize>,
+}
+
+impl Partition {
+    /// A model with no columns yet. It has (24), one batch in each period, and then (25), each job once.
+    pub(super) fn new(view: View, horizon: Horizon) -> (Self, Model) {
+        let mut model = Model::new();
+        let periods = horizon.add_period_rows(&mut model, "period", 1.0);
+        let mut first_rows = Vec::new();
+        for (number, family) in view.families.iter().enumerate() {
+            first_rows.push(model.rows().len());
+            for job in 0..family.kinds.len() {
+                model.add_row(Expression::default().equals(1.0).named(format!("once_{number}_{job}")));
+            }
+        }
+        (Self { view, horizon, periods, first_rows }, model)
+    }
+
+    pub(super) fn job_row(&self, family: usize, job: usize) -> Row {
+        Row::at(self.first_rows[family] + job)
+    }
+
+    /// Gives a variable the cost (23) and the entries of a batch.
+    pub(super) fn column(&self, batch: &TimedBatch, variable: Variable) -> Variable {
+        let (kinds, slot) =
+            (&self.view.families[batch.family].kinds, &self.horizon.slots[batch.family][batch.slot]);
+        let weight: f64 = batch.jobs.iter().map(|&job| kinds[job].weight as f64).sum();
+        let jobs = batch.jobs.iter().map(|&job| (self.job_row(batch.family, job), 1.0));
+        variable.cost(weight * slot.end as f64).in_rows(self.periods.during(slot, 1.0).chain(jobs))
+    }
+
+    /// The batches of a schedule, if it fits the horizon.
+    pub(super) fn batches_of(&self, run: &Run<'_>, schedule: &Schedule) -> Option<Vec<TimedBatch>> {
+        let placed = self.view.placed(run.instance, schedule).into_iter();
+        placed
+            .map(|batch| {
+                let slot = self.horizon.slot_at(batch.family, batch.start)?;
+                Some(TimedBatch { family: batch.family, slot, jobs: batch.kinds })
+            })
+            .collect()
+    }
+
+    pub(super) fn schedule<'a>(
+        &self,
+        run: &Run<'_>,
+        batches: impl Iterator<Item = &'a TimedBatch>,
+    ) -> Schedule {
+        let mut plan = vec![Packing::new(); self.view.families.len()];
+        batches.for_each(|batch| plan[batch.family].push(Load::of(batch.jobs.iter().copied())));
+        self.view.schedule(run.instance, &plan)
+    }
+}
+
+pub(super) struct SetPartitioning<S> {
+    partition: Partition,
+    /// By column.
+    batches: Vec<TimedBatch>,
+    starts: PhantomData<S>,
+}
+
+impl<S: Starts> SetPartitioning<S> {
+    /// The model over these columns alone.
+    pub(super) fn over(
+        run: &Run<'_>,
+        (partition, mut model): (Partition, Model),
+        columns: impl IntoIterator<Item = TimedBatch>,
+    ) -> Result<(Self, Model), Error> {
+        let mut batches = Vec::new();
+        for batch in columns {
+            if batches.len() % 1024 == 0 {
+                heed_stop(run)?;
+            }
+            model.add_column(partition.column(&batch, Variable::binary()));
+            batches.push(batch);
+        }
+        Ok((Self { partition, batches, starts: PhantomData }, model))
+    }
+}
+
+/// About how many batches a family can form, and never fewer.
+fn count_batches(family: &Family) -> f64 {
+    let step = (family.capacity + COUNTING_STEPS - 1) / COUNTING_STEPS;
+    let mut by_size = vec![0.0_f64; (family.capacity / step) as usize + 1];
+    by_size[0] = 1.0;
+    for size in family.kinds.iter().map(|kind| (kind.size / step) as usize) {
+        for load in (size..by_size.len()).rev() {
+            by_size[load] = (by_size[load] + by_size[load - size]).min(1e30);
+        }
+    }
+    by_size.iter().sum::<f64>() - 1.0
+}
+
+/// Procedure BG: every batch that extends `batch` with later jobs.
+fn list_batches(family: &Family, batch: &mut Vec<usize>, room: i64, found: &mut Vec<Vec<usize>>) {
+    let first_fitting = family.kinds.partition_point(|kind| kind.size > room);
+    for job in batch.last().map_or(0, |last| last + 1).max(first_fitting)..family.kinds.len() {
+        batch.push(job);
+        found.push(batch.clone());
+        list_batches(family, batch, room - family.kinds[job].size, found);
+        batch.pop();
+    }
+}
+
+impl<S: Starts> Formulation for SetPartitioning<S> {
+    fn warm_up(run: &Run<'_>) -> Result<(), Error> {
+        super::warm_up(run)
+    }
+
+    fn build(run: &Run<'_>) -> Result<(Self, Model), Error> {
+        let view = View::separate(run, "spf")?;
+        let (batches, spans) = (view.total(count_batches), view.total(|f| count_batches(f) * f.time as f64));
+        let horizon = Horizon::new::<S>(run, &view, "spf", |periods, density| {
+            [
+                periods + view.kind_count() as f64,
+                periods * batches,
+                periods * (density * spans + 3.0 * batches),
+            ]
+        })?;
+        let mut listed = Vec::new();
+        for (number, family) in view.families.iter().enumerate() {
+            let mut found = Vec::new();
+            list_batches(family, &mut Vec::new(), family.capacity, &mut found);
+            listed.extend(found.into_iter().map(|jobs| (number, horizon.slots[number].len(), jobs)));
+        }
+        let columns = listed.into_iter().flat_map(|(family, slots, jobs)| {
+            (0..slots).map(move |slot| TimedBatch { family, slot, jobs: jobs.clone() })
+        });
+        Self::over(run, Partition::new(view, horizon), columns)
+    }
+
+    fn unit(&self) -> Value {
+        self.partition.view.unit
+    }
+
+    fn encode(&self, run: &Run<'_>, schedule: &Schedule) -> Option<Vec<f64>> {
+        let mut point = vec![0.0; self.batches.len()];
+        for batch in self.partition.batches_of(run, schedule)? {
+            point[self.batches.iter().position(|column| *column == batch)?] = 1.0;
+        }
+        Some(point)
+    }
+
+    fn decode(&self, run: &Run<'_>, point: &[f64]) -> Schedule {
+        let chosen = self.batches.iter().zip(point).filter(|&(_, &value)| is_chosen(value));
+        self.partition.schedule(run, chosen.map(|(batch, _)| batch))
+    }
+}
