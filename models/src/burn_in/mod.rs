@@ -1,5 +1,32 @@
 //! One oven, jobs of different times and sizes, makespan.
 
-use crate::Method;
+mod counting;
+mod families;
+mod first_fit;
+mod formulations;
+mod oven;
+mod packing;
+mod standing;
 
-pub(crate) const METHODS: &[Method] = &[];
+use formulations::{ArcFlow, Assignment, CumulativeFlow, RankedAssignment, method};
+use standing::Standing;
+
+use crate::run::Run;
+use crate::{Error, Method};
+
+pub(crate) const METHODS: &[Method] = &[
+    Method::new("auto", "priced patterns, diving and a search over batches, family by family")
+        .solving(first_fit::solve)
+        .bounding(counting_bound),
+    method::<CumulativeFlow>("arc flow with the number of batches of at least each time as whole variables"),
+    method::<ArcFlow>("the flow model of Trindade et al., with one graph for each distinct time"),
+    method::<RankedAssignment>("jobs assigned to the longest job of their batch (MILP1+)"),
+    method::<Assignment>("jobs assigned to numbered batches (MILP1); small instances only"),
+    Method::new("first-fit", "longest job first, by first fit or best fit, with a bound by counting")
+        .solving(first_fit::solve)
+        .bounding(counting_bound),
+];
+
+fn counting_bound(run: &Run<'_>) -> Result<f64, Error> {
+    Ok(counting::makespan_bound(&families::Families::new(run.instance)).to_f64())
+}
