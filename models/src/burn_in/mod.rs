@@ -7,6 +7,8 @@ mod formulations;
 mod oven;
 mod packing;
 mod standing;
+#[cfg(test)]
+mod tests;
 
 use formulations::{ArcFlow, Assignment, CumulativeFlow, RankedAssignment, method};
 use standing::Standing;

@@ -20,7 +20,9 @@ pub(super) const CHEN: InstanceSet = InstanceSet {
 pub(super) const MUTER: InstanceSet = InstanceSet {
     name: "muter",
     summary: "burn-in: 10 to 100 jobs, times up to 10, 20 or 100, capacity 10 (Muter)",
-    draw: |random, jobs| draw(random, "muter", &super::counts(jobs, &[10, 20, 50, 100]), |_| vec![10, 20, 100], 10),
+    draw: |random, jobs| {
+        draw(random, "muter", &super::counts(jobs, &[10, 20, 50, 100]), |_| vec![10, 20, 100], 10)
+    },
 };
 
 pub(super) const TRINDADE: InstanceSet = InstanceSet {
@@ -44,17 +46,25 @@ pub(super) const TRINDADE_COUNTS: InstanceSet = InstanceSet {
 };
 
 /// `longest` gives the upper ends of the times, from the job count.
-fn draw(random: &mut Random, set: &str, counts: &[usize], longest: fn(usize) -> Vec<i32>, capacity: i32) -> Classes {
+fn draw(
+    random: &mut Random,
+    set: &str,
+    counts: &[usize],
+    longest: fn(usize) -> Vec<i32>,
+    capacity: i32,
+) -> Classes {
     let mut classes = Vec::new();
     for &count in counts {
         for longest in longest(count) {
             for (least, most) in TENTHS {
-                let (least, most) = (if least == 1 { 1 } else { least * capacity / 10 }, most * capacity / 10);
+                let (least, most) =
+                    (if least == 1 { 1 } else { least * capacity / 10 }, most * capacity / 10);
                 let jobs = (1..=count).map(|job| {
                     Job::new(format!("J{job}"), random.random_range(1..=longest))
                         .size(random.random_range(least..=most))
                 });
-                classes.push((format!("{set}-n{count}-p{longest}-s{least}-{most}"), instance(capacity, jobs)));
+                classes
+                    .push((format!("{set}-n{count}-p{longest}-s{least}-{most}"), instance(capacity, jobs)));
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use rand::Rng;
 
-use super::{Classes, InstanceSet};
+use super::{Classes, InstanceSet, counts};
 use crate::run::Random;
 use crate::{Instance, InvalidInstance, Job, Objective, Quantity};
 
@@ -71,10 +71,6 @@ fn kashan(name: &'static str, time: fn(&mut Random, i32) -> Quantity) -> Design 
         time,
         weight: |random| random.random_range(1..=10).into(),
     }
-}
-
-fn counts(asked: Option<usize>, published: &[usize]) -> Vec<usize> {
-    asked.map_or_else(|| published.to_vec(), |jobs| vec![jobs])
 }
 
 /// Uniform on (0, 1], to the six places that an instance keeps.

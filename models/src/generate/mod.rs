@@ -1,5 +1,6 @@
 //! Random instances in the classes of the papers.
 
+mod burn_in;
 mod family_batching;
 
 use rand::SeedableRng;
@@ -29,6 +30,10 @@ impl InstanceSet {
         family_batching::K2008_UNIT,
         family_batching::H2017,
         family_batching::DOBSON,
+        burn_in::CHEN,
+        burn_in::MUTER,
+        burn_in::TRINDADE,
+        burn_in::TRINDADE_COUNTS,
     ];
 
     /// The set of this name, in either case.
@@ -59,6 +64,11 @@ impl InstanceSet {
         };
         (self.draw)(&mut Random::seed_from_u64(seed), jobs).into_iter().map(checked).collect()
     }
+}
+
+/// The job counts of a set: the one asked for, or else the paper's.
+fn counts(asked: Option<usize>, published: &[usize]) -> Vec<usize> {
+    asked.map_or_else(|| published.to_vec(), |jobs| vec![jobs])
 }
 
 #[cfg(test)]

@@ -44,7 +44,9 @@ impl OvenModel for ArcFlow {
 fn reachable_arcs(run: &Run<'_>, oven: &Oven, model: &Model) -> Result<Arcs, Error> {
     let (mut arcs, mut pending) = (Arcs::new(), BTreeSet::from([0]));
     while let Some(load) = pending.pop_first() {
-        for (rank, size) in oven.sizes.iter().enumerate().take_while(|&(_, size)| load + size <= oven.capacity) {
+        for (rank, size) in
+            oven.sizes.iter().enumerate().take_while(|&(_, size)| load + size <= oven.capacity)
+        {
             insert_arc((run, ArcFlow::NAME, model), &mut arcs, (load, rank), oven.levels.len())?;
             pending.insert(load + size);
         }

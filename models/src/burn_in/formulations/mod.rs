@@ -86,11 +86,13 @@ impl<M: OvenModel> Formulation for Joined<M> {
 
 fn check_precision<M: OvenModel>(run: &Run<'_>, families: &Families) -> Result<(), Error> {
     match run.value() {
-        Some(value) if value > families.unit() * i128::from(LONGEST_MAKESPAN) => Err(Error::TooLarge(format!(
-            "`{}` cannot be exact with a makespan near {value} in steps of {}; round the times, or use `auto`",
-            M::NAME,
-            families.unit()
-        ))),
+        Some(value) if value > families.unit() * i128::from(LONGEST_MAKESPAN) => {
+            Err(Error::TooLarge(format!(
+                "`{}` cannot be exact with a makespan near {value} in steps of {}; round the times, or use `auto`",
+                M::NAME,
+                families.unit()
+            )))
+        }
         _ => Ok(()),
     }
 }

@@ -74,7 +74,11 @@ impl Network {
             jobs: arcs.iter().map(|&arc| (arc, up_to(leaders.min(self.available[arc.1])))).collect(),
             losses: ends.into_iter().map(|load| (load, up_to(leaders))).collect(),
             batches: up_to(leaders),
-            carried: self.available.iter().map(|&jobs| (level > 0 && jobs > 0).then(|| up_to(jobs))).collect(),
+            carried: self
+                .available
+                .iter()
+                .map(|&jobs| (level > 0 && jobs > 0).then(|| up_to(jobs)))
+                .collect(),
         };
         structure.conserve_flow(oven, model);
         self.place_or_carry_jobs(oven, level, &structure, model);
@@ -116,7 +120,9 @@ impl Network {
                     at += oven.sizes[rank];
                 }
                 let passed = structures[level + 1..=oven.level_of[kind]].iter();
-                passed.filter_map(|shorter| shorter.carried[rank]).for_each(|z| send(z, copies * load.repeat));
+                passed
+                    .filter_map(|shorter| shorter.carried[rank])
+                    .for_each(|z| send(z, copies * load.repeat));
             }
             structures[level].losses.get(&at).into_iter().for_each(|&loss| send(loss, load.repeat));
             send(structures[level].batches, load.repeat);
@@ -127,7 +133,8 @@ impl Network {
     pub(super) fn decode(&self, oven: &Oven, point: &[f64]) -> Vec<Load> {
         let mut trays = Vec::new();
         for (level, structure) in self.by_level() {
-            let flows = structure.jobs.iter().map(|(&arc, column)| (arc, point[column.index()].round() as i64));
+            let flows =
+                structure.jobs.iter().map(|(&arc, column)| (arc, point[column.index()].round() as i64));
             let mut flows: BTreeMap<_, _> = flows.filter(|&(_, flow)| flow > 0).collect();
             while let Some((path, repeat)) = take_path(oven, &mut flows) {
                 let places = path.chunk_by(|a, b| a == b).map(|run| (run[0], run.len() as i64)).collect();
