@@ -14,7 +14,7 @@ use formulations::{ArcFlow, Assignment, CumulativeFlow, RankedAssignment, method
 use standing::Standing;
 
 use crate::run::Run;
-use crate::{Error, Method};
+use crate::{Error, Instance, Method, Value};
 
 pub(crate) const METHODS: &[Method] = &[
     Method::new("auto", "priced patterns, diving and a search over batches, family by family")
@@ -29,6 +29,11 @@ pub(crate) const METHODS: &[Method] = &[
         .bounding(counting_bound),
 ];
 
+/// A bound by counting, on the makespan of the first stage's times in ovens of the first machine's capacity.
+pub(crate) fn quick_bound(instance: &Instance) -> Value {
+    counting::makespan_bound(&families::Families::new(instance))
+}
+
 fn counting_bound(run: &Run<'_>) -> Result<f64, Error> {
-    Ok(counting::makespan_bound(&families::Families::new(run.instance)).to_f64())
+    Ok(quick_bound(run.instance).to_f64())
 }
