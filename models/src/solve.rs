@@ -3,7 +3,7 @@
 use ovenbird_solver::Model;
 
 use crate::run::Run;
-use crate::{Error, Instance, Method, Schedule, Settings, Value};
+use crate::{Error, Instance, Method, Schedule, Settings, Value, general};
 
 /// A verified schedule, and a proof of how good it is.
 #[derive(Clone, Debug)]
@@ -35,7 +35,7 @@ impl Solution {
 pub fn solve(instance: &Instance, settings: &Settings) -> Result<Solution, Error> {
     let action = find(instance, settings, "a schedule", |method| method.solve)?;
     let run = Run::new(instance, settings);
-    match in_pool(settings, || action(&run))? {
+    match in_pool(settings, || general::replan(&run).and_then(|()| action(&run)))? {
         Ok(()) | Err(Error::Stopped) => run.finish(),
         Err(error) => Err(error),
     }

@@ -124,6 +124,16 @@ impl Instance {
         self.jobs.iter().any(|job| job.release > Quantity::ZERO)
     }
 
+    /// The changeovers by the families before and after.
+    pub(crate) fn changeover_times(&self) -> &FxHashMap<(usize, usize), Quantity> {
+        &self.changeover_times
+    }
+
+    /// The sorted machines of a job that names them.
+    pub(crate) fn listed_machines(&self, job: usize) -> Option<&[usize]> {
+        self.allowed[job].as_deref()
+    }
+
     /// Whether some changeover differs from the setup that it replaces.
     pub(crate) fn has_changeovers(&self) -> bool {
         self.changeover_times.iter().any(|(&(_, to), &time)| time != self.family_setups[to])
