@@ -1,7 +1,9 @@
 //! A linear and mixed-integer programming engine in pure Rust.
 
 mod algebra;
+mod certificate;
 mod error;
+mod factor;
 pub mod formats;
 mod lp;
 mod mip;
@@ -11,6 +13,7 @@ mod outcome;
 mod presolve;
 mod profile;
 mod simplex;
+mod sparse;
 mod stop;
 mod tolerance;
 

@@ -20,6 +20,10 @@ pub struct Options {
     pub seed: u64,
     /// Whether to reduce the model first.
     pub presolve: bool,
+    /// Whether to price and factorise runs of consecutive rows as intervals, where a model has them.
+    pub intervals: bool,
+    /// Whether to solve an LP with far more columns than rows on a growing subset of them.
+    pub sifting: bool,
     /// Collects the time of each kernel.
     pub profiler: Profiler,
 }
@@ -34,6 +38,8 @@ impl Default for Options {
             threads: 1,
             seed: 0,
             presolve: true,
+            intervals: true,
+            sifting: true,
             profiler: Profiler::default(),
         }
     }

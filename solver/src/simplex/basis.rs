@@ -32,3 +32,22 @@ pub struct Basis {
     /// By row.
     pub rows: Vec<Position>,
 }
+
+impl Position {
+    /// The way in which a nonbasic variable can move. A free one goes the way of `wish`.
+    #[inline]
+    pub(super) fn direction(self, wish: f64) -> f64 {
+        // A table, since the side is as good as random to a branch predictor.
+        if self == Self::Free { 1.0_f64.copysign(wish) } else { [0.0, 1.0, -1.0, 0.0][self as usize] }
+    }
+
+    /// The same place on the negated variable, or the other bound on this one.
+    #[inline]
+    pub(super) fn mirrored(self) -> Self {
+        match self {
+            Self::AtLower => Self::AtUpper,
+            Self::AtUpper => Self::AtLower,
+            other => other,
+        }
+    }
+}

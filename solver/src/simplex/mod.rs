@@ -1,11 +1,33 @@
 //! A live LP: change it, and solve it again from the last basis.
-#![allow(unused_variables)]
 
+mod basics;
 mod basis;
+mod driver;
+mod dual;
+mod edit;
+mod engine;
+mod intervals;
+mod load;
+mod merits;
+mod perturbation;
+mod pricing;
+mod primal;
+mod probe;
+mod problem;
+mod proof;
+mod ratio_test;
+mod repair;
+mod scaling;
+mod solution;
+mod variables;
 
-pub use basis::{Basis, Position, Unknown};
-
-use crate::{Column, Constraint, Error, Model, Options, Row, Variable};
+pub use self::basis::{Basis, Position, Unknown};
+use self::engine::{Budget, Engine};
+use self::intervals::Chains;
+use self::probe::Snapshot;
+use self::problem::Problem;
+use self::solution::Solution;
+use crate::{Column, Error, Model, Options};
 
 /// How a call of [`Simplex::solve`] ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,129 +59,110 @@ pub struct LpLimits {
     pub iterations: Option<u64>,
 }
 
-/// What a trial of other bounds on one column showed.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Probe {
-    /// `Infeasible` and `Cutoff` are proven; with the others, `objective` only guides.
-    pub(crate) status: LpStatus,
-    pub(crate) objective: f64,
+/// A live LP. Every number going in or out is unscaled, and in the model's sense with its constant.
+///
+/// A column or row that the LP lacks panics, as indexing a slice does. A NaN for a bound or a cost makes
+/// the next solve fail.
+#[derive(Clone, Debug)]
+pub struct Simplex {
+    problem: Problem,
+    engine: Engine,
+    solution: Solution,
+    snapshot: Snapshot,
+    /// The engine's objective for 1 in the user's.
+    cost_factor: f64,
+    runs_when_scaled: Option<usize>,
+    /// How many variables have bounds that no number lies between.
+    unusable_bounds: usize,
+    use_intervals: bool,
+    is_loaded: bool,
+    is_cold: bool,
+    has_new_costs: bool,
+    has_new_bounds: bool,
 }
 
-/// A live LP. Every number going in or out is unscaled, and in the model's sense with its constant.
-#[derive(Clone, Debug)]
-pub struct Simplex {}
-
 impl Simplex {
-    /// Loads a model, without its integrality. Of the options it takes the stop, seed and profiler.
+    /// Loads a model, without its integrality. Of the options it takes the stop, the seed, the profiler and
+    /// the choice of kernels.
     pub fn new(model: &Model, options: &Options) -> Result<Self, Error> {
-        unimplemented!()
+        let mut simplex = Self {
+            problem: Problem::new(model)?,
+            engine: Engine::new(options),
+            solution: Solution::default(),
+            snapshot: Snapshot::default(),
+            cost_factor: 1.0,
+            runs_when_scaled: None,
+            unusable_bounds: 0,
+            use_intervals: options.intervals,
+            is_loaded: false,
+            is_cold: true,
+            has_new_costs: false,
+            has_new_bounds: false,
+        };
+        simplex.engine.chains = Chains::none(simplex.row_count());
+        simplex.insert_variables(0, simplex.column_count(), Position::AtLower);
+        simplex.insert_variables(simplex.column_count(), simplex.row_count(), Position::Basic);
+        Ok(simplex)
     }
+
     /// Solves from the present basis, by the dual or the primal method as suits it.
     pub fn solve(&mut self, limits: LpLimits) -> LpStatus {
-        unimplemented!()
+        (self.solution.dual_ray, self.solution.primal_ray, self.solution.is_consistent) = (None, None, false);
+        if (self.has_new_costs || !self.is_loaded) && !self.problem.costs.iter().all(|cost| cost.is_finite())
+        {
+            return LpStatus::Failed;
+        }
+        if !self.is_loaded {
+            self.load();
+        } else if self.has_new_costs {
+            self.load_costs();
+        }
+        if self.unusable_bounds > 0 {
+            if self.engine.variables.true_bounds.iter().any(|(lower, upper)| lower.is_nan() || upper.is_nan())
+            {
+                return LpStatus::Failed;
+            }
+            self.solution.dual_ray = Some(vec![0.0; self.row_count()]);
+            return LpStatus::Infeasible;
+        }
+        let status = self.engine.optimise(self.budget(limits), self.is_cold);
+        (self.is_cold, self.has_new_bounds) = (false, false);
+        self.publish(status);
+        status
     }
+
+    fn budget(&self, limits: LpLimits) -> Budget {
+        Budget {
+            cutoff: limits
+                .cutoff
+                .map_or(f64::INFINITY, |cutoff| (cutoff - self.problem.offset) * self.cost_factor),
+            last_iteration: self.engine.iterations.saturating_add(limits.iterations.unwrap_or(u64::MAX)),
+            is_probe: false,
+        }
+    }
+
     /// The number of columns.
     pub fn column_count(&self) -> usize {
-        unimplemented!()
+        self.problem.costs.len()
     }
+
     /// The number of rows.
     pub fn row_count(&self) -> usize {
-        unimplemented!()
+        self.problem.row_bounds.len()
     }
+
     /// A column's bounds.
     pub fn bounds(&self, column: Column) -> (f64, f64) {
-        unimplemented!()
+        self.problem.column_bounds[column.index()]
     }
-    /// Sets a column's bounds.
-    pub fn set_bounds(&mut self, column: Column, lower: f64, upper: f64) {
-        unimplemented!()
-    }
-    /// Sets a row's bounds.
-    pub fn set_row_bounds(&mut self, row: Row, lower: f64, upper: f64) {
-        unimplemented!()
-    }
-    /// Sets a column's cost.
-    pub fn set_cost(&mut self, column: Column, cost: f64) {
-        unimplemented!()
-    }
-    /// Appends rows, which start in the basis. Many at once cost less than one at a time.
-    pub fn add_rows(&mut self, rows: &[Constraint]) -> Result<(), Error> {
-        unimplemented!()
-    }
-    /// Appends columns, which start at a bound.
-    pub fn add_columns(&mut self, columns: &[Variable]) -> Result<(), Error> {
-        unimplemented!()
-    }
-    /// Drops the other rows; later ones move up. Dropping only basic rows keeps the basis.
-    pub fn retain_rows(&mut self, keep: impl FnMut(Row) -> bool) {
-        unimplemented!()
-    }
-    /// Drops the other columns; later ones move up. Dropping only nonbasic columns keeps the basis.
-    pub fn retain_columns(&mut self, keep: impl FnMut(Column) -> bool) {
-        unimplemented!()
-    }
-    /// The present basis.
-    pub fn basis(&self) -> Basis {
-        unimplemented!()
-    }
-    /// Starts the next solve from a basis. Rows that it lacks are basic, columns that it lacks are at a
-    /// bound, and a basis that is singular or of the wrong size is mended.
-    pub fn set_basis(&mut self, basis: &Basis) {
-        unimplemented!()
-    }
-    /// Where a column or row stands.
-    pub fn position(&self, unknown: Unknown) -> Position {
-        unimplemented!()
-    }
-    /// The objective at the last solution.
-    pub fn objective(&self) -> f64 {
-        unimplemented!()
-    }
-    /// A bound worked out from the last duals and the bounds alone, so that it holds whatever the status and
-    /// however inexact the duals. It is infinite where they prove nothing.
-    pub fn proven_bound(&self) -> f64 {
-        unimplemented!()
-    }
-    /// The last solution, by column.
-    pub fn values(&self) -> &[f64] {
-        unimplemented!()
-    }
-    /// The last solution's activities, by row.
-    pub fn activities(&self) -> &[f64] {
-        unimplemented!()
-    }
-    /// The last duals, by row. When minimising, a row at its lower bound has a dual of at least 0.
-    pub fn duals(&self) -> &[f64] {
-        unimplemented!()
-    }
-    /// The last reduced costs, by column: the cost less the entries times the duals.
-    pub fn reduced_costs(&self) -> &[f64] {
-        unimplemented!()
-    }
-    /// After `Infeasible`, multipliers y by row such that no x within its bounds has yᵀAx ≥ yᵀb, where b takes a
-    /// row's lower bound if y is positive, and else its upper. All 0 if a lower bound exceeds its upper.
-    pub fn dual_ray(&self) -> Option<&[f64]> {
-        unimplemented!()
-    }
-    /// After `Unbounded`, a feasible direction by column along which the objective improves.
-    pub fn primal_ray(&self) -> Option<&[f64]> {
-        unimplemented!()
-    }
+
     /// Iterations over all solves.
     pub fn iterations(&self) -> u64 {
-        unimplemented!()
+        self.engine.iterations
     }
+
     /// Counted work over all solves, roughly the numbers touched: a clock that every run reads alike.
     pub fn work(&self) -> u64 {
-        unimplemented!()
-    }
-    /// After a solve: multipliers y, sparse by row, such that yᵀ(Ax − activities) = 0 has no basic
-    /// variable but `basic`, whose coefficient is 1. Empty if `basic` is not basic.
-    pub(crate) fn tableau_multipliers(&mut self, basic: Unknown) -> Vec<(Row, f64)> {
-        unimplemented!()
-    }
-    /// After an optimal solve: tries other bounds on a column, then puts bounds, basis, factors and solution back.
-    pub(crate) fn probe(&mut self, column: Column, lower: f64, upper: f64, limits: LpLimits) -> Probe {
-        unimplemented!()
+        self.engine.work()
     }
 }

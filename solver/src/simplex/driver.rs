@@ -1,0 +1,115 @@
+//! Chooses between the dual and the primal method, and repeats until the true LP is solved.
+
+use super::LpStatus;
+use super::engine::{Budget, Engine};
+use super::merits::larger;
+
+/// Taking back perturbations and shifts can call for another round. This many mean that it is circling.
+const MOST_ROUNDS: usize = 30;
+/// The factors are renewed if the equations for the duals are off by this share of the largest dual.
+const DUAL_RESIDUAL: f64 = 1e-11;
+/// The values are refined if a row is off by more than this.
+const PRIMAL_RESIDUAL: f64 = 1e-10;
+
+impl Engine {
+    /// Leaves values, duals and reduced costs for the true costs and bounds, whatever the status.
+    pub(super) fn optimise(&mut self, budget: Budget, is_cold: bool) -> LpStatus {
+        let mut status = self.attempt(budget, is_cold);
+        if status == LpStatus::Failed {
+            self.take_slack_basis();
+            status = self.attempt(budget, true);
+        }
+        if status != LpStatus::Optimal {
+            self.assess();
+        }
+        status
+    }
+
+    fn attempt(&mut self, budget: Budget, is_cold: bool) -> LpStatus {
+        self.mishaps = 0;
+        for round in 0..MOST_ROUNDS {
+            let attractive = self.assess();
+            if attractive == 0 && self.basics.are_feasible() {
+                self.refine_values();
+            }
+            let is_first_cold = is_cold && round == 0;
+            let end = match (self.basics.are_feasible(), attractive) {
+                (true, 0) if self.objective.is_finite() => return LpStatus::Optimal,
+                (true, 0) => return LpStatus::Failed,
+                (true, _) if !is_first_cold => self.run_primal(budget),
+                _ => self.start_dual(budget, attractive, is_first_cold),
+            };
+            match end {
+                // The ray holds, but the point that it starts from is feasible only for shifted bounds.
+                Err(LpStatus::Unbounded) if self.bounds_are_changed => return self.confirm_unbounded(budget),
+                Err(status) => return status,
+                Ok(()) => {}
+            }
+        }
+        LpStatus::Failed
+    }
+
+    /// Returns to the true LP and works everything out afresh. Returns the number of attractive variables.
+    pub(super) fn assess(&mut self) -> usize {
+        self.restore_costs();
+        self.restore_bounds();
+        if !self.has_factors {
+            self.factorise();
+        }
+        if !self.has_exact_duals && self.compute_reduced_costs() > DUAL_RESIDUAL && self.factor.updates() > 0
+        {
+            self.factorise();
+            self.compute_reduced_costs();
+        }
+        let attractive = self.settle_nonbasics();
+        self.compute_values();
+        attractive
+    }
+
+    fn start_dual(&mut self, budget: Budget, attractive: usize, is_cold: bool) -> Result<(), LpStatus> {
+        if attractive > 0 || is_cold {
+            let unboxed = self.flip_attractive();
+            if is_cold {
+                self.perturb_costs();
+                if unboxed > 0 {
+                    self.run_dual_phase_one(budget)?;
+                }
+            }
+            self.force_dual_feasibility();
+            self.compute_values();
+        }
+        self.run_dual(budget)
+    }
+
+    /// One step of iterative refinement, if the rows need it.
+    fn refine_values(&mut self) {
+        let mut residuals = std::mem::take(&mut self.scratch);
+        residuals.clear();
+        self.all_values()
+            .for_each(|(variable, value)| self.columns.line(variable).add_to(&mut residuals.values, value));
+        self.scratch = residuals;
+        self.own_work += (self.variables.count() + 4 * self.row_count()) as u64;
+        if self.scratch.values.iter().fold(0.0, |largest, residual| larger(largest, residual.abs()))
+            <= PRIMAL_RESIDUAL
+        {
+            return self.scratch.values.fill(0.0);
+        }
+        self.ftran_dense();
+        for (place, correction) in self.scratch.iter() {
+            self.basics.entries[place].value -= correction;
+            self.objective -= correction * self.variables.cost[self.basics.variables[place] as usize];
+        }
+    }
+
+    /// Finds a point that is feasible for the true bounds, and keeps the ray.
+    fn confirm_unbounded(&mut self, budget: Budget) -> LpStatus {
+        self.assess();
+        self.force_dual_feasibility();
+        self.compute_values();
+        match self.run_dual(Budget { cutoff: f64::INFINITY, ..budget }) {
+            Ok(()) if self.basics.are_feasible() => LpStatus::Unbounded,
+            Ok(()) => LpStatus::Failed,
+            Err(status) => status,
+        }
+    }
+}

@@ -1,0 +1,276 @@
+//! The scaled LP `[A I] z = 0` with its basis, and the steps that the dual and primal methods share.
+
+use rand::SeedableRng;
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::basics::{Basic, Basics};
+use super::intervals::Chains;
+use super::merits::larger;
+use super::pricing::{RowCopy, TableauRow};
+use super::primal::Devex;
+use super::ratio_test::RatioTest;
+use super::variables::Variables;
+use super::{LpStatus, Position};
+use crate::factor::Factor;
+use crate::sparse::{Lines, SparseVector};
+use crate::{Kernel, Options, Profiler, Stop};
+
+/// The clock is read once in this much counted work.
+const WORK_BETWEEN_STOP_CHECKS: u64 = 100_000;
+/// The pivots from the row and from the column may differ by this share before the factors are renewed,
+/// and by the larger share if they are fresh.
+const PIVOT_DISAGREEMENT: f64 = 1e-8;
+const FRESH_PIVOT_DISAGREEMENT: f64 = 1e-4;
+
+/// Limits on one solve, in the engine's terms.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Budget {
+    pub(super) cutoff: f64,
+    pub(super) last_iteration: u64,
+    /// A probe may not refactorise, so that its updates can be rolled back.
+    pub(super) is_probe: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Engine {
+    pub(super) columns: Lines,
+    pub(super) chains: Chains,
+    pub(super) row_copy: RowCopy,
+    pub(super) factor: Factor,
+    pub(super) variables: Variables,
+    pub(super) basics: Basics,
+    /// The duals, as running sums along chains.
+    pub(super) duals: SparseVector,
+    /// The leaving row of the inverse, likewise.
+    pub(super) inverse_row: SparseVector,
+    pub(super) tableau_row: TableauRow,
+    pub(super) tableau_column: SparseVector,
+    pub(super) scratch: SparseVector,
+    pub(super) ratio_test: RatioTest,
+    pub(super) devex: Devex,
+    /// With the costs in use.
+    pub(super) objective: f64,
+    /// The last direction found to improve the objective without end, by variable.
+    pub(super) primal_ray: Vec<(usize, f64)>,
+    pub(super) has_factors: bool,
+    /// Whether the duals and every reduced cost were worked out from this basis and the costs in use.
+    pub(super) has_exact_duals: bool,
+    pub(super) costs_are_changed: bool,
+    pub(super) bounds_are_changed: bool,
+    /// Singular bases and refused pivots in this solve.
+    pub(super) mishaps: u32,
+    pub(super) iterations: u64,
+    pub(super) own_work: u64,
+    next_stop_check: u64,
+    pub(super) random: Xoshiro256PlusPlus,
+    pub(super) stop: Stop,
+    pub(super) profiler: Profiler,
+}
+
+impl Engine {
+    pub(super) fn new(options: &Options) -> Self {
+        Self {
+            columns: Lines::default(),
+            chains: Chains::default(),
+            row_copy: RowCopy::default(),
+            factor: Factor::default(),
+            variables: Variables::default(),
+            basics: Basics::default(),
+            duals: SparseVector::default(),
+            inverse_row: SparseVector::default(),
+            tableau_row: TableauRow::default(),
+            tableau_column: SparseVector::default(),
+            scratch: SparseVector::default(),
+            ratio_test: RatioTest::default(),
+            devex: Devex::default(),
+            objective: 0.0,
+            primal_ray: Vec::new(),
+            has_factors: false,
+            has_exact_duals: false,
+            costs_are_changed: false,
+            bounds_are_changed: false,
+            mishaps: 0,
+            iterations: 0,
+            own_work: 0,
+            next_stop_check: 0,
+            random: Xoshiro256PlusPlus::seed_from_u64(options.seed),
+            stop: options.stop.clone(),
+            profiler: options.profiler.clone(),
+        }
+    }
+
+    pub(super) fn row_count(&self) -> usize {
+        self.duals.values.len()
+    }
+
+    pub(super) fn column_count(&self) -> usize {
+        self.variables.count() - self.row_count()
+    }
+
+    pub(super) fn work(&self) -> u64 {
+        self.own_work + self.factor.work() + self.row_copy.work
+    }
+
+    pub(super) fn check_budget(&mut self, budget: Budget) -> Result<(), LpStatus> {
+        if self.iterations >= budget.last_iteration {
+            return Err(LpStatus::IterationLimit);
+        }
+        self.own_work += 50;
+        if self.work() >= self.next_stop_check {
+            if self.stop.is_due() {
+                return Err(LpStatus::Stopped);
+            }
+            self.next_stop_check = self.work() + WORK_BETWEEN_STOP_CHECKS;
+        }
+        Ok(())
+    }
+
+    pub(super) fn factors_are_worn(&self) -> bool {
+        self.factor.is_worn((self.columns.nonzeros() + 4 * self.variables.count()) as u64)
+    }
+
+    /// Works out the basic values and the objective from the nonbasic values.
+    pub(super) fn compute_values(&mut self) {
+        let Self { variables, scratch, columns, .. } = self;
+        scratch.clear();
+        self.objective = 0.0;
+        for (variable, &value) in variables.value.iter().enumerate().filter(|(_, value)| **value != 0.0) {
+            columns.line(variable).add_to(&mut scratch.values, -value);
+            self.objective += variables.cost[variable] * value;
+            self.own_work += columns.line(variable).len() as u64;
+        }
+        self.ftran_dense();
+        for (place, basic) in self.basics.entries.iter_mut().enumerate() {
+            let variable = self.basics.variables[place] as usize;
+            (basic.lower, basic.upper) = self.variables.bounds[variable];
+            basic.value = self.scratch.values[place];
+            self.objective += self.variables.cost[variable] * basic.value;
+        }
+        self.own_work += (self.variables.count() + 4 * self.row_count()) as u64;
+    }
+
+    pub(super) fn ftran_dense(&mut self) {
+        self.scratch.reindex();
+        self.ftran_scratch();
+    }
+
+    pub(super) fn ftran_scratch(&mut self) {
+        let began = self.profiler.begin();
+        self.factor.ftran(&mut self.scratch);
+        self.profiler.end(Kernel::Ftran, began, || self.scratch.density());
+    }
+
+    fn compute_duals(&mut self) {
+        let began = self.profiler.begin();
+        self.duals.clear();
+        for (place, &variable) in self.basics.variables.iter().enumerate() {
+            let cost = self.variables.cost[variable as usize];
+            if cost != 0.0 {
+                self.duals.add(place, cost);
+            }
+        }
+        self.factor.btran(&mut self.duals);
+        self.profiler.end(Kernel::Btran, began, || self.duals.density());
+    }
+
+    /// Works out the duals and the reduced costs of the movable variables.
+    pub(super) fn compute_movable_reduced_costs(&mut self) {
+        self.compute_duals();
+        let began = self.profiler.begin();
+        self.row_copy.price(&self.duals, &mut self.tableau_row);
+        self.variables.reduced_cost.copy_from_slice(&self.variables.cost);
+        self.tableau_row.line().add_to(&mut self.variables.reduced_cost, -1.0);
+        self.has_exact_duals = false;
+        self.profiler.end(Kernel::Price, began, || self.tableau_row.density());
+    }
+
+    /// Works out the duals and all reduced costs. Returns the largest of a basic variable, which should be
+    /// 0, as a share of the largest dual.
+    pub(super) fn compute_reduced_costs(&mut self) -> f64 {
+        self.compute_duals();
+        let began = self.profiler.begin();
+        let Variables { cost, reduced_cost, .. } = &mut self.variables;
+        for (variable, (reduced_cost, cost)) in reduced_cost.iter_mut().zip(cost.iter()).enumerate() {
+            *reduced_cost = cost - self.columns.line(variable).dot(&self.duals.values);
+        }
+        let residuals = self
+            .basics
+            .variables
+            .iter()
+            .map(|&variable| std::mem::take(&mut reduced_cost[variable as usize]).abs());
+        let residual = residuals.fold(0.0, larger);
+        self.own_work += (self.columns.nonzeros() + self.variables.count()) as u64;
+        self.has_exact_duals = true;
+        self.profiler.end(Kernel::Price, began, || Some(1.0));
+        residual / self.duals.largest().max(1.0)
+    }
+
+    /// Puts every nonbasic variable on a bound that it has. Returns how many would rather leave it.
+    pub(super) fn settle_nonbasics(&mut self) -> usize {
+        let mut attractive = 0;
+        for variable in 0..self.variables.count() {
+            self.variables.settle(variable);
+            let can_move = self.variables.can_move(variable);
+            self.row_copy.set_movable(&self.columns, variable, can_move);
+            attractive += usize::from(can_move && self.variables.is_attractive(variable));
+        }
+        self.own_work += 3 * self.variables.count() as u64;
+        attractive
+    }
+
+    pub(super) fn compute_inverse_row(&mut self, place: usize) {
+        let began = self.profiler.begin();
+        self.factor.btran_leaving(place, &mut self.inverse_row);
+        self.profiler.end(Kernel::Btran, began, || self.inverse_row.density());
+    }
+
+    pub(super) fn compute_tableau_row(&mut self) {
+        let began = self.profiler.begin();
+        self.row_copy.price(&self.inverse_row, &mut self.tableau_row);
+        self.own_work += 3 * self.tableau_row.line().len() as u64;
+        self.profiler.end(Kernel::Price, began, || self.tableau_row.density());
+    }
+
+    pub(super) fn compute_tableau_column(&mut self, variable: usize) {
+        let began = self.profiler.begin();
+        self.tableau_column.clear();
+        self.tableau_column.add_line(self.columns.line(variable), 1.0);
+        self.factor.ftran_entering(&mut self.tableau_column);
+        self.own_work += 5 * self.tableau_column.indices.len() as u64;
+        self.profiler.end(Kernel::Ftran, began, || self.tableau_column.density());
+    }
+
+    /// Whether the pivot from the tableau's row agrees with the one at `place` in its column.
+    pub(super) fn pivots_agree(&self, row_pivot: f64, place: usize) -> bool {
+        let allowed = if self.factor.updates() == 0 { FRESH_PIVOT_DISAGREEMENT } else { PIVOT_DISAGREEMENT };
+        (row_pivot - self.tableau_column.values[place]).abs() < allowed * row_pivot.abs()
+    }
+
+    /// Moves `entering` by `step`, and exchanges it for the variable at `place`, which goes to `side`.
+    pub(super) fn exchange(&mut self, entering: usize, place: usize, step: f64, side: Position) {
+        let began = self.profiler.begin();
+        let Self { variables, basics, .. } = self;
+        let (leaving, pivot) = (basics.variables[place] as usize, self.tableau_column.values[place]);
+        let dual_step = variables.reduced_cost[entering] / pivot;
+        self.objective += step * variables.reduced_cost[entering];
+        if dual_step != 0.0 {
+            self.tableau_row.line().add_to(&mut variables.reduced_cost, -dual_step);
+        }
+        (variables.reduced_cost[entering], variables.reduced_cost[leaving]) = (0.0, -dual_step);
+        basics.advance(&self.tableau_column, step);
+        let ((lower, upper), value) = (variables.bounds[entering], variables.value[entering] + step);
+        let tolerance = variables.primal_tolerance(entering);
+        basics.entries[place] =
+            Basic { value, lower, upper, tolerance, weight: basics.entries[place].weight };
+        basics.variables[place] = entering as u32;
+        basics.rate(place);
+        variables.put(entering, Position::Basic);
+        variables.put(leaving, side);
+        self.row_copy.set_movable(&self.columns, entering, false);
+        self.row_copy.set_movable(&self.columns, leaving, variables.can_move(leaving));
+        self.profiler.end(Kernel::ValueUpdate, began, || None);
+        self.profiler.time(Kernel::FactorUpdate, || self.factor.update(place, pivot));
+        self.has_exact_duals = false;
+        self.iterations += 1;
+    }
+}

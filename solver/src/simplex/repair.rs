@@ -1,0 +1,105 @@
+//! Factorising the basis, and mending one that is singular or of the wrong size.
+
+use super::basics::Basic;
+use super::engine::Engine;
+use super::{LpStatus, Position};
+use crate::Kernel;
+use crate::factor::Deficiency;
+use crate::sparse::Lines;
+
+/// Repairs tried before all the columns leave the basis.
+const MOST_REPAIRS: usize = 3;
+/// A solve that meets more singular bases and refused pivots than this gives up.
+const MOST_MISHAPS: u32 = 200;
+
+impl Engine {
+    /// Stores the edge weights by variable, so that the positions and the LP may change.
+    pub(super) fn put_basis_aside(&mut self) {
+        for (&variable, basic) in self.basics.variables.iter().zip(&self.basics.entries) {
+            self.variables.weight[variable as usize] = basic.weight;
+        }
+        self.basics.variables.clear();
+        self.basics.entries.clear();
+        (self.has_factors, self.has_exact_duals) = (false, false);
+    }
+
+    fn gather_basis(&mut self) {
+        let Self { variables, basics, .. } = self;
+        for variable in
+            (0..variables.count()).filter(|&variable| variables.position[variable] == Position::Basic)
+        {
+            let (tolerance, weight) = (variables.primal_tolerance(variable), variables.weight[variable]);
+            basics.variables.push(variable as u32);
+            basics.entries.push(Basic { tolerance, weight, ..Basic::default() });
+        }
+    }
+
+    /// Makes fresh factors. Returns whether the basis had to change for that.
+    pub(super) fn factorise(&mut self) -> bool {
+        let began = self.profiler.begin();
+        let mut repairs = 0;
+        loop {
+            if !self.has_factors {
+                self.gather_basis();
+            }
+            let rows = self.row_count();
+            let Err(deficiency) = self.factor.factorise(&self.columns, &self.basics.variables, rows) else {
+                break;
+            };
+            repairs += 1;
+            if repairs > MOST_REPAIRS {
+                self.take_slack_basis();
+            } else {
+                self.repair(deficiency);
+            }
+        }
+        self.has_factors = true;
+        self.profiler.end(Kernel::Factorisation, began, || self.factor.density());
+        repairs > 0
+    }
+
+    /// Renews the factors between iterations. Values and reduced costs are the caller's to renew.
+    pub(super) fn refactorise(&mut self) -> Result<(), LpStatus> {
+        if self.factorise() {
+            self.note_mishap()?;
+            self.settle_nonbasics();
+        }
+        Ok(())
+    }
+
+    pub(super) fn note_mishap(&mut self) -> Result<(), LpStatus> {
+        self.mishaps += 1;
+        self.factor.tighten();
+        if self.mishaps > MOST_MISHAPS { Err(LpStatus::Failed) } else { Ok(()) }
+    }
+
+    pub(super) fn take_slack_basis(&mut self) {
+        self.put_basis_aside();
+        let columns = self.column_count();
+        self.variables.position[..columns].fill(Position::AtLower);
+        self.variables.position[columns..].fill(Position::Basic);
+        self.variables.weight.fill(1.0);
+    }
+
+    /// Swaps dependent columns for the slacks of the rows that they leave uncovered.
+    fn repair(&mut self, mut deficiency: Deficiency) {
+        if self.chains.is_used() {
+            // A slack covers just its own row only in the rows as given.
+            let mut plain = Lines::default();
+            self.basics
+                .variables
+                .iter()
+                .for_each(|&variable| self.chains.expand(self.columns.line(variable as usize), &mut plain));
+            let (places, rows) = (Vec::from_iter(0..plain.count() as u32), self.row_count());
+            deficiency = self.factor.factorise(&plain, &places, rows).err().unwrap_or(deficiency);
+        }
+        for place in deficiency.places {
+            let Basic { value, lower, upper, .. } = self.basics.entries[place];
+            let nearer = if upper - value < value - lower { Position::AtUpper } else { Position::AtLower };
+            self.variables.position[self.basics.variables[place] as usize] = nearer;
+        }
+        self.put_basis_aside();
+        let columns = self.column_count();
+        deficiency.rows.into_iter().for_each(|row| self.variables.position[columns + row] = Position::Basic);
+    }
+}
