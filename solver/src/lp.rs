@@ -48,7 +48,7 @@ fn presolved_basis(model: &Model, options: &Options, iterations: &mut u64) -> Op
             duals: simplex.duals().to_vec(),
             basis: simplex.basis(),
         };
-        options.profiler.time(Kernel::Presolve, || postsolve.restore_solution(&solution).basis)
+        options.profiler.time(Kernel::Presolve, || postsolve.restore_solution(&reduced, &solution).basis)
     })
 }
 

@@ -1,6 +1,29 @@
 //! Making a model smaller before it is solved, and carrying the answer back.
+//!
+//! The reductions follow Andersen and Andersen (1995) for LPs, and Achterberg, Bixby, Gu, Rothberg and
+//! Weninger (2020) for MIPs. Each has a file, which also holds its undo.
 
-use crate::{Basis, Model, Options};
+mod activity;
+mod agenda;
+mod integer;
+mod linear;
+mod lines;
+mod matrix;
+mod numerics;
+mod postsolve;
+mod problem;
+mod schedule;
+mod selection;
+#[cfg(test)]
+mod tests;
+mod transfer;
+
+pub(crate) use postsolve::{Postsolve, Solution};
+
+use crate::{Kernel, Model, Options};
+use problem::Problem;
+use schedule::Schedule;
+use selection::Reductions;
 
 /// What has to survive presolve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,9 +37,10 @@ pub(crate) enum Scope {
 /// What presolve made of a model.
 #[derive(Debug)]
 pub(crate) enum Presolved {
-    /// A model with the same sense and optimum, perhaps with no rows or columns.
+    /// A model with the same sense and optimum, perhaps with no rows or columns. What is left keeps its
+    /// order and its priorities, but no names.
     Reduced(Model, Postsolve),
-    /// There was nothing worth doing.
+    /// There was nothing worth doing, or no time to do it.
     Unchanged,
     /// No point is feasible.
     Infeasible,
@@ -24,36 +48,45 @@ pub(crate) enum Presolved {
     UnboundedOrInfeasible,
 }
 
-/// An LP's solution, in the model's sense.
-#[derive(Clone, Debug)]
-pub(crate) struct Solution {
-    pub(crate) values: Vec<f64>,
-    pub(crate) duals: Vec<f64>,
-    pub(crate) basis: Basis,
+/// A finding that ends presolve.
+#[derive(Clone, Copy, Debug)]
+enum Verdict {
+    Infeasible,
+    UnboundedOrInfeasible,
 }
 
-/// The way back from a reduced model.
-#[derive(Debug)]
-pub(crate) struct Postsolve;
+/// How a reduction ends.
+type Step = Result<(), Verdict>;
 
-impl Postsolve {
-    /// The original model's point for a feasible point of the reduced one.
-    pub(crate) fn restore_point(&self, point: &[f64]) -> Vec<f64> {
-        point.to_vec()
-    }
-
-    /// The original LP's optimal basic solution for that of the reduced one.
-    pub(crate) fn restore_solution(&self, solution: &Solution) -> Solution {
-        solution.clone()
-    }
-
-    /// The reduced model's point for one of the original. It may be infeasible.
-    pub(crate) fn reduce_point(&self, point: &[f64]) -> Vec<f64> {
-        point.to_vec()
-    }
-}
+/// An LP that keeps more than this share of its rows, columns and nonzeros is not worth the way back.
+const WORTHWHILE_SHARE: f64 = 0.98;
 
 /// Reduces a valid model.
-pub(crate) fn presolve(_model: &Model, _scope: Scope, _options: &Options) -> Presolved {
-    Presolved::Unchanged
+pub(crate) fn presolve(model: &Model, scope: Scope, options: &Options) -> Presolved {
+    options.profiler.time(Kernel::Presolve, || match Reductions::suited_to(model, scope) {
+        Some(reductions) => presolve_with(model, scope, options, reductions),
+        None => Presolved::Unchanged,
+    })
+}
+
+fn presolve_with(model: &Model, scope: Scope, options: &Options, reductions: Reductions) -> Presolved {
+    if options.stop.is_due() {
+        return Presolved::Unchanged;
+    }
+    let mut problem = Problem::load(model, scope, &options.stop);
+    let before = problem.size();
+    match Schedule::new(&mut problem, reductions).run() {
+        Err(Verdict::Infeasible) => return Presolved::Infeasible,
+        Err(Verdict::UnboundedOrInfeasible) => return Presolved::UnboundedOrInfeasible,
+        Ok(()) => {}
+    }
+    let is_worthwhile = match scope {
+        Scope::Lp => problem.size().is_below(WORTHWHILE_SHARE, before),
+        Scope::Mip => problem.changes > 0,
+    };
+    if !is_worthwhile || options.stop.is_due() {
+        return Presolved::Unchanged;
+    }
+    let (reduced, postsolve) = problem.unload(model);
+    Presolved::Reduced(reduced, postsolve)
 }

@@ -1,5 +1,0 @@
-//! The tree against enumeration, and its promises one by one.
-
-mod cuts;
-mod enumeration;
-mod random;

@@ -1,0 +1,11 @@
+//! The reductions that only MIPs get. They keep an optimal point, but not the duals.
+
+pub(super) mod bound_tightening;
+pub(super) mod clique_merging;
+pub(super) mod coefficient_tightening;
+pub(super) mod divisibility;
+pub(super) mod dominated_columns;
+pub(super) mod implied_integers;
+pub(super) mod nested_rows;
+pub(super) mod probing;
+mod propagator;

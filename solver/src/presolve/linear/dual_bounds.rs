@@ -1,0 +1,92 @@
+//! Columns without a bound put bounds on the duals, and these fix the sign of other columns' reduced costs.
+//!
+//! In a MIP only continuous columns give bounds: they can make up for any move of the column to be fixed.
+
+use super::fixed_column;
+use crate::presolve::Step;
+use crate::presolve::activity::Activity;
+use crate::presolve::numerics::{Interval, Side, VIOLATION, cancelling_sum};
+use crate::presolve::problem::Problem;
+
+/// Sweeps over the columns. Later ones rarely find more.
+const SWEEPS: usize = 2;
+
+struct DualBounds {
+    by_row: Vec<Interval>,
+    /// By column, whether a bound rests on it, so that it has to stay.
+    is_source: Vec<bool>,
+}
+
+pub(in crate::presolve) fn reduce_all(problem: &mut Problem) -> Step {
+    let Some(bounds) = DualBounds::of(problem) else { return Ok(()) };
+    for column in 0..problem.columns.len() {
+        if !problem.columns[column].present || bounds.is_source[column] {
+            continue;
+        }
+        let (price, cost) = (bounds.price(problem, column).range(), problem.columns[column].cost);
+        let gain = |side: Side| side.sign() * cancelling_sum(price[side.opposite()], -cost);
+        if let Some(side) = Side::BOTH.into_iter().find(|&side| gain(side) >= 0.0) {
+            fixed_column::push(problem, column, side, gain(side))?;
+        }
+    }
+    Ok(())
+}
+
+impl DualBounds {
+    /// None if the bounds cross: the simplex method is the better judge of what that means.
+    fn of(problem: &Problem) -> Option<Self> {
+        let signs = |sides: Interval| {
+            Interval::from_fn(
+                |side| if sides[side.opposite()].is_finite() { Interval::ALL[side] } else { 0.0 },
+            )
+        };
+        let by_row = problem.rows.iter().map(|row| signs(row.sides)).collect();
+        let mut bounds = Self { by_row, is_source: vec![false; problem.columns.len()] };
+        let limit_price = |column: usize| {
+            let cost = problem.columns[column].cost;
+            let limits =
+                Interval::from_fn(
+                    |side| if problem.can_ignore(column, side) { cost } else { Interval::ALL[side] },
+                );
+            (limits != Interval::ALL).then_some((column, limits))
+        };
+        let continuous = problem.present_columns().filter(|&column| !problem.columns[column].integer);
+        let mut sources: Vec<(usize, Interval)> = continuous.filter_map(limit_price).collect();
+        // Short and cheap columns give the best bounds, and leave the others free to be fixed.
+        let rank = |column: usize| (problem.matrix.column_length(column) > 1, problem.columns[column].cost);
+        sources.sort_by(|first, second| {
+            rank(first.0).partial_cmp(&rank(second.0)).unwrap_or(std::cmp::Ordering::Equal)
+        });
+        for _ in 0..SWEEPS {
+            for &(column, limits) in &sources {
+                bounds.propagate(problem, column, limits);
+            }
+        }
+        let is_usable = bounds.by_row.iter().all(|dual| dual.lower <= dual.upper) && !problem.is_exhausted();
+        is_usable.then_some(bounds)
+    }
+
+    /// The range of a column's terms times the duals.
+    fn price(&self, problem: &Problem, column: usize) -> Activity {
+        let mut price = Activity::default();
+        problem.matrix.column(column).for_each(|(row, value)| price.add(value, self.by_row[row]));
+        price
+    }
+
+    fn propagate(&mut self, problem: &Problem, column: usize, limits: Interval) {
+        let price = self.price(problem, column);
+        if !price.may_tighten(limits, f64::INFINITY) {
+            return;
+        }
+        for (row, value) in problem.matrix.column(column) {
+            let dual = &mut self.by_row[row];
+            let implied = price.implied(limits, value, *dual);
+            for side in Side::BOTH {
+                if dual.excess(side, implied[side]) < -VIOLATION {
+                    dual[side] = implied[side];
+                    self.is_source[column] = true;
+                }
+            }
+        }
+    }
+}

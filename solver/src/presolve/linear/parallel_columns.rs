@@ -1,0 +1,118 @@
+//! Columns that are multiples of each other: a cheaper one without a bound displaces a dearer one, and those
+//! of the same price merge.
+
+use super::{fixed_column, parallel};
+use crate::Position;
+use crate::presolve::Step;
+use crate::presolve::matrix::Term;
+use crate::presolve::numerics::{Interval, Side, cancelling_sum, is_huge, is_whole};
+use crate::presolve::postsolve::{Duals, Standing, Undo};
+use crate::presolve::problem::Problem;
+
+pub(in crate::presolve) fn reduce_all(problem: &mut Problem) -> Step {
+    let matrix = &problem.matrix;
+    for mut group in
+        parallel::groups(problem.present_columns(), problem.rows.len(), |column| matrix.column(column))
+    {
+        group.sort_by(|&first, &second| price(problem, first).total_cmp(&price(problem, second)));
+        displace(problem, group.iter().copied(), Side::Upper)?;
+        displace(problem, group.iter().rev().copied(), Side::Lower)?;
+        group.retain(|&(column, _)| problem.columns[column].present);
+        group.dedup_by(|gone, kept| merge(problem, *kept, *gone));
+    }
+    Ok(())
+}
+
+/// The cost of a column for each unit of the group's common direction.
+fn price(problem: &Problem, (column, ratio): Term) -> f64 {
+    problem.columns[column].cost / ratio + 0.0
+}
+
+/// The first column that can move towards `side` without limit does so for all later ones, which move back.
+fn displace(problem: &mut Problem, group: impl Iterator<Item = Term>, side: Side) -> Step {
+    let mut taker: Option<Term> = None;
+    for (column, ratio) in group {
+        if !problem.columns[column].present {
+            continue;
+        }
+        let can_take_over = |&(taker, scale): &Term| {
+            !problem.columns[taker].integer || problem.columns[column].integer && is_whole(ratio / scale)
+        };
+        if let Some(taker) = taker.filter(can_take_over) {
+            let saving = cancelling_sum(price(problem, (column, ratio)), -price(problem, taker));
+            fixed_column::push(problem, column, side.opposite().times(ratio), (saving * ratio).abs())?;
+        } else if problem.can_ignore(column, side.times(ratio)) {
+            taker = Some((column, ratio));
+        }
+    }
+    Ok(())
+}
+
+/// Lets `kept` stand for the sum of both, if they cost the same and any value of the sum can be split again.
+fn merge(problem: &mut Problem, kept: Term, gone: Term) -> bool {
+    let (staying, leaving) = (problem.columns[kept.0], problem.columns[gone.0]);
+    let ratio = gone.1 / kept.1;
+    let reach = leaving.bounds.times(ratio);
+    let can_split = staying.integer == leaving.integer
+        && (!staying.integer || ratio.abs() == 1.0 && staying.priority == leaving.priority)
+        && ![staying.bounds.lower, staying.bounds.upper, reach.lower, reach.upper].into_iter().any(is_huge);
+    if !can_split || cancelling_sum(leaving.cost, -ratio * staying.cost) != 0.0 {
+        return false;
+    }
+    problem.remove_column(gone.0);
+    problem.set_bounds(kept.0, staying.bounds.plus(reach));
+    let (kept_bounds, gone_bounds) = (staying.bounds, leaving.bounds);
+    problem.record(MergedColumns { kept: kept.0, gone: gone.0, ratio, kept_bounds, gone_bounds });
+    true
+}
+
+/// `kept` stands for itself plus `ratio` times `gone`.
+#[derive(Debug)]
+struct MergedColumns {
+    kept: usize,
+    gone: usize,
+    ratio: f64,
+    kept_bounds: Interval,
+    gone_bounds: Interval,
+}
+
+/// The bound, if any, that a value stands on. Without bounds, 0 does as well.
+fn rest(bounds: Interval, value: f64) -> Option<Standing> {
+    let side = Side::BOTH.into_iter().find(|&side| bounds[side] == value);
+    (side.is_some() || bounds == Interval::ALL && value == 0.0).then(|| Standing::resting(side, 0.0))
+}
+
+impl Undo for MergedColumns {
+    /// Puts at least one of the two on a bound.
+    fn restore_values(&self, values: &mut [f64]) {
+        let sum = values[self.kept];
+        let resting = self.gone_bounds.modest_side().map_or(0.0, |side| self.gone_bounds[side]);
+        let wanted = cancelling_sum(sum, -self.ratio * resting);
+        let kept = self.kept_bounds.nearest(wanted);
+        let gone = if kept == wanted { resting } else { cancelling_sum(sum, -kept) / self.ratio };
+        (values[self.kept], values[self.gone]) = (kept, self.gone_bounds.nearest(gone) + 0.0);
+    }
+
+    fn restore_duals(&self, values: &[f64], duals: &mut Duals) {
+        let merged = duals.columns[self.kept];
+        if let Some(side) = merged.side() {
+            duals.columns[self.gone] = Standing::at(side.times(self.ratio), self.ratio * merged.dual);
+            return;
+        }
+        let (kept_rest, gone_rest) =
+            (rest(self.kept_bounds, values[self.kept]), rest(self.gone_bounds, values[self.gone]));
+        // A free sum that was nonbasic may split into a value off every bound, which no basis can express.
+        let nonbasic = |bounds: Interval| Standing::resting(bounds.modest_side(), 0.0);
+        (duals.columns[self.kept], duals.columns[self.gone]) = match (merged.position, kept_rest, gone_rest) {
+            (Position::Basic, _, Some(gone)) => (Standing::BASIC, gone),
+            (Position::Basic, Some(kept), None) => (kept, Standing::BASIC),
+            (_, kept, gone) => {
+                (kept.unwrap_or(nonbasic(self.kept_bounds)), gone.unwrap_or(nonbasic(self.gone_bounds)))
+            }
+        };
+    }
+
+    fn reduce_values(&self, values: &mut [f64]) {
+        values[self.kept] += self.ratio * values[self.gone];
+    }
+}
