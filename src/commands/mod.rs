@@ -4,6 +4,7 @@ mod bound;
 mod export;
 mod generate;
 mod methods;
+mod mip;
 mod solve;
 
 use std::process::ExitCode;
@@ -21,6 +22,8 @@ pub(crate) enum Command {
     Bound(bound::Bound),
     /// Write a method's model as MPS or LP
     Export(export::Export),
+    /// Solve any LP or MIP from an MPS or LP file
+    Mip(mip::Mip),
     /// Write instances of the papers' classes
     Generate(generate::Generate),
     /// List the methods, or those that apply to a file
@@ -33,6 +36,7 @@ impl Command {
             Self::Solve(command) => command.run(flags)?,
             Self::Bound(command) => command.run(flags)?,
             Self::Export(command) => command.run(flags)?,
+            Self::Mip(command) => command.run(flags)?,
             Self::Generate(command) => command.run(flags)?,
             Self::Methods(command) => command.run(flags)?,
         }
