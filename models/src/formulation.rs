@@ -79,8 +79,9 @@ pub(crate) fn search<F: Formulation>(
     if start.is_none() {
         options.cutoff = known.map(|value| value.to_f64() / unit.to_f64() - 0.5);
     }
-    let mut search =
-        Search::new(model, &options).on_progress(|now: &Progress<'_>| absorb(now.new_point, now.bound));
+    let mut search = Search::new(model, &options)
+        .objective_step(1.0)
+        .on_progress(|now: &Progress<'_>| absorb(now.new_point, now.bound));
     if let Some(point) = start {
         search = search.start(point);
     }

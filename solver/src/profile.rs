@@ -30,6 +30,18 @@ pub enum Kernel {
     ColumnPricing,
     /// Presolve and postsolve.
     Presolve,
+    /// Propagating bounds in the tree.
+    Propagation,
+    /// Learning from empty nodes.
+    ConflictAnalysis,
+    /// Finding and choosing cuts and lazy rows.
+    Separation,
+    /// Choosing how to split a node, with the simplex kernels that strong branching calls.
+    Branching,
+    /// Looking for points, with the simplex kernels and the searches that this calls.
+    Heuristics,
+    /// Moving from one node to another.
+    NodeSwitch,
 }
 
 impl Kernel {
@@ -47,6 +59,12 @@ impl Kernel {
             Self::ValueUpdate => "value-update",
             Self::ColumnPricing => "column-pricing",
             Self::Presolve => "presolve",
+            Self::Propagation => "propagation",
+            Self::ConflictAnalysis => "conflict-analysis",
+            Self::Separation => "separation",
+            Self::Branching => "branching",
+            Self::Heuristics => "heuristics",
+            Self::NodeSwitch => "node-switch",
         }
     }
 }

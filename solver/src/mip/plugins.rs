@@ -5,6 +5,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
+use super::domain::Domain;
 use crate::{Column, Constraint, Model, Variable};
 
 /// Rows that belong to the model, but are too many to write down.
@@ -119,8 +120,7 @@ pub struct Node<'a> {
     pub(super) values: &'a [f64],
     pub(super) objective: f64,
     pub(super) cutoff: Option<f64>,
-    pub(super) lower: &'a [f64],
-    pub(super) upper: &'a [f64],
+    pub(super) domain: &'a Domain<'a>,
     pub(super) branched: &'a [Column],
     pub(super) decisions: &'a [Decision],
 }
@@ -153,7 +153,7 @@ impl<'a> Node<'a> {
 
     /// A column's bounds in this node.
     pub fn bounds(&self, column: Column) -> (f64, f64) {
-        (self.lower[column.index()], self.upper[column.index()])
+        self.domain.range(column.index())
     }
 
     /// The columns whose bounds were narrowed by the splits above this node. One may occur twice.
@@ -164,5 +164,25 @@ impl<'a> Node<'a> {
     /// The decisions of type `T` that lead to this node, from the root down.
     pub fn decisions<T: Any>(&self) -> impl Iterator<Item = &'a T> + use<'a, T> {
         self.decisions.iter().filter_map(|decision| decision.downcast_ref())
+    }
+}
+
+/// The plug-ins of one search.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Plugins<'a> {
+    pub(super) lazy_rows: Option<&'a dyn LazyRows>,
+    pub(super) pricer: Option<&'a dyn Pricer>,
+    pub(super) brancher: Option<&'a dyn Brancher>,
+    pub(super) heuristic: Option<&'a dyn Heuristic>,
+}
+
+impl Plugins<'_> {
+    /// Whether the model's rows and columns are all written down.
+    pub(super) fn model_is_complete(&self) -> bool {
+        self.lazy_rows.is_none() && self.pricer.is_none()
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.model_is_complete() && self.brancher.is_none() && self.heuristic.is_none()
     }
 }

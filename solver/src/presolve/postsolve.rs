@@ -119,6 +119,11 @@ impl Postsolve {
         values
     }
 
+    /// The original column in the place of each reduced one.
+    pub(crate) fn kept_columns(&self) -> impl Iterator<Item = usize> + '_ {
+        self.columns.iter().map(|kept| kept.index)
+    }
+
     /// The original model's point for a feasible point of the reduced one.
     pub(crate) fn restore_point(&self, point: &[f64]) -> Vec<f64> {
         let mut values = self.spread(point);

@@ -1,0 +1,112 @@
+//! A cut, and the cleaning that makes an inequality safe to put in the LP.
+
+use super::view::View;
+use crate::mip::domain::Side;
+use crate::mip::problem::activity;
+use crate::{Column, Constraint};
+
+/// A coefficient this small against the largest would harm the factorisation, so a bound takes its place.
+const LEAST_COEFFICIENT: f64 = 1e-5;
+/// One this small is an error of the multipliers, and is dropped even where there is no bound.
+const NOISE: f64 = 1e-12;
+/// The right side is eased by this share of its size, for the rounding errors of the derivation.
+const EASING: f64 = 1e-11;
+/// Coefficients this near to whole numbers are made whole, if none is larger than this.
+const NEAR_WHOLE: f64 = 1e-9;
+const LARGEST_WHOLE: f64 = 1000.0;
+/// A whole right side may come out this much too low.
+const WHOLE_SIDE_ERROR: f64 = 1e-5;
+/// The LP's solution must lie this far beyond a cut.
+pub(super) const LEAST_EFFICACY: f64 = 1e-4;
+
+#[derive(Debug)]
+pub(in crate::mip) struct Cut {
+    pub(in crate::mip) row: Constraint,
+    /// It is part of the model, so it must never be forgotten.
+    pub(in crate::mip) is_lazy: bool,
+    /// Its columns and coefficients are all whole.
+    pub(super) is_whole: bool,
+    pub(super) norm: f64,
+}
+
+impl Cut {
+    pub(in crate::mip) fn lazy(row: Constraint) -> Self {
+        Self { row, is_lazy: true, is_whole: false, norm: 1.0 }
+    }
+
+    /// How far a point lies beyond it.
+    pub(super) fn efficacy(&self, point: &[f64]) -> f64 {
+        (activity(&self.row.terms, point) - self.row.upper) / self.norm
+    }
+
+    /// Cleans `Σ terms ≤ limit`, in which no column occurs twice. Returns none if the LP's solution survives.
+    pub(super) fn new(view: &View<'_>, mut terms: Vec<(Column, f64)>, mut limit: f64) -> Option<Self> {
+        let least = |column: Column, value: f64| view.domain.global_least(Side::of(column.index(), value));
+        let is_fixed = |column: Column| least(column, 1.0) == -least(column, -1.0);
+        let sizes = terms.iter().filter(|term| !is_fixed(term.0)).map(|term| term.1.abs());
+        let largest = sizes.fold(0.0, f64::max);
+        let mut size = limit.abs();
+        terms.retain(|&(column, value)| {
+            let is_kept = value.abs() > LEAST_COEFFICIENT * largest && !is_fixed(column);
+            if !is_kept && (least(column, value).is_finite() || value.abs() > NOISE * largest) {
+                limit -= value.abs() * least(column, value);
+                size += (value * least(column, value)).abs();
+            }
+            is_kept
+        });
+        limit += EASING * size;
+        if terms.is_empty() || !limit.is_finite() || activity(&terms, view.values) <= limit {
+            return None;
+        }
+        tighten_coefficients(view, &mut terms, &mut limit);
+        let is_whole = make_whole(view, &mut terms, &mut limit);
+        if !is_whole {
+            let scale = (-terms.iter().map(|term| term.1.abs()).fold(0.0, f64::max).log2().round()).exp2();
+            terms.iter_mut().for_each(|term| term.1 *= scale);
+            limit *= scale;
+        }
+        terms.sort_unstable_by_key(|term| term.0);
+        let norm = terms.iter().map(|term| term.1 * term.1).sum::<f64>().sqrt();
+        let row = Constraint { terms, lower: f64::NEG_INFINITY, upper: limit, name: None };
+        Some(Self { row, is_lazy: false, is_whole, norm })
+            .filter(|cut| cut.efficacy(view.values) > LEAST_EFFICACY)
+    }
+}
+
+/// An integer column needs no larger coefficient than the most by which the cut can be broken.
+fn tighten_coefficients(view: &View<'_>, terms: &mut [(Column, f64)], limit: &mut f64) {
+    let most = |column: Column, value: f64| -view.domain.global_least(Side::of(column.index(), -value));
+    let excess = terms.iter().map(|&(column, value)| value.abs() * most(column, value)).sum::<f64>() - *limit;
+    let largest = terms.iter().map(|term| term.1.abs()).fold(0.0, f64::max);
+    if excess < LEAST_EFFICACY * largest {
+        return;
+    }
+    for (column, value) in terms {
+        if view.domain.is_integer(column.index()) && value.abs() > excess {
+            *limit -= (value.abs() - excess) * most(*column, *value);
+            *value = excess.copysign(*value);
+        }
+    }
+}
+
+/// Scales a cut on bounded integer columns to small whole coefficients if it can, and rounds its right side.
+fn make_whole(view: &View<'_>, terms: &mut [(Column, f64)], limit: &mut f64) -> bool {
+    if terms.iter().any(|term| !view.domain.is_integer(term.0.index())) {
+        return false;
+    }
+    let smallest = terms.iter().map(|term| term.1.abs()).fold(f64::INFINITY, f64::min);
+    let fits = |scale: &f64| {
+        let mut scaled = terms.iter().map(|term| term.1 * scale);
+        scaled.all(|value| value.abs() <= LARGEST_WHOLE && (value - value.round()).abs() <= NEAR_WHOLE)
+    };
+    let Some(scale) = (1..=6).map(|multiple| f64::from(multiple) / smallest).find(fits) else { return false };
+    let mut eased = *limit * scale + WHOLE_SIDE_ERROR;
+    for (column, value) in terms {
+        let (lower, upper) = view.domain.global_range(column.index());
+        let error = (*value * scale - (*value * scale).round()).abs();
+        eased += error * lower.abs().max(upper.abs()).min(1.0 / NEAR_WHOLE);
+        *value = (*value * scale).round();
+    }
+    *limit = eased.floor();
+    true
+}

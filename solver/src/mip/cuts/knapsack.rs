@@ -1,0 +1,219 @@
+//! From a sum of rows to a mixed knapsack over variables that start at 0, and from its cuts back to columns.
+
+use super::view::{Anchor, View};
+use super::{Cut, Family, cover, mir};
+use crate::mip::lists::Accumulator;
+use crate::tolerance::FEASIBILITY;
+use crate::{Column, Stop};
+
+/// A coefficient this small against the largest multiplier is left over from a basic column.
+const NOISE: f64 = 1e-11;
+/// A cut may have this many terms, and this share of the columns besides.
+const BASE_LENGTH: usize = 100;
+const LENGTH_PER_COLUMN: f64 = 0.15;
+
+/// `sign · variable − anchor`, which is at least 0, with its weight in the knapsack.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Item {
+    variable: usize,
+    sign: f64,
+    anchor: Anchor,
+    pub(super) weight: f64,
+    pub(super) value: f64,
+    /// Its largest value.
+    pub(super) range: f64,
+}
+
+/// `Σ integers + Σ continuous ≤ capacity`. The continuous weights are negative.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Knapsack {
+    /// Those with a positive value come first.
+    pub(super) integers: Vec<Item>,
+    pub(super) active: usize,
+    pub(super) continuous: Vec<Item>,
+    pub(super) capacity: f64,
+}
+
+impl Knapsack {
+    /// Measures an integer item from its other bound.
+    pub(super) fn complement(&mut self, index: usize) {
+        let item = &mut self.integers[index];
+        self.capacity -= item.weight * item.range;
+        item.anchor.constant = -(item.anchor.constant + item.range);
+        (item.sign, item.weight, item.value) = (-item.sign, -item.weight, item.range - item.value);
+    }
+
+    /// The value of the continuous part, and the sum of its squared weights.
+    pub(super) fn continuous_part(&self) -> (f64, f64) {
+        let add = |(sum, squares), item: &Item| {
+            (sum + item.weight * item.value, squares + item.weight * item.weight)
+        };
+        self.continuous.iter().fold((0.0, 0.0), add)
+    }
+}
+
+/// `Σ weights · integers + scale · (the continuous part) ≤ capacity`
+#[derive(Debug)]
+pub(super) struct Rounded {
+    pub(super) weights: Vec<f64>,
+    pub(super) scale: f64,
+    pub(super) capacity: f64,
+}
+
+/// Turns sums of rows into cuts.
+pub(super) struct Rounder<'a> {
+    pub(super) view: &'a View<'a>,
+    families: &'a [Family],
+    stop: &'a Stop,
+    budget: u64,
+    /// Over the variables; it is 0 at every point.
+    pub(super) sum: Accumulator,
+    largest_multiplier: f64,
+    scratch: Accumulator,
+    knapsack: Knapsack,
+    pub(super) cuts: Vec<Cut>,
+    pub(super) work: u64,
+}
+
+impl<'a> Rounder<'a> {
+    pub(super) fn new(view: &'a View<'a>, families: &'a [Family], budget: u64, stop: &'a Stop) -> Self {
+        let (sum, scratch, knapsack, cuts) = Default::default();
+        Self { view, families, stop, budget, sum, largest_multiplier: 0.0, scratch, knapsack, cuts, work: 0 }
+    }
+
+    /// Whether a family that began at this much work may go on.
+    pub(super) fn has_budget(&self, began: u64) -> bool {
+        self.work < began + self.budget && !self.stop.is_due()
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.sum.reset(self.view.standings.len());
+        self.largest_multiplier = 0.0;
+    }
+
+    /// Adds a multiple of `terms − activity` to the sum.
+    pub(super) fn add_row(&mut self, row: usize, multiplier: f64) {
+        let terms = self.view.terms(row);
+        terms.iter().for_each(|&(column, value)| self.sum.add(column.index(), multiplier * value));
+        self.sum.add(self.view.column_count() + row, -multiplier);
+        self.largest_multiplier = self.largest_multiplier.max(multiplier.abs());
+        self.work += 4 + 2 * terms.len() as u64;
+    }
+
+    /// Cuts from `sign · sum ≤ 0` by rounding alone. Says whether it found one.
+    pub(super) fn round(&mut self, sign: f64) -> bool {
+        self.build_knapsack(sign).is_some() && self.try_mir()
+    }
+
+    /// Cuts from `sign · sum ≤ 0` by every family for knapsacks. Says whether it found one.
+    pub(super) fn round_or_cover(&mut self, sign: f64) -> bool {
+        if self.build_knapsack(sign).is_none() {
+            return false;
+        }
+        let has_mir = self.families.contains(&Family::Mir) && self.try_mir();
+        self.work += 10 * self.knapsack.integers.len() as u64;
+        let cover = cover::lifted_cover(&mut self.knapsack, self.families);
+        cover.is_some_and(|cover| self.keep(&cover)) || has_mir
+    }
+
+    fn try_mir(&mut self) -> bool {
+        mir::best_rounding(&mut self.knapsack, &mut self.work).is_some_and(|rounded| self.keep(&rounded))
+    }
+
+    /// Shifts each variable to its nearer bound. Fails if one has none, or if no integer item is off its bound.
+    fn build_knapsack(&mut self, sign: f64) -> Option<()> {
+        let (view, knapsack) = (self.view, &mut self.knapsack);
+        knapsack.integers.clear();
+        knapsack.continuous.clear();
+        knapsack.capacity = 0.0;
+        self.scratch.reset(view.standings.len());
+        let shift = |variable: usize, coefficient: f64| {
+            let standing = &view.standings[variable];
+            let [below, above] = standing.distances;
+            // On a tie, the bound that makes the weight positive lets the item be dropped.
+            let from_above =
+                if (below - above).abs() <= FEASIBILITY { coefficient < 0.0 } else { above < below };
+            let (end, sign) = if from_above { (1, -1.0) } else { (0, 1.0) };
+            let (anchor, value) = (standing.anchors[end], standing.distances[end]);
+            let is_bounded = standing.distances[1 - end].is_finite();
+            let range = if is_bounded {
+                -standing.anchors[1 - end].constant - anchor.constant
+            } else {
+                f64::INFINITY
+            };
+            value.is_finite().then_some(Item {
+                variable,
+                sign,
+                anchor,
+                weight: sign * coefficient,
+                value,
+                range,
+            })
+        };
+        for (variable, coefficient) in self.sum.entries() {
+            let (standing, coefficient) = (&view.standings[variable], sign * coefficient);
+            self.work += 6;
+            if standing.is_fixed {
+                knapsack.capacity -= coefficient * standing.anchors[0].constant;
+            } else if coefficient.abs() <= NOISE * self.largest_multiplier {
+                let least = standing.anchors[usize::from(coefficient < 0.0)];
+                if least.link.is_none() && least.constant.is_finite() {
+                    knapsack.capacity -= coefficient.abs() * least.constant;
+                }
+            } else if standing.is_integer {
+                self.scratch.add(variable, coefficient);
+            } else {
+                let item = shift(variable, coefficient)?;
+                knapsack.capacity -= item.weight * item.anchor.constant;
+                if let Some((column, slope)) = item.anchor.link {
+                    self.scratch.add(column, item.weight * slope);
+                }
+                knapsack.continuous.extend((item.weight < 0.0).then_some(item));
+            }
+        }
+        knapsack.active = 0;
+        for (variable, coefficient) in self.scratch.entries() {
+            let item = shift(variable, coefficient)?;
+            knapsack.capacity -= item.weight * item.anchor.constant;
+            if item.range > 0.0 {
+                knapsack.integers.push(item);
+                if item.value > FEASIBILITY {
+                    let last = knapsack.integers.len() - 1;
+                    knapsack.integers.swap(knapsack.active, last);
+                    knapsack.active += 1;
+                }
+            }
+        }
+        (knapsack.active > 0).then_some(())
+    }
+
+    /// Writes a cut on the knapsack in terms of the columns, and keeps it if it is of use.
+    fn keep(&mut self, rounded: &Rounded) -> bool {
+        let (view, columns) = (self.view, self.view.column_count());
+        self.scratch.reset(view.standings.len());
+        let integers = self.knapsack.integers.iter().zip(rounded.weights.iter().copied());
+        let continuous = self.knapsack.continuous.iter().map(|item| (item, rounded.scale * item.weight));
+        let mut limit = rounded.capacity;
+        for (item, weight) in integers.chain(continuous).filter(|entry| entry.1 != 0.0) {
+            limit += weight * item.anchor.constant;
+            if let Some((column, slope)) = item.anchor.link {
+                self.scratch.add(column, -weight * slope);
+            }
+            if let Some(row) = item.variable.checked_sub(columns) {
+                let terms = view.terms(row);
+                terms.iter().for_each(|&(column, value)| {
+                    self.scratch.add(column.index(), weight * item.sign * value)
+                });
+                self.work += 2 * terms.len() as u64;
+            } else {
+                self.scratch.add(item.variable, weight * item.sign);
+            }
+        }
+        let terms: Vec<_> =
+            self.scratch.entries().map(|(column, value)| (Column::at(column), value)).collect();
+        self.work += 20 * terms.len() as u64;
+        let longest = BASE_LENGTH + (LENGTH_PER_COLUMN * columns as f64) as usize;
+        let cut = Cut::new(view, terms, limit).filter(|cut| cut.row.terms.len() <= longest);
+        cut.map(|cut| self.cuts.push(cut)).is_some()
+    }
+}

@@ -1,0 +1,184 @@
+//! Searches of small parts of the model: RENS (Berthold 2014), RINS (Danna et al. 2005) and proximity.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use rand::Rng;
+
+use crate::mip::driver::{Findings, search_nested};
+use crate::mip::tree::Worker;
+use crate::mip::{Effort, Plan, Search, proximity};
+use crate::tolerance::INTEGRALITY;
+use crate::{Error, Model, Options, Variable};
+
+/// With fewer of the integer columns fixed, a part is hardly easier than the whole.
+const LEAST_FIXED_SHARE: f64 = 0.3;
+const NODE_LIMIT: u64 = 1000;
+/// A part must close this share of the gap between the LP and the best point.
+const LEAST_PROGRESS: f64 = 0.01;
+/// Proximity search aims at this share of that gap.
+const PROXIMITY_AIM: f64 = 0.1;
+
+/// The share of the integer columns that a neighbourhood leaves free at least.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Size(f64);
+
+impl Default for Size {
+    fn default() -> Self {
+        Self(0.15)
+    }
+}
+
+impl Size {
+    /// Grows after a part that was searched in vain, and shrinks after one that was too large to search.
+    fn adapt(&mut self, findings: &Findings) {
+        let factor = match (findings.is_complete, findings.point.is_some()) {
+            (true, false) => 1.4,
+            (false, false) => 0.6,
+            (_, true) => 1.0,
+        };
+        self.0 = (self.0 * factor).clamp(0.005, 1.0 - 1.1 * LEAST_FIXED_SHARE);
+    }
+}
+
+/// A model without its fixed columns.
+struct Part {
+    model: Model,
+    /// The whole model's point, with the fixed columns filled in.
+    point: Vec<f64>,
+    kept: Vec<usize>,
+}
+
+impl Part {
+    fn new(whole: &Model, ranges: &[(f64, f64)]) -> Self {
+        let mut model = Model::new();
+        (model.rows, model.offset) = (whole.rows.clone(), whole.offset);
+        let mut kept = Vec::new();
+        for (column, (variable, &(lower, upper))) in whole.columns.iter().zip(ranges).enumerate() {
+            if lower < upper {
+                kept.push(column);
+                model.add_column(Variable { lower, upper, ..variable.clone() });
+            } else if lower != 0.0 {
+                model.offset += variable.cost * lower;
+                for &(row, coefficient) in &variable.entries {
+                    let data = &mut model.rows[row.index()];
+                    (data.lower, data.upper) =
+                        (data.lower - coefficient * lower, data.upper - coefficient * lower);
+                }
+            }
+        }
+        Self { model, point: ranges.iter().map(|range| range.0).collect(), kept }
+    }
+
+    fn widen(mut self, point: &[f64]) -> Vec<f64> {
+        self.kept.iter().zip(point).for_each(|(&column, &value)| self.point[column] = value);
+        self.point
+    }
+}
+
+impl Worker<'_> {
+    /// RENS: fixes the columns that are whole in the LP's solution, and keeps the others next to it.
+    pub(super) fn search_around_solution(&mut self, budget: u64) -> Result<(), Error> {
+        let whole: Vec<f64> = self.lp.simplex.values().iter().map(|value| value.round()).collect();
+        let mut ranges = self.fix_agreeing(&whole, self.portfolio.rens, false);
+        if let Some(ranges) = &mut ranges {
+            self.fractional
+                .iter()
+                .for_each(|&(column, value)| ranges[column] = (value.floor(), value.ceil()));
+        }
+        let findings = self.search_part(ranges, budget)?;
+        self.portfolio.rens.adapt(&findings);
+        Ok(())
+    }
+
+    /// RINS: fixes the columns on which the LP's solution and the best point agree.
+    pub(super) fn search_between_points(&mut self, budget: u64) -> Result<(), Error> {
+        let ranges = self.guide().and_then(|guide| self.fix_agreeing(&guide, self.portfolio.rins, true));
+        let findings = self.search_part(ranges, budget)?;
+        self.portfolio.rins.adapt(&findings);
+        Ok(())
+    }
+
+    /// One round of proximity search.
+    pub(super) fn search_near_point(&mut self, budget: u64) -> Result<(), Error> {
+        let Some(guide) = self.guide().filter(|guide| self.problem.model.is_feasible(guide)) else {
+            return Ok(());
+        };
+        let value = self.problem.model.objective_at(&guide);
+        let aim = (PROXIMITY_AIM * (value - self.shared.record.bound())).max(value - self.limit);
+        if aim.is_finite() && aim > 0.0 {
+            let options = self.nested_options();
+            let findings = proximity::round(&self.problem.model, &guide, aim, &options, budget);
+            self.pay_for(&findings);
+            if let Some(point) = findings.point {
+                let point = self.complete(&point).unwrap_or(point);
+                self.try_point(point)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn global_ranges(&self) -> Vec<(f64, f64)> {
+        let range = |(column, variable): (usize, &Variable)| {
+            if variable.integer { self.domain.global_range(column) } else { (variable.lower, variable.upper) }
+        };
+        self.problem.model.columns.iter().enumerate().map(range).collect()
+    }
+
+    /// Fixes columns at `target` where the LP agrees, those with the largest reduced costs first. If `insist`,
+    /// it goes on to the nearest others until enough are fixed.
+    fn fix_agreeing(&mut self, target: &[f64], size: Size, insist: bool) -> Option<Vec<(f64, f64)>> {
+        let mut ranges = self.global_ranges();
+        let (values, costs) = (self.lp.simplex.values(), self.lp.simplex.reduced_costs());
+        let mut open = Vec::new();
+        for &column in self.problem.integers.iter().filter(|&&column| ranges[column].0 < ranges[column].1) {
+            let distance = (values[column] - target[column]).abs();
+            let blur = self.random.random_range(0.5..1.5);
+            let firmness =
+                if distance <= INTEGRALITY { costs[column].abs() + INTEGRALITY } else { -distance };
+            open.push((firmness * blur, column));
+        }
+        open.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        self.spent.elsewhere += 50 * open.len() as u64;
+        let share = |share: f64| (share * open.len() as f64) as usize;
+        let agreeing = open.partition_point(|entry| entry.0 > 0.0);
+        let count =
+            if insist { agreeing.max(share(1.0 - 3.0 * size.0)) } else { agreeing }.min(share(1.0 - size.0));
+        for &(_, column) in &open[..count] {
+            let value = target[column].round().clamp(ranges[column].0, ranges[column].1);
+            ranges[column] = (value, value);
+        }
+        (count >= share(LEAST_FIXED_SHARE)).then_some(ranges)
+    }
+
+    fn nested_options(&mut self) -> Options {
+        let (stop, profiler) = (self.shared.search.options.stop.clone(), Default::default());
+        Options {
+            stop,
+            profiler,
+            seed: self.random.random(),
+            node_limit: Some(NODE_LIMIT),
+            ..Options::default()
+        }
+    }
+
+    fn pay_for(&mut self, findings: &Findings) {
+        self.spent.elsewhere += findings.work + 10 * self.problem.nonzeros as u64;
+        self.shared.record.iterations.fetch_add(findings.iterations, Relaxed);
+    }
+
+    fn search_part(&mut self, ranges: Option<Vec<(f64, f64)>>, budget: u64) -> Result<Findings, Error> {
+        let Some(ranges) = ranges else { return Ok(Findings::default()) };
+        let part = Part::new(&self.problem.model, &ranges);
+        let progress = LEAST_PROGRESS * (self.limit - self.lp.simplex.objective()).max(0.0);
+        let options =
+            Options { cutoff: self.cutoff().map(|limit| limit - progress), ..self.nested_options() };
+        let cuts = if self.shared.search.plan.cuts == Effort::Off { Effort::Off } else { Effort::Low };
+        let plan = Plan { cuts, is_nested: true, work_limit: budget, ..Plan::default() };
+        let findings = search_nested(&Search { plan, ..Search::new(&part.model, &options) });
+        self.pay_for(&findings);
+        if let Some(point) = &findings.point {
+            self.try_point(part.widen(point))?;
+        }
+        Ok(findings)
+    }
+}

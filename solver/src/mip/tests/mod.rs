@@ -1,0 +1,5 @@
+//! The tree against enumeration, and its promises one by one.
+
+mod cuts;
+mod enumeration;
+mod random;

@@ -1,0 +1,190 @@
+//! Splitting a node: by a plug-in, or by reliability branching (Achterberg, Koch and Martin 2005).
+
+use std::sync::Arc;
+
+use super::Worker;
+use super::node::{OpenNode, Origin, Step};
+use super::worker::Exit;
+use crate::mip::domain::Bound;
+use crate::mip::plugins::{Child, Decision};
+use crate::tolerance::INTEGRALITY;
+use crate::{Column, Error, LpLimits, LpStatus};
+
+/// A column's pseudocosts are trusted after this many gains on each side.
+const RELIABLE_SAMPLES: u32 = 4;
+/// Strong branching ends after this many columns in a row that beat none before them.
+const LOOKAHEAD: u32 = 8;
+const PROBE_ITERATIONS: u64 = 100;
+/// Strong branching gets this much work, and this multiple of the work on the nodes themselves.
+const ALLOWANCE: u64 = 20_000_000;
+const WORK_SHARE: f64 = 0.5;
+
+/// A child to be.
+struct Part {
+    bounds: Vec<Bound>,
+    decisions: Vec<Decision>,
+    origin: Option<Origin>,
+    /// What it adds to its parent's estimate.
+    surcharge: f64,
+}
+
+impl From<Bound> for Part {
+    fn from(bound: Bound) -> Self {
+        Self { bounds: vec![bound], decisions: Vec::new(), origin: None, surcharge: 0.0 }
+    }
+}
+
+impl Worker<'_> {
+    /// Puts the children of a fractional node on the stack, or tightens the node and returns false.
+    pub(super) fn split(&mut self, node: &OpenNode) -> Result<bool, Exit> {
+        let brancher = self.shared.search.plugins.brancher;
+        if let Some(children) = brancher.and_then(|brancher| brancher.branch(&self.view(node.depth))) {
+            let parts = children.into_iter().map(|child| self.part_for(child)).collect::<Result<_, _>>()?;
+            self.push_children(node, parts);
+            return Ok(true);
+        }
+        let Some((column, value, [down, up])) = self.choose_column()? else { return Ok(false) };
+        let parent_objective = self.lp.simplex.objective();
+        let part = |is_up: bool, gain: f64| {
+            let bound = Bound::rounding(column, value, is_up);
+            let distance = bound.value - bound.side.sign() * value;
+            let origin = Some(Origin { bound, distance, parent_objective });
+            Part { origin, surcharge: gain - down.min(up), ..bound.into() }
+        };
+        let mut parts = vec![part(true, up), part(false, down)];
+        if !self.domain.is_binary(column) && down < up {
+            parts.reverse();
+        }
+        self.push_children(node, parts);
+        Ok(true)
+    }
+
+    fn part_for(&self, child: Child) -> Result<Part, Error> {
+        let mut bounds = Vec::new();
+        for (column, mut lower, mut upper) in child.bounds {
+            let column = column.index();
+            if column >= self.problem.column_count() || lower.is_nan() || upper.is_nan() {
+                let count = self.problem.column_count();
+                let cause =
+                    format!("a child has the bounds {lower} and {upper} on column {column} of {count}");
+                return Err(Error::InvalidModel(cause));
+            }
+            if self.domain.is_integer(column) {
+                (lower, upper) = ((lower - INTEGRALITY).ceil(), (upper + INTEGRALITY).floor());
+            }
+            bounds.extend([Bound::at_least(column, lower), Bound::at_most(column, upper)]);
+        }
+        bounds.retain(|&bound| !self.domain.holds(bound));
+        Ok(Part { bounds, decisions: child.decisions, origin: None, surcharge: 0.0 })
+    }
+
+    fn push_children(&mut self, node: &OpenNode, parts: Vec<Part>) {
+        let parent = self.seal_path();
+        let basis = Arc::new(self.lp.snapshot());
+        self.spent.elsewhere += 500 + self.problem.column_count() as u64;
+        let cheaper = |&(column, value): &(usize, f64)| {
+            let [down, up] = self.history.gains(column, value);
+            down.min(up)
+        };
+        let estimate = node.bound + self.fractional.iter().map(cheaper).sum::<f64>();
+        for Part { bounds, decisions, origin, surcharge } in parts.into_iter().rev() {
+            let mut step = Step::after(parent.clone(), bounds, true);
+            step.decisions = decisions;
+            self.stack.push(OpenNode {
+                last_step: Some(Arc::new(step)),
+                depth: node.depth + 1,
+                bound: node.bound,
+                estimate: estimate + surcharge,
+                origin,
+                basis: Some(Arc::clone(&basis)),
+            });
+        }
+    }
+
+    /// The best column with its value and gains, or none if a probe has tightened the node.
+    fn choose_column(&mut self) -> Result<Option<(usize, f64, [f64; 2])>, Exit> {
+        let priority = |column: usize| self.problem.model.columns[column].priority;
+        let highest = self.fractional.iter().map(|entry| priority(entry.0)).max();
+        let mut candidates: Vec<_> = (self.fractional.iter())
+            .filter(|entry| Some(priority(entry.0)) == highest)
+            .map(|&(column, value)| {
+                (self.history.score(column, self.history.gains(column, value)), column, value)
+            })
+            .collect();
+        candidates.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+        self.spent.elsewhere += 20 * candidates.len() as u64;
+        let allowance = if self.shared.search.plan.is_nested { ALLOWANCE / 20 } else { ALLOWANCE };
+        let budget =
+            (allowance + (WORK_SHARE * self.node_work() as f64) as u64).saturating_sub(self.spent.branching);
+        let probe_until = if candidates.len() > 1 { self.work() + budget } else { 0 };
+        let (mut best, mut best_score, mut misses) = (None, f64::NEG_INFINITY, 0);
+        for (_, column, value) in candidates {
+            let mut gains = self.history.gains(column, value);
+            if self.history.samples(column) < RELIABLE_SAMPLES && self.work() < probe_until {
+                let Some(probed) = self.probe(column, value)? else { return Ok(None) };
+                gains = probed;
+            }
+            let score = self.history.score(column, gains);
+            if score > best_score || best.is_none() {
+                (best, best_score, misses) = (Some((column, value, gains)), score, 0);
+            } else if misses == LOOKAHEAD {
+                break;
+            } else {
+                misses += 1;
+            }
+        }
+        Ok(best)
+    }
+
+    /// The gains of rounding a column down and up, or none if one of the two is ruled out.
+    fn probe(&mut self, column: usize, value: f64) -> Result<Option<[f64; 2]>, Exit> {
+        let (objective, (lower, upper)) = (self.lp.simplex.objective(), self.domain.range(column));
+        let limits = LpLimits { cutoff: self.cutoff(), iterations: Some(PROBE_ITERATIONS) };
+        let mut gains = self.history.gains(column, value);
+        for (is_up, lower, upper) in [(true, value.ceil(), upper), (false, lower, value.floor())] {
+            let bound = Bound::rounding(column, value, is_up);
+            let probe = self.lp.simplex.probe(Column::at(column), lower, upper, limits);
+            let has_gain =
+                matches!(probe.status, LpStatus::Optimal | LpStatus::IterationLimit | LpStatus::Cutoff);
+            if has_gain && probe.objective.is_finite() {
+                gains[usize::from(is_up)] = (probe.objective - objective).max(0.0);
+                self.history.record_gain(
+                    bound.side,
+                    probe.objective - objective,
+                    bound.value - bound.side.sign() * value,
+                );
+            }
+            // Columns that are yet to be priced could mend the child.
+            if matches!(probe.status, LpStatus::Infeasible | LpStatus::Cutoff) && !self.has_pricer() {
+                self.history.record_fate(bound.side, true);
+                self.deduce(bound.negated())?;
+                return Ok(None);
+            }
+        }
+        Ok(Some(gains))
+    }
+
+    /// Splits a node that has no fraction to go by: its LP failed, or its solution is whole only within the
+    /// tolerance. `is_attained` says that the solution, once rounded, was feasible.
+    pub(super) fn split_blindly(&mut self, node: &OpenNode, is_attained: bool) -> Result<(), Exit> {
+        let values = self.lp.simplex.values();
+        let value_of = |column: usize| {
+            let (lower, upper) = self.domain.range(column);
+            values.get(column).copied().filter(|value| value.is_finite()).unwrap_or(0.0).max(lower).min(upper)
+        };
+        let stray = |column: usize| values.get(column).map_or(0.0, |value| (value - value.round()).abs());
+        let open = self.problem.integers.iter().copied().filter(|&column| !self.domain.is_fixed(column));
+        if let Some(column) = open.max_by(|&a, &b| stray(a).total_cmp(&stray(b))) {
+            let down =
+                Bound::at_most(column, value_of(column).floor().min(self.domain.range(column).1 - 1.0));
+            self.fractional.clear();
+            self.push_children(node, vec![down.negated().into(), down.into()]);
+            return Ok(());
+        }
+        if !self.has_pricer() && !self.problem.has_continuous() {
+            self.try_point((0..self.problem.column_count()).map(value_of).collect())?;
+            return Err(Exit::Closed);
+        }
+        Err(if is_attained { Exit::Closed } else { Exit::Unsolved })
+    }
+}
