@@ -5,8 +5,8 @@ use std::mem::swap;
 use super::markowitz::Markowitz;
 use super::pivots::Pivots;
 use super::singletons::Singletons;
-use super::{Deficiency, FIRST_THRESHOLD, Factor};
-use crate::sparse::{Lines, refill};
+use super::{Deficiency, FIRST_THRESHOLD, Factor, Triangles};
+use crate::sparse::Lines;
 
 /// Memory that only a factorisation needs, and that a clone therefore does without.
 #[derive(Debug, Default)]
@@ -39,51 +39,69 @@ impl Factor {
             });
         }
         kernel_columns.transpose_from(&pivots.pivot_rows, size);
-        self.size = size;
-        swap(&mut self.slot_of_row, &mut pivots.slot_of_row);
-        swap(&mut self.row_of_slot, &mut pivots.row_of_slot);
-        swap(&mut self.slot_of_place, &mut pivots.slot_of_place);
-        swap(&mut self.place_of_slot, &mut pivots.place_of_slot);
-        self.lay_out(matrix, basic, singleton_count);
-        self.lower_rows.transpose_from(&self.lower_columns, size);
-        self.upper_rows.transpose_from(&self.upper_columns);
-        self.row_operations.truncate(0);
-        self.retired.clear();
-        self.sweep.resize(size);
-        let nonzeros = self.lower_columns.nonzeros() + self.upper_columns.nonzeros();
+        let triangles = &mut self.triangles;
+        triangles.size = size;
+        swap(&mut triangles.slot_of_row, &mut pivots.slot_of_row);
+        swap(&mut triangles.row_of_slot, &mut pivots.row_of_slot);
+        swap(&mut triangles.slot_of_place, &mut pivots.slot_of_place);
+        swap(&mut triangles.place_of_slot, &mut pivots.place_of_slot);
+        triangles.lay_out(matrix, basic, &self.workspace, singleton_count);
+        triangles.add_rows_and_bits();
+        let nonzeros = triangles.lower_columns.nonzeros() + triangles.upper_columns.nonzeros();
+        self.fit_slots();
         self.build_work = self.workspace.pivots.work + (20 * size + 6 * nonzeros) as u64;
-        self.work += self.build_work;
-        self.update_work = 0;
+        self.work += self.build_work + std::mem::take(&mut self.update_work);
         Ok(())
     }
+}
 
-    fn lay_out(&mut self, matrix: &Lines, basic: &[u32], singleton_count: usize) {
-        let Workspace { pivots, kernel_columns, .. } = &self.workspace;
+fn bits_where(bits: &mut Vec<u64>, slots: usize, holds: impl Fn(usize) -> bool) {
+    let word_from = |first: usize| {
+        (first..slots.min(first + 64)).rev().fold(0, |word, slot| word << 1 | u64::from(holds(slot)))
+    };
+    bits.clear();
+    bits.extend((0..slots).step_by(64).map(word_from));
+}
+
+impl Triangles {
+    fn add_rows_and_bits(&mut self) {
+        self.lower_rows.transpose_from(&self.lower_columns, self.size);
+        self.upper_rows.transpose_from(&self.upper_columns);
+        let has_entries = |lines: &Lines, slot: usize| lines.starts[slot] < lines.starts[slot + 1];
+        bits_where(&mut self.live, self.size, |_| true);
+        bits_where(&mut self.in_lower_columns, self.size, |slot| has_entries(&self.lower_columns, slot));
+        bits_where(&mut self.in_lower_rows, self.size, |slot| has_entries(&self.lower_rows, slot));
+        bits_where(&mut self.in_upper_columns, self.size, |slot| has_entries(&self.upper_columns, slot));
+        bits_where(&mut self.in_upper_rows, self.size, |slot| self.upper_rows.line(slot).len() > 0);
+    }
+
+    fn lay_out(&mut self, matrix: &Lines, basic: &[u32], workspace: &Workspace, singleton_count: usize) {
+        let Workspace { pivots, kernel_columns, .. } = workspace;
         self.lower_columns.truncate(0);
         self.upper_columns.truncate(0);
+        self.row_operations.truncate(0);
+        self.retired.clear();
         self.inverse_diagonal.clear();
         self.inverse_diagonal.extend(pivots.diagonal.iter().map(|pivot| 1.0 / pivot));
-        refill(&mut self.lower_occupied, self.size.div_ceil(64), 0);
         for (slot, &place) in self.place_of_slot.iter().enumerate() {
+            let inverse = self.inverse_diagonal[slot];
             // Singleton pivots change no other entry, so their rows and columns are the basis's own.
             for (row, value) in matrix.line(basic[place as usize] as usize).iter() {
                 let other = self.slot_of_row[row] as usize;
                 if other < slot.min(singleton_count) {
-                    self.upper_columns.push(other, value);
+                    self.upper_columns.push(other, value * inverse);
                 } else if other > slot && slot < singleton_count {
-                    self.lower_columns.push(other, value * self.inverse_diagonal[slot]);
+                    self.lower_columns.push(other, value * inverse);
                 }
             }
             if let Some(step) = slot.checked_sub(singleton_count) {
                 for (earlier, value) in kernel_columns.line(place as usize).iter() {
-                    self.upper_columns.push(singleton_count + earlier, value);
+                    self.upper_columns.push(singleton_count + earlier, value * inverse);
                 }
                 for (row, multiplier) in pivots.multipliers.line(step).iter() {
                     self.lower_columns.push(self.slot_of_row[row] as usize, multiplier);
                 }
             }
-            let is_occupied = self.lower_columns.nonzeros() > self.lower_columns.starts[slot];
-            self.lower_occupied[slot / 64] |= u64::from(is_occupied) << (slot % 64);
             self.lower_columns.end_line();
             self.upper_columns.end_line();
         }

@@ -79,6 +79,7 @@ impl Markowitz {
     /// The stable entry that makes the least fill, among the shortest lines.
     fn search(&self, threshold: f64, longest: usize, work: &mut u64) -> Option<(usize, usize)> {
         let (mut best, mut least_fill, mut best_share, mut searched) = (None, usize::MAX, 0.0, 0);
+
         let mut consider = |row: usize, place: usize, fill: usize, value: f64, least_fill: &mut usize| {
             let share = value.abs() / self.largest[place];
             if share >= threshold

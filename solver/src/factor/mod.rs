@@ -38,29 +38,46 @@ pub(crate) struct Deficiency {
     pub(crate) rows: Vec<usize>,
 }
 
-/// `B = L R⁻¹ U`, where R is the product of the updates' row operations.
+/// `B = L R⁻¹ U D`, with unit triangles L and U, the updates' row operations R, and a diagonal D.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Factor {
+struct Triangles {
     size: usize,
     slot_of_row: Vec<u32>,
     row_of_slot: Vec<u32>,
     slot_of_place: Vec<u32>,
     place_of_slot: Vec<u32>,
     lower_columns: Lines,
-    /// A bit for each slot whose column of L has entries.
-    lower_occupied: Vec<u64>,
     lower_rows: Lines,
+    /// Entries that point to a retired slot stay; what they add there is never read.
     upper_columns: Lines,
     upper_rows: GrowingRows,
-    /// 0 for a retired slot, which makes the entries that still point to it harmless.
     inverse_diagonal: Vec<f64>,
     row_operations: Lines,
-    /// For each update, the slot that it retired and that slot's inverse diagonal.
-    retired: Vec<(u32, f64)>,
+    /// The slot that each update retired.
+    retired: Vec<u32>,
+    /// A bit for each slot that is not retired.
+    live: Vec<u64>,
+    /// A bit for each slot whose line may have entries; in U, for live slots only.
+    in_lower_columns: Vec<u64>,
+    in_lower_rows: Vec<u64>,
+    in_upper_columns: Vec<u64>,
+    in_upper_rows: Vec<u64>,
+}
+
+#[inline]
+fn set_bit(bits: &mut [u64], slot: usize, is_set: bool) {
+    bits[slot / 64] = bits[slot / 64] & !(1 << (slot % 64)) | u64::from(is_set) << (slot % 64);
+}
+
+/// The factors of a basis, and what solves and updates need.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Factor {
+    triangles: Triangles,
     /// The entering column before the solve with U, and the leaving row after it.
     spike: Vec<(u32, f64)>,
     partial_row: Vec<(u32, f64)>,
-    sweep: Sweep,
+    single: Sweep<1>,
+    double: Sweep<2>,
     workspace: Workspace,
     extra_threshold: f64,
     build_work: u64,
@@ -71,17 +88,20 @@ pub(crate) struct Factor {
 
 impl Factor {
     pub(crate) fn updates(&self) -> usize {
-        self.retired.len()
+        self.triangles.retired.len()
     }
 
     pub(crate) fn work(&self) -> u64 {
-        self.work
+        self.work + self.update_work
     }
 
     /// The share of a dense matrix that the factors fill.
     pub(crate) fn density(&self) -> Option<f64> {
-        let nonzeros = self.lower_columns.nonzeros() + self.upper_columns.nonzeros() + self.size;
-        Some(nonzeros as f64 / (self.size.max(1) as f64).powi(2))
+        let Triangles { lower_columns, upper_columns, size, .. } = &self.triangles;
+        Some(
+            (lower_columns.nonzeros() + upper_columns.nonzeros() + size) as f64
+                / (*size as f64).powi(2).max(1.0),
+        )
     }
 
     /// Trades sparsity for accuracy in later factorisations.

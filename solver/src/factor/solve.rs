@@ -1,124 +1,160 @@
 //! FTRAN and BTRAN.
 
-use std::mem::take;
+use std::array::from_fn;
+use std::mem::{replace, take};
 
-use super::{Factor, NOISE};
+use super::sweep::{Order, Sweep, matters};
+use super::{Factor, NOISE, Triangles};
 use crate::sparse::SparseVector;
+
+/// Stores a value, or 0 for noise, and says whether it is more.
+#[inline(always)]
+fn store(target: &mut f64, value: f64) -> bool {
+    let matters = value.abs() > NOISE;
+    *target = f64::from_bits(value.to_bits() & u64::from(matters).wrapping_neg());
+    matters
+}
 
 impl Factor {
     /// Replaces `vector`, by row, with `B⁻¹ vector`, by place.
     pub(crate) fn ftran(&mut self, vector: &mut SparseVector) {
-        self.solve_lower(vector);
-        self.solve_upper(vector);
+        self.ftran_single(vector, false);
     }
 
     /// [`ftran`](Self::ftran) for the column that the next update brings in.
     pub(crate) fn ftran_entering(&mut self, vector: &mut SparseVector) {
-        self.solve_lower(vector);
-        self.spike.clear();
-        self.sweep.ascend(
-            |_| u64::MAX,
-            |_, slot, value| {
-                if value.abs() > NOISE {
-                    self.spike.push((slot as u32, value));
-                }
-            },
-        );
-        self.solve_upper(vector);
+        self.ftran_single(vector, true);
+    }
+
+    fn ftran_single(&mut self, vector: &mut SparseVector, is_entering: bool) {
+        let Self { triangles, single: sweep, .. } = self;
+        scatter(sweep, 0, vector, &triangles.slot_of_row);
+        self.update_work += triangles.forward(sweep, is_entering.then_some(&mut self.spike));
+        let (inverses, results) = (triangles.inverse_diagonal.as_slice(), vector.values.as_mut_slice());
+        self.work += sweep.drain(triangles.places(), &mut vector.indices, |slot, place, [value]| {
+            store(&mut results[place], value * inverses[slot])
+        });
+    }
+
+    /// Solves for the entering column and for `other` in one pass, at little more than the cost of one.
+    /// `other` is used up, and `other_result` is right at the column's nonzeros only.
+    pub(crate) fn ftran_entering_with(
+        &mut self,
+        column: &mut SparseVector,
+        other: &mut SparseVector,
+        other_result: &mut [f64],
+    ) {
+        let Self { triangles, double: sweep, .. } = self;
+        scatter(sweep, 0, column, &triangles.slot_of_row);
+        scatter(sweep, 1, other, &triangles.slot_of_row);
+        self.update_work += triangles.forward(sweep, Some(&mut self.spike));
+        let (inverses, results) = (triangles.inverse_diagonal.as_slice(), column.values.as_mut_slice());
+        self.work += sweep.drain(triangles.places(), &mut column.indices, |slot, place, [value, other]| {
+            other_result[place] = other * inverses[slot];
+            store(&mut results[place], value * inverses[slot])
+        });
     }
 
     /// Replaces `vector`, by place, with `B⁻ᵀ vector`, by row.
     pub(crate) fn btran(&mut self, vector: &mut SparseVector) {
-        for place in vector.indices.drain(..) {
-            self.sweep
-                .add(self.slot_of_place[place as usize] as usize, take(&mut vector.values[place as usize]));
-        }
-        self.solve_upper_transposed();
-        self.solve_lower_transposed(vector);
+        self.btran_single(vector, false);
     }
 
     /// Sets `vector` to row `place` of the inverse, which the next update needs if that place leaves.
     pub(crate) fn btran_leaving(&mut self, place: usize, vector: &mut SparseVector) {
         vector.clear();
         vector.add(place, 1.0);
-        self.btran(vector);
+        self.btran_single(vector, true);
     }
 
-    fn solve_lower(&mut self, vector: &mut SparseVector) {
-        let Self { sweep, lower_columns, lower_occupied, .. } = self;
-        for row in vector.indices.drain(..) {
-            sweep.add(self.slot_of_row[row as usize] as usize, take(&mut vector.values[row as usize]));
+    fn btran_single(&mut self, vector: &mut SparseVector, is_leaving: bool) {
+        let Self { triangles, single: sweep, .. } = self;
+        for place in vector.indices.drain(..) {
+            let slot = triangles.slot_of_place[place as usize] as usize;
+            sweep.mark(slot)[0] +=
+                take(&mut vector.values[place as usize]) * triangles.inverse_diagonal[slot];
         }
-        sweep.ascend(
-            |word| lower_occupied.get(word).copied().unwrap_or(0),
-            |sweep, slot, value| {
-                if value.abs() > NOISE {
-                    sweep.add_line(lower_columns.line(slot), -value);
-                }
-            },
-        );
-        for (update, &(retired, _)) in self.retired.iter().enumerate() {
-            let value = take(&mut sweep.values[retired as usize])
-                + self.row_operations.line(update).dot(&sweep.values);
-            if value.abs() > NOISE {
-                sweep.add(self.size + update, value);
-            }
-        }
-        let work = (self.row_operations.nonzeros() + 4 * self.retired.len()) as u64;
-        self.update_work += work;
-        self.work += work;
+        self.update_work += triangles.backward(sweep, is_leaving.then_some(&mut self.partial_row));
+        let (rows, results) = (triangles.rows(), vector.values.as_mut_slice());
+        self.work +=
+            sweep.drain(rows, &mut vector.indices, |_, row, [value]| store(&mut results[row], value));
     }
+}
 
-    fn solve_upper(&mut self, vector: &mut SparseVector) {
-        let Self { sweep, upper_columns, inverse_diagonal, place_of_slot, size, .. } = self;
-        let mut spike_work = 0;
-        self.work += sweep.drain(|sweep, slot, value| {
-            let value = value * inverse_diagonal[slot];
-            if value.abs() > NOISE {
-                let column = upper_columns.line(slot);
-                vector.values[place_of_slot[slot] as usize] = value;
-                vector.indices.push(place_of_slot[slot]);
-                spike_work += if slot >= *size { column.len() } else { 0 };
-                sweep.add_line(column, -value);
-            }
+/// Moves a vector into one lane of a sweep.
+fn scatter<const N: usize>(
+    sweep: &mut Sweep<N>,
+    lane: usize,
+    vector: &mut SparseVector,
+    slot_of_row: &[u32],
+) {
+    let values = vector.values.as_mut_slice();
+    sweep.is_dense |= 4 * vector.indices.len() > values.len();
+    if sweep.is_dense {
+        let lanes = sweep.values.as_mut_slice();
+        vector.indices.iter().for_each(|&row| {
+            lanes[slot_of_row[row as usize] as usize][lane] += take(&mut values[row as usize])
         });
-        self.update_work += spike_work as u64;
+    } else {
+        vector.indices.iter().for_each(|&row| {
+            sweep.mark(slot_of_row[row as usize] as usize)[lane] += take(&mut values[row as usize])
+        });
+    }
+    vector.indices.clear();
+}
+
+impl Triangles {
+    fn places(&self) -> Order<'_> {
+        Order { slot_of_index: &self.slot_of_place, index_of_slot: &self.place_of_slot }
     }
 
-    fn solve_upper_transposed(&mut self) {
-        let Self { sweep, upper_rows, inverse_diagonal, partial_row, .. } = self;
-        partial_row.clear();
-        sweep.ascend(
-            |_| u64::MAX,
-            |sweep, slot, value| {
-                let value = value * inverse_diagonal[slot];
-                sweep.values[slot] = 0.0;
-                if value.abs() > NOISE {
-                    sweep.values[slot] = value;
-                    partial_row.push((slot as u32, value));
-                    sweep.add_line(upper_rows.line(slot), -value);
-                }
-            },
-        );
+    fn rows(&self) -> Order<'_> {
+        Order { slot_of_index: &self.slot_of_row, index_of_slot: &self.row_of_slot }
     }
 
-    fn solve_lower_transposed(&mut self, vector: &mut SparseVector) {
-        let Self { sweep, lower_rows, row_of_slot, .. } = self;
-        let before = sweep.products;
-        for (update, &(retired, _)) in self.retired.iter().enumerate().rev() {
-            let value = take(&mut sweep.values[self.size + update]);
-            if value.abs() > NOISE {
-                sweep.add(retired as usize, value);
-                sweep.add_line(self.row_operations.line(update), value);
+    /// Applies `U⁻¹ R L⁻¹`. Returns the part of the work that is due to updates.
+    fn forward<const N: usize>(&self, sweep: &mut Sweep<N>, spike: Option<&mut Vec<(u32, f64)>>) -> u64 {
+        sweep.substitute::<true>(&self.in_lower_columns, |slot| self.lower_columns.line(slot));
+        for (update, &retired) in self.retired.iter().enumerate() {
+            let (own, others) = (
+                replace(&mut sweep.values[retired as usize], [0.0; N]),
+                sweep.dot(self.row_operations.line(update)),
+            );
+            let value = from_fn(|lane| own[lane] + others[lane]);
+            if matters(value) {
+                *sweep.mark(self.size + update) = value;
             }
         }
-        self.update_work += (sweep.products - before + self.retired.len()) as u64;
-        self.work += sweep.drain(|sweep, slot, value| {
+        if let Some(spike) = spike {
+            sweep.copy_first(&self.live, spike);
+        }
+        let work = sweep.substitute::<false>(&self.in_upper_columns, |slot| self.upper_columns.line(slot));
+        self.share_of_updates(work) + (self.row_operations.nonzeros() + 4 * self.retired.len()) as u64
+    }
+
+    /// Applies `L⁻ᵀ Rᵀ U⁻ᵀ`. Returns the part of the work that is due to updates.
+    fn backward(&self, sweep: &mut Sweep<1>, partial_row: Option<&mut Vec<(u32, f64)>>) -> u64 {
+        let work = sweep.substitute::<true>(&self.in_upper_rows, |slot| self.upper_rows.line(slot));
+        if let Some(partial_row) = partial_row {
+            sweep.copy_first(&self.live, partial_row);
+        }
+        let mut operation_work = self.retired.len();
+        for (update, &retired) in self.retired.iter().enumerate().rev() {
+            let [value] = replace(&mut sweep.values[self.size + update], [0.0]);
+            // This also wipes what stale entries of U have put in the retired slot.
+            sweep.values[retired as usize] = [0.0];
             if value.abs() > NOISE {
-                vector.values[row_of_slot[slot] as usize] = value;
-                vector.indices.push(row_of_slot[slot]);
-                sweep.add_line(lower_rows.line(slot), -value);
+                *sweep.mark(retired as usize) = [value];
+                sweep.subtract(self.row_operations.line(update), [-value]);
+                operation_work += self.row_operations.line(update).len();
             }
-        });
+        }
+        sweep.substitute::<false>(&self.in_lower_rows, |slot| self.lower_rows.line(slot));
+        self.share_of_updates(work) + operation_work as u64
+    }
+
+    fn share_of_updates(&self, work_in_upper: usize) -> u64 {
+        let (fresh, all) = (self.upper_columns.starts[self.size], self.upper_columns.nonzeros());
+        (work_in_upper as f64 * (all - fresh) as f64 / (all + self.size + 1) as f64) as u64
     }
 }

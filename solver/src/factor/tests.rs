@@ -83,7 +83,12 @@ proptest! {
             let entering = random.random_range(0..2 * size);
             column.clear();
             column.add_line(lines.line(entering), 1.0);
-            factor.ftran_entering(&mut column);
+            let (mut other, mut other_result) = (SparseVector::zeros(size), vec![0.0; size]);
+other.add_line(lines.line(entering), 3.0);
+if random.random_bool(0.5) { factor.ftran_entering(&mut column); } else {
+ factor.ftran_entering_with(&mut column, &mut other, &mut other_result);
+ prop_assert!(column.iter().all(|(place, value)| (other_result[place] - 3.0 * value).abs() <= 1e-9 * column.largest()));
+}
             let Some((place, pivot)) = column.iter().find(|entry| entry.1.abs() > 0.3 * column.largest()) else { continue };
             factor.btran_leaving(place, &mut row);
             factor.update(place, pivot);

@@ -1,6 +1,6 @@
 //! The Forrest–Tomlin update, and its undoing.
 
-use super::Factor;
+use super::{Factor, Triangles, set_bit};
 
 /// Rounding errors grow with every update, however cheap.
 const MOST_UPDATES: usize = 500;
@@ -13,27 +13,31 @@ pub(crate) struct Checkpoint {
 }
 
 impl Factor {
-    /// Replaces the column at `place`. The last BTRAN must have been `btran_leaving` for that place, and
-    /// `pivot` is what the last `ftran_entering` gave there.
+    /// Replaces the column at `place`, given the last solves for that place leaving and for the column
+    /// entering. `pivot` is the column's result at the place.
     pub(crate) fn update(&mut self, place: usize, pivot: f64) {
-        let (old, new) = (self.slot_of_place[place], self.place_of_slot.len());
-        let old_inverse = std::mem::take(&mut self.inverse_diagonal[old as usize]);
+        let triangles = &mut self.triangles;
+        let (old, new) = (triangles.slot_of_place[place], triangles.place_of_slot.len());
+        let old_inverse = triangles.inverse_diagonal[old as usize];
+        let (old_diagonal, new_inverse) = (1.0 / old_inverse, old_inverse / pivot);
         // Adding these multiples of later rows clears the old slot's row of U, which then moves last.
         for &(slot, value) in self.partial_row.iter().filter(|entry| entry.0 != old) {
-            self.row_operations.push(slot as usize, value / old_inverse);
+            triangles.row_operations.push(slot as usize, value * old_diagonal);
         }
-        self.row_operations.end_line();
+        triangles.row_operations.end_line();
         for &(slot, value) in self.spike.iter().filter(|entry| entry.0 != old) {
-            self.upper_columns.push(slot as usize, value);
-            self.upper_rows.push(slot as usize, new, value);
+            triangles.upper_columns.push(slot as usize, value * new_inverse);
+            triangles.upper_rows.push(slot as usize, new, value * new_inverse);
+            set_bit(&mut triangles.in_upper_rows, slot as usize, true);
         }
-        self.upper_columns.end_line();
-        self.upper_rows.resize(new + 1);
-        self.inverse_diagonal.push(old_inverse / pivot);
-        self.retired.push((old, old_inverse));
-        self.slot_of_place[place] = new as u32;
-        self.place_of_slot.push(place as u32);
-        self.sweep.resize(new + 1);
+        triangles.upper_columns.end_line();
+        triangles.inverse_diagonal.push(new_inverse);
+        triangles.retired.push(old);
+        triangles.slot_of_place[place] = new as u32;
+        triangles.place_of_slot.push(place as u32);
+        self.fit_slots();
+        self.triangles.set_live(old as usize, false);
+        self.triangles.set_live(new, true);
         self.work += (4 * self.spike.len() + self.partial_row.len()) as u64;
     }
 
@@ -43,26 +47,50 @@ impl Factor {
 
     /// Undoes the updates since a checkpoint of this same factorisation.
     pub(crate) fn roll_back(&mut self, Checkpoint { updates: kept, update_work }: Checkpoint) {
-        self.update_work = update_work;
-        for (update, (old, old_inverse)) in self.retired.drain(kept..).enumerate().rev() {
-            let slot = self.size + kept + update;
-            self.upper_columns.line(slot).iter().for_each(|(row, _)| self.upper_rows.pop(row));
-            self.inverse_diagonal[old as usize] = old_inverse;
-            self.slot_of_place[self.place_of_slot[slot] as usize] = old;
+        let triangles = &mut self.triangles;
+        for update in (kept..triangles.retired.len()).rev() {
+            let (old, slot) = (triangles.retired[update], triangles.size + update);
+            triangles.upper_columns.line(slot).iter().for_each(|(row, _)| triangles.upper_rows.pop(row));
+            triangles.slot_of_place[triangles.place_of_slot[slot] as usize] = old;
+            triangles.set_live(slot, false);
+            triangles.set_live(old as usize, true);
         }
-        let slots = self.size + kept;
-        self.row_operations.truncate(kept);
-        self.upper_columns.truncate(slots);
-        self.upper_rows.resize(slots);
-        self.inverse_diagonal.truncate(slots);
-        self.place_of_slot.truncate(slots);
-        self.sweep.resize(slots);
+        let slots = triangles.size + kept;
+        triangles.retired.truncate(kept);
+        triangles.row_operations.truncate(kept);
+        triangles.upper_columns.truncate(slots);
+        triangles.inverse_diagonal.truncate(slots);
+        triangles.place_of_slot.truncate(slots);
+        self.fit_slots();
+        self.work += self.update_work - update_work;
+        self.update_work = update_work;
     }
 
-    /// Whether the updates have cost as much as a factorisation and the `other_work` that goes with one.
-    /// While their cost grows steadily, that is when the cost per iteration is least.
+    pub(super) fn fit_slots(&mut self) {
+        let Triangles { place_of_slot, upper_rows, live, in_upper_columns, in_upper_rows, .. } =
+            &mut self.triangles;
+        let slots = place_of_slot.len();
+        upper_rows.resize(slots);
+        [live, in_upper_columns, in_upper_rows]
+            .into_iter()
+            .for_each(|bits| bits.resize(slots.div_ceil(64), 0));
+        self.single.resize(slots);
+        self.double.resize(slots);
+    }
+
+    /// Whether the updates have taken as long as a factorisation and the `other_work` that goes with one, at
+    /// twice the speed for each unit of work. While they grow steadily, iterations are then at their cheapest.
     pub(crate) fn is_worn(&self, other_work: u64) -> bool {
         self.updates() >= MOST_UPDATES
             || (self.updates() > 0 && self.update_work > 2 * (self.build_work + other_work))
+    }
+}
+
+impl Triangles {
+    #[inline]
+    pub(super) fn set_live(&mut self, slot: usize, is_live: bool) {
+        set_bit(&mut self.live, slot, is_live);
+        set_bit(&mut self.in_upper_columns, slot, is_live && self.upper_columns.line(slot).len() > 0);
+        set_bit(&mut self.in_upper_rows, slot, is_live && self.upper_rows.line(slot).len() > 0);
     }
 }

@@ -84,15 +84,13 @@ impl Basics {
 
     /// The dual steepest-edge update of Forrest and Goldfarb. `overlaps` is the inverse times its
     /// leaving row.
-    pub(super) fn update_weights(&mut self, leaving: usize, column: &SparseVector, overlaps: &SparseVector) {
+    pub(super) fn update_weights(&mut self, leaving: usize, column: &SparseVector, overlaps: &[f64]) {
         let pivot = column.values[leaving];
         let (new_weight, cross) = (self.entries[leaving].weight / (pivot * pivot), -2.0 / pivot);
         for (place, entry) in column.iter() {
             let weight = &mut self.entries[place].weight;
-            *weight = larger(
-                SMALLEST_WEIGHT,
-                *weight + entry * (entry * new_weight + cross * overlaps.values[place]),
-            );
+            *weight =
+                larger(SMALLEST_WEIGHT, *weight + entry * (entry * new_weight + cross * overlaps[place]));
         }
         self.entries[leaving].weight = larger(SMALLEST_WEIGHT, new_weight);
     }

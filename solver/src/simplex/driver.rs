@@ -36,7 +36,12 @@ impl Engine {
             let end = match (self.basics.are_feasible(), attractive) {
                 (true, 0) if self.objective.is_finite() => return LpStatus::Optimal,
                 (true, 0) => return LpStatus::Failed,
-                (true, _) if !is_first_cold => self.run_primal(budget),
+                (true, _)
+                    if !is_first_cold
+                        && !(self.prefers_dual && round == 0 && self.attractive_are_boxed()) =>
+                {
+                    self.run_primal(budget)
+                }
                 _ => self.start_dual(budget, attractive, is_first_cold),
             };
             match end {

@@ -132,13 +132,12 @@ impl Engine {
                 None => return Ok(self.tolerate(place)),
             },
         };
-        self.compute_tableau_column(entering.variable);
+        self.compute_tableau_column(entering.variable, true);
         if !self.pivots_agree(entering.entry, place) {
             return Ok(if is_fresh { Step::Refused } else { Step::NeedsFreshFactors });
         }
-        self.ftran_scratch();
         self.profiler.time(Kernel::WeightUpdate, || {
-            self.basics.update_weights(place, &self.tableau_column, &self.scratch)
+            self.basics.update_weights(place, &self.tableau_column, &self.overlaps)
         });
         self.apply_flips();
         let rate = side * entering.entry;

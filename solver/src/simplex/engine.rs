@@ -46,6 +46,8 @@ pub(super) struct Engine {
     pub(super) tableau_row: TableauRow,
     pub(super) tableau_column: SparseVector,
     pub(super) scratch: SparseVector,
+    /// The inverse times its leaving row, at the nonzeros of the tableau column.
+    pub(super) overlaps: Vec<f64>,
     pub(super) ratio_test: RatioTest,
     pub(super) devex: Devex,
     /// With the costs in use.
@@ -53,6 +55,8 @@ pub(super) struct Engine {
     /// The last direction found to improve the objective without end, by variable.
     pub(super) primal_ray: Vec<(usize, f64)>,
     pub(super) has_factors: bool,
+    /// Whether attractive columns are flipped for the dual method even when the basis is primal feasible.
+    pub(super) prefers_dual: bool,
     /// Whether the duals and every reduced cost were worked out from this basis and the costs in use.
     pub(super) has_exact_duals: bool,
     pub(super) costs_are_changed: bool,
@@ -81,11 +85,13 @@ impl Engine {
             tableau_row: TableauRow::default(),
             tableau_column: SparseVector::default(),
             scratch: SparseVector::default(),
+            overlaps: Vec::new(),
             ratio_test: RatioTest::default(),
             devex: Devex::default(),
             objective: 0.0,
             primal_ray: Vec::new(),
             has_factors: false,
+            prefers_dual: false,
             has_exact_duals: false,
             costs_are_changed: false,
             bounds_are_changed: false,
@@ -231,11 +237,16 @@ impl Engine {
         self.profiler.end(Kernel::Price, began, || self.tableau_row.density());
     }
 
-    pub(super) fn compute_tableau_column(&mut self, variable: usize) {
+    /// With `overlaps`, also works those out from the leaving row in `scratch`.
+    pub(super) fn compute_tableau_column(&mut self, variable: usize, overlaps: bool) {
         let began = self.profiler.begin();
         self.tableau_column.clear();
         self.tableau_column.add_line(self.columns.line(variable), 1.0);
-        self.factor.ftran_entering(&mut self.tableau_column);
+        if overlaps {
+            self.factor.ftran_entering_with(&mut self.tableau_column, &mut self.scratch, &mut self.overlaps);
+        } else {
+            self.factor.ftran_entering(&mut self.tableau_column);
+        }
         self.own_work += 5 * self.tableau_column.indices.len() as u64;
         self.profiler.end(Kernel::Ftran, began, || self.tableau_column.density());
     }

@@ -13,7 +13,7 @@ impl Simplex {
         // An LP that has doubled is another LP, and has its structure and scales worked out again.
         if self.runs_when_scaled.is_none_or(|runs| self.problem.matrix.run_count() > 2 * runs) {
             self.runs_when_scaled = Some(self.problem.matrix.run_count());
-            engine.chains = if self.use_intervals {
+            engine.chains = if self.options.intervals {
                 Chains::find(&self.problem.matrix, rows)
             } else {
                 Chains::none(rows)
@@ -28,6 +28,7 @@ impl Simplex {
         {
             *vector = SparseVector::zeros(rows);
         }
+        engine.overlaps.resize(rows, 0.0);
         let variables = &mut engine.variables;
         refill(&mut variables.value, columns + rows, 0.0);
         refill(&mut variables.reduced_cost, columns + rows, 0.0);

@@ -2,6 +2,7 @@
 
 mod basics;
 mod basis;
+mod crash;
 mod driver;
 mod dual;
 mod edit;
@@ -18,7 +19,10 @@ mod proof;
 mod ratio_test;
 mod repair;
 mod scaling;
+mod sifting;
 mod solution;
+#[cfg(test)]
+mod tests;
 mod variables;
 
 pub use self::basis::{Basis, Position, Unknown};
@@ -74,7 +78,7 @@ pub struct Simplex {
     runs_when_scaled: Option<usize>,
     /// How many variables have bounds that no number lies between.
     unusable_bounds: usize,
-    use_intervals: bool,
+    options: Options,
     is_loaded: bool,
     is_cold: bool,
     has_new_costs: bool,
@@ -85,15 +89,19 @@ impl Simplex {
     /// Loads a model, without its integrality. Of the options it takes the stop, the seed, the profiler and
     /// the choice of kernels.
     pub fn new(model: &Model, options: &Options) -> Result<Self, Error> {
+        Ok(Self::of(Problem::new(model)?, options))
+    }
+
+    fn of(problem: Problem, options: &Options) -> Self {
         let mut simplex = Self {
-            problem: Problem::new(model)?,
+            problem,
             engine: Engine::new(options),
             solution: Solution::default(),
             snapshot: Snapshot::default(),
             cost_factor: 1.0,
             runs_when_scaled: None,
             unusable_bounds: 0,
-            use_intervals: options.intervals,
+            options: options.clone(),
             is_loaded: false,
             is_cold: true,
             has_new_costs: false,
@@ -102,7 +110,7 @@ impl Simplex {
         simplex.engine.chains = Chains::none(simplex.row_count());
         simplex.insert_variables(0, simplex.column_count(), Position::AtLower);
         simplex.insert_variables(simplex.column_count(), simplex.row_count(), Position::Basic);
-        Ok(simplex)
+        simplex
     }
 
     /// Solves from the present basis, by the dual or the primal method as suits it.
@@ -125,10 +133,21 @@ impl Simplex {
             self.solution.dual_ray = Some(vec![0.0; self.row_count()]);
             return LpStatus::Infeasible;
         }
-        let status = self.engine.optimise(self.budget(limits), self.is_cold);
+        let budget = self.budget(limits);
+        if self.is_cold {
+            self.find_first_basis(limits);
+        }
+        let status = self.engine.optimise(budget, self.is_cold);
         (self.is_cold, self.has_new_bounds) = (false, false);
         self.publish(status);
         status
+    }
+
+    fn find_first_basis(&mut self, limits: LpLimits) {
+        let followers = crash::followers(&self.problem);
+        if !(self.options.sifting && self.sift(&followers, limits)) {
+            self.engine.crash(&followers);
+        }
     }
 
     fn budget(&self, limits: LpLimits) -> Budget {

@@ -42,6 +42,15 @@ impl Engine {
         self.costs_are_changed = true;
     }
 
+    pub(super) fn attractive_are_boxed(&self) -> bool {
+        let is_stuck = |variable| {
+            self.row_copy.is_movable(variable)
+                && self.variables.is_attractive(variable)
+                && self.variables.range(variable).is_infinite()
+        };
+        !(0..self.variables.count()).any(is_stuck)
+    }
+
     /// Flips each attractive variable that has two bounds, and returns the number of others.
     pub(super) fn flip_attractive(&mut self) -> usize {
         let mut others = 0;

@@ -43,7 +43,7 @@ impl Engine {
                 return Ok(());
             };
             self.check_budget(budget)?;
-            self.compute_tableau_column(entering);
+            self.compute_tableau_column(entering, false);
             let direction = -self.variables.reduced_cost[entering].signum();
             let is_fresh = self.factor.updates() == 0;
             let is_sound =

@@ -79,6 +79,26 @@ impl Problem {
         Ok(problem)
     }
 
+    /// The same rows over some of the columns.
+    pub(super) fn subset(&self, columns: &[usize]) -> Self {
+        let mut subset = Self {
+            matrix: RunColumns::new(),
+            costs: Vec::new(),
+            column_bounds: Vec::new(),
+            row_bounds: self.row_bounds.clone(),
+            ..*self
+        };
+        columns.iter().for_each(|&column| subset.copy_column(self, column));
+        subset
+    }
+
+    pub(super) fn copy_column(&mut self, source: &Self, column: usize) {
+        self.matrix.runs.extend_from_slice(source.matrix.column(column));
+        self.matrix.end_column();
+        self.costs.push(source.costs[column]);
+        self.column_bounds.push(source.column_bounds[column]);
+    }
+
     fn push_column(&mut self, variable: &Variable) {
         for &(row, value) in &variable.entries {
             self.matrix.push(Run { first: row.0, end: row.0 + 1, value });

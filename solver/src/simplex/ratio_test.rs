@@ -93,31 +93,42 @@ impl RatioTest {
         self.breakpoints[..self.flip_count].iter().map(|breakpoint| breakpoint.variable as usize)
     }
 
-    /// Gathers the breakpoints up to the first that ends the step alone.
+    /// Gathers the breakpoints that the step may reach.
     fn collect(&mut self, row: Line<'_>, variables: &Variables, demand: Demand) {
-        self.breakpoints.clear();
-        let mut limit = f64::MAX;
+        let breakpoints = &mut self.breakpoints;
+        breakpoints.clear();
+        let count = variables.count();
+        let (positions, reduced_costs) = (&variables.position[..count], &variables.reduced_cost[..count]);
+        // Any breakpoints that meet the demand together limit the step to the farthest of them.
+        let (mut limit, mut relief, mut reach) = (f64::MAX, 0.0, 0.0);
         for (variable, entry) in row.iter() {
             let pull = demand.side * entry;
-            let direction = variables.position[variable].direction(pull);
-            let (rate, room) = (pull * direction, variables.reduced_cost[variable] * direction);
-            if (rate > demand.smallest_pivot) & (room <= limit * rate) {
+            let direction = positions[variable].direction(pull);
+            let (rate, room) = (pull * direction, reduced_costs[variable] * direction);
+            // One test, rarely passed, in place of two of which the first is a coin toss.
+            if larger(demand.smallest_pivot - rate, room - limit * rate) < 0.0 {
+                let per_rate = 1.0 / rate;
                 let (step, loose_step) =
-                    (larger(0.0, room) / rate, larger(0.0, room + HARRIS_TOLERANCE) / rate);
-                let relief = rate * variables.range(variable);
-                if relief >= demand.violation {
-                    limit = limit.min(loose_step);
+                    (larger(0.0, room) * per_rate, larger(0.0, room + HARRIS_TOLERANCE) * per_rate);
+                let own_relief = rate * variables.range(variable);
+                if own_relief >= demand.violation {
+                    limit = limit.min(loose_step + f64::MIN_POSITIVE);
+                } else {
+                    (relief, reach) = (relief + own_relief, larger(reach, loose_step));
+                    if relief >= demand.violation {
+                        (limit, relief, reach) = (limit.min(reach + f64::MIN_POSITIVE), 0.0, 0.0);
+                    }
                 }
-                self.breakpoints.push(Breakpoint {
+                breakpoints.push(Breakpoint {
                     variable: variable as u32,
                     entry,
                     step,
                     loose_step,
-                    relief,
+                    relief: own_relief,
                 });
             }
         }
-        self.breakpoints.retain(|breakpoint| breakpoint.step <= limit);
+        breakpoints.retain(|breakpoint| breakpoint.step <= limit);
     }
 
     /// The breakpoint with this rank by step. Most steps end early, so sorting goes only as far as asked.

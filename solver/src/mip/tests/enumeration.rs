@@ -27,7 +27,11 @@ fn assert_solves(seed: usize, outcome: &Outcome) {
     let point = outcome.point.as_ref().unwrap();
     assert!(model.is_feasible(point), "seed {seed}");
     assert!((model.objective_at(point) - optimum).abs() < 1e-5, "seed {seed}: {outcome:?} against {optimum}");
-    assert_eq!((outcome.value, outcome.bound), (Some(model.objective_at(point)), outcome.value), "seed {seed}");
+    assert_eq!(
+        (outcome.value, outcome.bound),
+        (Some(model.objective_at(point)), outcome.value),
+        "seed {seed}"
+    );
 }
 
 /// Also checks every bound and point that is reported on the way.
@@ -112,7 +116,9 @@ fn a_cutoff_just_beyond_the_optimum_finds_it_and_one_just_short_finds_nothing_be
         let Some(optimum) = optimum else { continue };
         let solve = |margin: f64| {
             let cutoff = Some(optimum + model.sense().sign() * margin);
-            Search::new(model, &Options { cutoff, presolve: seed % 3 > 0, ..Options::default() }).run().unwrap()
+            Search::new(model, &Options { cutoff, presolve: seed % 3 > 0, ..Options::default() })
+                .run()
+                .unwrap()
         };
         assert_solves(seed, &solve(1e-5));
         let short = solve(-1e-4);

@@ -29,9 +29,11 @@ pub(super) fn model(seed: u64) -> Model {
 }
 
 fn knapsacks(model: &mut Model, random: &mut Random) {
-    let items: Vec<_> = (0..11).map(|_| model.add_column(Variable::binary().cost(whole(random, -40, 5)))).collect();
+    let items: Vec<_> =
+        (0..11).map(|_| model.add_column(Variable::binary().cost(whole(random, -40, 5)))).collect();
     for _ in 0..random.random_range(2..6) {
-        let terms: Vec<_> = some(random, &items, 0.7).into_iter().map(|item| (item, whole(random, -8, 30))).collect();
+        let terms: Vec<_> =
+            some(random, &items, 0.7).into_iter().map(|item| (item, whole(random, -8, 30))).collect();
         let capacity = (terms.iter().map(|term| term.1).sum::<f64>() * 0.45).round();
         let least = if random.random_bool(0.3) { capacity - whole(random, 0, 6) } else { f64::NEG_INFINITY };
         model.add_row(weighted_sum(terms).between(least, capacity));
@@ -39,10 +41,15 @@ fn knapsacks(model: &mut Model, random: &mut Random) {
 }
 
 fn conflicts(model: &mut Model, random: &mut Random) {
-    let items: Vec<_> = (0..11).map(|_| model.add_column(Variable::binary().cost(whole(random, -9, -4)))).collect();
+    let items: Vec<_> =
+        (0..11).map(|_| model.add_column(Variable::binary().cost(whole(random, -9, -4)))).collect();
     for (place, &item) in items.iter().enumerate() {
         for other in some(random, &items[..place], 0.35) {
-            model.add_row(if random.random_bool(0.9) { (item + other).at_most(1.0) } else { (item - other).at_most(0.0) });
+            model.add_row(if random.random_bool(0.9) {
+                (item + other).at_most(1.0)
+            } else {
+                (item - other).at_most(0.0)
+            });
         }
     }
     for _ in 0..random.random_range(0..3) {
@@ -61,10 +68,15 @@ fn general_integers(model: &mut Model, random: &mut Random) {
     let columns: Vec<_> = model.columns().collect();
     for _ in 0..random.random_range(2..6) {
         let unit = if random.random_bool(0.3) { 0.1 } else { 1.0 };
-        let terms: Vec<_> = some(random, &columns, 0.8).into_iter().map(|x| (x, unit * whole(random, -9, 9))).collect();
+        let terms: Vec<_> =
+            some(random, &columns, 0.8).into_iter().map(|x| (x, unit * whole(random, -9, 9))).collect();
         let level: f64 = terms.iter().map(|term| term.1 * inside[term.0.index()]).sum();
         let row = weighted_sum(terms);
-        model.add_row(if random.random_bool(0.15) { row.equals(level.round()) } else { row.at_most(level + unit) });
+        model.add_row(if random.random_bool(0.15) {
+            row.equals(level.round())
+        } else {
+            row.at_most(level + unit)
+        });
     }
 }
 
@@ -80,9 +92,21 @@ fn fixed_charges(model: &mut Model, random: &mut Random) {
     }
     for _ in 0..random.random_range(1..4) {
         let signed = |flow| (flow, if random.random_bool(0.8) { 1.0 } else { -1.0 });
-        let balance = weighted_sum(flows.iter().copied().map(signed).collect::<Vec<_>>().into_iter().filter(|_| random.random_bool(0.7)));
+        let balance = weighted_sum(
+            flows
+                .iter()
+                .copied()
+                .map(signed)
+                .collect::<Vec<_>>()
+                .into_iter()
+                .filter(|_| random.random_bool(0.7)),
+        );
         let demand = whole(random, 4, 60) / 2.0;
-        model.add_row(if random.random_bool(0.5) { balance.equals(demand) } else { balance.at_least(demand) });
+        model.add_row(if random.random_bool(0.5) {
+            balance.equals(demand)
+        } else {
+            balance.at_least(demand)
+        });
     }
     let trucks = model.add_column(Variable::integer(0.0, 2.0).cost(whole(random, 1, 20)));
     model.add_row((sum(some(random, &flows, 0.5)) - 13.5 * trucks).at_most(2.0));
@@ -91,7 +115,8 @@ fn fixed_charges(model: &mut Model, random: &mut Random) {
 /// For each feasible choice of the integers, the best point.
 pub(super) fn feasible_points(model: &Model) -> Vec<Vec<f64>> {
     let integers: Vec<_> = model.columns().filter(|&column| model.is_integer(column)).collect();
-    let mut simplex = (integers.len() < model.columns().len()).then(|| Simplex::new(model, &Options::default()).unwrap());
+    let mut simplex =
+        (integers.len() < model.columns().len()).then(|| Simplex::new(model, &Options::default()).unwrap());
     let mut choice: Vec<f64> = model.columns().map(|column| model.bounds(column).0).collect();
     let mut points = Vec::new();
     loop {
@@ -100,7 +125,9 @@ pub(super) fn feasible_points(model: &Model) -> Vec<Vec<f64>> {
             (simplex.solve(LpLimits::default()) == LpStatus::Optimal).then(|| simplex.values().to_vec())
         });
         points.extend(point.filter(|point| fit(model, point) == Fit::Exact));
-        let Some(place) = integers.iter().position(|&x| choice[x.index()] < model.bounds(x).1) else { return points };
+        let Some(place) = integers.iter().position(|&x| choice[x.index()] < model.bounds(x).1) else {
+            return points;
+        };
         choice[integers[place].index()] += 1.0;
         integers[..place].iter().for_each(|&x| choice[x.index()] = model.bounds(x).0);
     }
@@ -109,5 +136,9 @@ pub(super) fn feasible_points(model: &Model) -> Vec<Vec<f64>> {
 /// The best objective, by enumeration.
 pub(super) fn optimum(model: &Model) -> Option<f64> {
     let sign = model.sense().sign();
-    feasible_points(model).iter().map(|point| sign * model.objective_at(point)).reduce(f64::min).map(|best| sign * best)
+    feasible_points(model)
+        .iter()
+        .map(|point| sign * model.objective_at(point))
+        .reduce(f64::min)
+        .map(|best| sign * best)
 }

@@ -1,0 +1,113 @@
+//! Sifting: an LP with far more columns than rows is solved on a subset of them, to which the most
+//! attractive of the rest are added until none is left. The result is a starting basis for the whole LP.
+
+use rand::Rng;
+
+use super::crash::Follower;
+use super::variables::DUAL_TOLERANCE;
+use super::{Basis, LpLimits, LpStatus, Position, Simplex};
+use crate::Kernel;
+
+/// Sifting pays when there are this many optional columns a row. With intervals, neighbouring columns
+/// stand in for each other, so it pays sooner.
+const WIDTH: usize = 30;
+const WIDTH_WITH_INTERVALS: usize = 5;
+/// Columns added in a round, besides one a row. The first subset has twice as many.
+const EXTRA_COLUMNS: usize = 100;
+
+impl Simplex {
+    /// Sets the basis by sifting, and returns true, if the LP is wide enough.
+    pub(super) fn sift(&mut self, followers: &[Follower], limits: LpLimits) -> bool {
+        let mut lot = self.row_count() - followers.len() + EXTRA_COLUMNS;
+        let width = if self.engine.chains.is_used() { WIDTH_WITH_INTERVALS } else { WIDTH };
+        if self.column_count() < width * lot {
+            return false;
+        }
+        let (mut waiting, mut chosen): (Vec<usize>, Vec<usize>) =
+            (0..self.column_count()).partition(|&column| self.is_optional(column, followers));
+        if waiting.len() < width * lot {
+            return false;
+        }
+        let share = 2.0 * lot as f64 / waiting.len() as f64;
+        chosen.extend(waiting.extract_if(.., |_| self.engine.random.random_bool(share)));
+        chosen.sort_unstable();
+        let mut options = self.options.clone();
+        options.sifting = false;
+        let mut subset = Self::of(self.problem.subset(&chosen), &options);
+        subset.engine.prefers_dual = true;
+        loop {
+            let iterations = limits.iterations.map(|limit| limit.saturating_sub(subset.iterations()));
+            let status = subset.solve(LpLimits { cutoff: None, iterations });
+            let (multipliers, cost_weight) = match (status, subset.dual_ray()) {
+                (LpStatus::Optimal, _) => {
+                    (subset.duals().iter().map(|dual| self.problem.sign * dual).collect(), self.problem.sign)
+                }
+                (LpStatus::Infeasible, Some(ray)) => (ray.to_vec(), 0.0),
+                _ => break,
+            };
+            let entering = options.profiler.time(Kernel::ColumnPricing, || {
+                self.most_attractive(&waiting, &multipliers, cost_weight, lot)
+            });
+            // Many columns at their upper bounds show that the solution is not sparse, as sifting needs.
+            let raised = subset.engine.variables.position[..chosen.len()]
+                .iter()
+                .filter(|&&position| position == Position::AtUpper)
+                .count();
+            if entering.is_empty() || (raised > self.row_count() && !self.engine.chains.is_used()) {
+                break;
+            }
+            waiting.retain(|column| entering.binary_search(column).is_err());
+            entering.iter().for_each(|&column| subset.problem.copy_column(&self.problem, column));
+            subset.insert_variables(chosen.len(), entering.len(), Position::AtLower);
+            chosen.extend(entering);
+            // A ray says little about which columns are good, so few rounds should depend on one.
+            lot *= if status == LpStatus::Infeasible { 2 } else { 1 };
+        }
+        let found = subset.basis();
+        let mut columns = vec![Position::AtLower; self.column_count()];
+        chosen.iter().zip(found.columns).for_each(|(&column, position)| columns[column] = position);
+        self.set_basis(&Basis { columns, rows: found.rows });
+        self.engine.iterations += subset.iterations();
+        self.engine.own_work += subset.work();
+        true
+    }
+
+    /// Whether a column would rather rest at 0, and is more than a slack in disguise.
+    fn is_optional(&self, column: usize, followers: &[Follower]) -> bool {
+        let entries: u32 = self.problem.matrix.column(column).iter().map(|run| run.end - run.first).sum();
+        self.problem.column_bounds[column].0 == 0.0
+            && self.problem.sign * self.problem.costs[column] >= 0.0
+            && entries > 1
+            && followers.binary_search_by_key(&column, |follower| follower.column).is_err()
+    }
+
+    /// Up to `lot` of the waiting columns with a negative reduced cost, in rising order.
+    fn most_attractive(
+        &mut self,
+        waiting: &[usize],
+        multipliers: &[f64],
+        cost_weight: f64,
+        lot: usize,
+    ) -> Vec<usize> {
+        let mut sums = vec![0.0];
+        multipliers.iter().enumerate().for_each(|(row, multiplier)| sums.push(sums[row] + multiplier));
+        let reduced_cost = |column: usize| {
+            let runs = self.problem.matrix.column(column).iter();
+            cost_weight * self.problem.costs[column]
+                - runs.map(|run| run.value * (sums[run.end as usize] - sums[run.first as usize])).sum::<f64>()
+        };
+        let mut attractive: Vec<(f64, usize)> = waiting
+            .iter()
+            .map(|&column| (reduced_cost(column), column))
+            .filter(|entry| entry.0 < -DUAL_TOLERANCE)
+            .collect();
+        self.engine.own_work += 2 * self.problem.matrix.run_count() as u64;
+        if attractive.len() > lot {
+            attractive.select_nth_unstable_by(lot, |a, b| a.0.total_cmp(&b.0));
+            attractive.truncate(lot);
+        }
+        let mut columns: Vec<usize> = attractive.into_iter().map(|entry| entry.1).collect();
+        columns.sort_unstable();
+        columns
+    }
+}
