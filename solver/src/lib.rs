@@ -15,7 +15,14 @@ mod profile;
 mod simplex;
 mod sparse;
 mod stop;
+#[cfg(test)]
+#[path = "../tests/support/mod.rs"]
+mod support;
 mod tolerance;
+
+// The support code is shared with tests outside the crate, and so calls it by name.
+#[cfg(test)]
+extern crate self as ovenbird_solver;
 
 pub use algebra::{Constraint, Expression, sum, weighted_sum};
 pub use error::Error;

@@ -121,7 +121,16 @@ impl Problem {
     /// Whether an argument may act as if a bound that stays in the model were not there. In an LP, a bound that
     /// the rows only just imply could still take a dual.
     pub(super) fn can_ignore(&self, column: usize, side: Side) -> bool {
-        self.is_implied_within(column, side, if self.scope == Scope::Lp { -VIOLATION } else { COINCIDENCE })
+        if self.scope == Scope::Lp {
+            self.is_never_reached(column, side)
+        } else {
+            self.is_implied(column, side)
+        }
+    }
+
+    /// Such bounds can be ignored all at once, whereas two that are just implied may rest on each other.
+    pub(super) fn is_never_reached(&self, column: usize, side: Side) -> bool {
+        self.is_implied_within(column, side, -VIOLATION)
     }
 
     fn is_implied_within(&self, column: usize, side: Side, margin: f64) -> bool {

@@ -44,10 +44,9 @@ impl DualBounds {
         let mut bounds = Self { by_row, is_source: vec![false; problem.columns.len()] };
         let limit_price = |column: usize| {
             let cost = problem.columns[column].cost;
-            let limits =
-                Interval::from_fn(
-                    |side| if problem.can_ignore(column, side) { cost } else { Interval::ALL[side] },
-                );
+            let limits = Interval::from_fn(|side| {
+                if problem.is_never_reached(column, side) { cost } else { Interval::ALL[side] }
+            });
             (limits != Interval::ALL).then_some((column, limits))
         };
         let continuous = problem.present_columns().filter(|&column| !problem.columns[column].integer);

@@ -59,10 +59,16 @@ fn merge(problem: &mut Problem, kept: Term, gone: Term) -> bool {
     if !can_split || cancelling_sum(leaving.cost, -ratio * staying.cost) != 0.0 {
         return false;
     }
-    problem.remove_column(gone.0);
-    problem.set_bounds(kept.0, staying.bounds.plus(reach));
     let (kept_bounds, gone_bounds) = (staying.bounds, leaving.bounds);
-    problem.record(MergedColumns { kept: kept.0, gone: gone.0, ratio, kept_bounds, gone_bounds });
+    let merged = MergedColumns { kept: kept.0, gone: gone.0, ratio, kept_bounds, gone_bounds };
+    // A free sum may stay nonbasic at 0, and then both parts have to be nonbasic.
+    let (bounds, at_zero) = (kept_bounds.plus(reach), merged.split(0.0));
+    if bounds == Interval::ALL && rest(kept_bounds, at_zero.0).and(rest(gone_bounds, at_zero.1)).is_none() {
+        return false;
+    }
+    problem.remove_column(gone.0);
+    problem.set_bounds(kept.0, bounds);
+    problem.record(merged);
     true
 }
 
@@ -82,33 +88,30 @@ fn rest(bounds: Interval, value: f64) -> Option<Standing> {
     (side.is_some() || bounds == Interval::ALL && value == 0.0).then(|| Standing::resting(side, 0.0))
 }
 
-impl Undo for MergedColumns {
-    /// Puts at least one of the two on a bound.
-    fn restore_values(&self, values: &mut [f64]) {
-        let sum = values[self.kept];
+impl MergedColumns {
+    /// The values of `kept` and `gone`, at least one of them on a bound.
+    fn split(&self, sum: f64) -> (f64, f64) {
         let resting = self.gone_bounds.modest_side().map_or(0.0, |side| self.gone_bounds[side]);
         let wanted = cancelling_sum(sum, -self.ratio * resting);
         let kept = self.kept_bounds.nearest(wanted);
         let gone = if kept == wanted { resting } else { cancelling_sum(sum, -kept) / self.ratio };
-        (values[self.kept], values[self.gone]) = (kept, self.gone_bounds.nearest(gone) + 0.0);
+        (kept, self.gone_bounds.nearest(gone) + 0.0)
+    }
+}
+
+impl Undo for MergedColumns {
+    fn restore_values(&self, values: &mut [f64]) {
+        (values[self.kept], values[self.gone]) = self.split(values[self.kept]);
     }
 
     fn restore_duals(&self, values: &[f64], duals: &mut Duals) {
         let merged = duals.columns[self.kept];
-        if let Some(side) = merged.side() {
-            duals.columns[self.gone] = Standing::at(side.times(self.ratio), self.ratio * merged.dual);
-            return;
-        }
-        let (kept_rest, gone_rest) =
-            (rest(self.kept_bounds, values[self.kept]), rest(self.gone_bounds, values[self.gone]));
-        // A free sum that was nonbasic may split into a value off every bound, which no basis can express.
-        let nonbasic = |bounds: Interval| Standing::resting(bounds.modest_side(), 0.0);
-        (duals.columns[self.kept], duals.columns[self.gone]) = match (merged.position, kept_rest, gone_rest) {
-            (Position::Basic, _, Some(gone)) => (Standing::BASIC, gone),
-            (Position::Basic, Some(kept), None) => (kept, Standing::BASIC),
-            (_, kept, gone) => {
-                (kept.unwrap_or(nonbasic(self.kept_bounds)), gone.unwrap_or(nonbasic(self.gone_bounds)))
-            }
+        let kept = rest(self.kept_bounds, values[self.kept]).unwrap_or(Standing::BASIC);
+        let gone = rest(self.gone_bounds, values[self.gone]).unwrap_or(Standing::BASIC);
+        (duals.columns[self.kept], duals.columns[self.gone]) = match merged.side() {
+            Some(side) => (merged, Standing::at(side.times(self.ratio), self.ratio * merged.dual)),
+            None if merged.position == Position::Basic && gone.position != Position::Basic => (merged, gone),
+            None => (kept, gone),
         };
     }
 

@@ -32,14 +32,16 @@ fn absorb(problem: &mut Problem, column: usize) {
     let (state, sides) = (problem.columns[column], problem.rows[row].sides);
     let reach = state.bounds.times(-coefficient);
     let is_safe = coefficient.abs() >= SMALLEST_COEFFICIENT && !is_huge(reach.lower) && !is_huge(reach.upper);
-    let is_free = state.bounds == Interval::ALL && sides == Interval::ALL;
-    if !is_safe || is_free || state.cost != 0.0 && !sides.is_point() {
+    if !is_safe || sides == Interval::ALL || state.cost != 0.0 && !sides.is_point() {
         return;
     }
     let (others, price) = (problem.other_terms(row, column), state.cost / coefficient);
     problem.remove_column(column);
     move_cost(problem, price, &others, sides.lower);
-    problem.set_sides(row, sides.plus(reach));
+    match sides.plus(reach) {
+        Interval::ALL => problem.remove_row(row),
+        widened => problem.set_sides(row, widened),
+    }
     problem.record(SlackColumn { column, row, coefficient, price, bounds: state.bounds, sides, others });
 }
 
