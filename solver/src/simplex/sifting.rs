@@ -12,6 +12,9 @@ use crate::Kernel;
 /// stand in for each other, so it pays sooner.
 const WIDTH: usize = 30;
 const WIDTH_WITH_INTERVALS: usize = 5;
+/// That is, if runs of this many rows hold this share of the entries.
+const LONG_RUN: u32 = 8;
+const LONG_RUN_SHARE: f64 = 0.3;
 /// Columns added in a round, besides one a row. The first subset has twice as many.
 const EXTRA_COLUMNS: usize = 100;
 
@@ -19,7 +22,8 @@ impl Simplex {
     /// Sets the basis by sifting, and returns true, if the LP is wide enough.
     pub(super) fn sift(&mut self, followers: &[Follower], limits: LpLimits) -> bool {
         let mut lot = self.row_count() - followers.len() + EXTRA_COLUMNS;
-        let width = if self.engine.chains.is_used() { WIDTH_WITH_INTERVALS } else { WIDTH };
+        let has_long_runs = self.engine.chains.is_used() && self.problem.matrix.share_in_runs(LONG_RUN) > LONG_RUN_SHARE;
+let width = if has_long_runs { WIDTH_WITH_INTERVALS } else { WIDTH };
         if self.column_count() < width * lot {
             return false;
         }
@@ -53,7 +57,8 @@ impl Simplex {
                 .iter()
                 .filter(|&&position| position == Position::AtUpper)
                 .count();
-            if entering.is_empty() || (raised > self.row_count() && !self.engine.chains.is_used()) {
+            if raised > self.row_count() && !has_long_runs { self.engine.iterations += subset.iterations(); return false; }
+if entering.is_empty() {
                 break;
             }
             waiting.retain(|column| entering.binary_search(column).is_err());
