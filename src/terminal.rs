@@ -14,6 +14,7 @@ pub(crate) struct Style(&'static str);
 impl Style {
     pub(crate) const BOLD: Self = Self("1");
     pub(crate) const RED: Self = Self("1;31");
+    pub(crate) const GREEN: Self = Self("1;32");
     pub(crate) const YELLOW: Self = Self("1;33");
 
     pub(crate) fn paint(self, text: &str, in_colour: bool) -> Cow<'_, str> {
@@ -76,4 +77,12 @@ pub(crate) fn warn(message: impl Display) {
 /// Shows each line as an error of its own.
 pub(crate) fn error(message: &str) {
     message.lines().for_each(|line| labelled(Style::RED, "error:", line));
+}
+
+/// The text, or its beginning and an ellipsis, in at most `most` characters.
+pub(crate) fn shortened(text: &str, most: usize) -> Cow<'_, str> {
+    match text.char_indices().nth(most) {
+        None => text.into(),
+        Some(_) => text.chars().take(most.saturating_sub(1)).chain(['…']).collect(),
+    }
 }

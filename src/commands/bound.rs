@@ -1,5 +1,7 @@
 //! `ovenbird bound`
 
+use std::path::PathBuf;
+
 use clap::Args;
 use serde::Serialize;
 
@@ -11,7 +13,10 @@ use crate::output::{Grid, Output, json};
 use crate::session::Session;
 
 #[derive(Args, Debug)]
+#[command(after_help = "Example:\n  ovenbird bound examples/meters.csv --capacity 10 --method spf")]
 pub(crate) struct Bound {
+    /// The jobs: CSV, TSV, xlsx or JSON; - is standard input
+    file: PathBuf,
     /// Whose bound; for a MIP method it is the LP relaxation
     #[arg(long, value_name = "NAME")]
     method: String,
@@ -32,8 +37,8 @@ struct Document<'a> {
 impl Bound {
     pub(crate) fn run(&self, flags: &SharedFlags) -> Result<(), Failure> {
         let session = Session::begin(flags, None);
-        let output = Output::check(flags, &self.instance.paths())?;
-        let instance = session.reading(|| self.instance.load())?;
+        let output = Output::check(flags, &self.instance.paths([&self.file])?)?;
+        let instance = session.reading(|| self.instance.load(&self.file))?.instance;
         let (method, objective) = (self.method.as_str(), instance.objective().name());
         let bound = ovenbird::bound(&instance, &session.settings(method))?;
         let (seconds, profile) = (session.elapsed().as_secs_f64(), profile::report(&session));

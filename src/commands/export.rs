@@ -1,6 +1,6 @@
 //! `ovenbird export`
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
@@ -12,7 +12,12 @@ use crate::session::Session;
 use crate::terminal;
 
 #[derive(Args, Debug)]
+#[command(
+    after_help = "Example:\n  ovenbird export examples/meters.csv --capacity 10 --method spf --output meters.mps"
+)]
 pub(crate) struct Export {
+    /// The jobs: CSV, TSV, xlsx or JSON; - is standard input
+    file: PathBuf,
     /// Whose model; `ovenbird methods FILE` lists the choices
     #[arg(long, value_name = "NAME")]
     method: String,
@@ -24,8 +29,8 @@ impl Export {
     pub(crate) fn run(&self, flags: &SharedFlags) -> Result<(), Failure> {
         let session = Session::begin(flags, None);
         let path = flags.output.as_deref().unwrap_or(Path::new("-"));
-        let target = ModelFile::check(path, &self.instance.paths())?;
-        let instance = session.reading(|| self.instance.load())?;
+        let target = ModelFile::check(path, &self.instance.paths([&self.file])?)?;
+        let instance = session.reading(|| self.instance.load(&self.file))?.instance;
         let model = ovenbird::export(&instance, &session.settings(&self.method))?;
         target.write(&model)?;
         let (rows, columns, nonzeros) = (model.rows().len(), model.columns().len(), model.nonzeros());

@@ -12,7 +12,15 @@ use crate::flags::{Format, SharedFlags};
 use crate::output::{Destination, extension, instance};
 use crate::terminal;
 
+const EXAMPLES: &str = "\
+Each class gives one JSON file, in the folder that --output names, or else in one named after the set.
+
+Examples:
+  ovenbird generate h2017 --seed 7 --output cases
+  ovenbird generate k2008 --jobs 20";
+
 #[derive(Args, Debug)]
+#[command(after_help = EXAMPLES)]
 pub(crate) struct Generate {
     /// The set of classes
     #[arg(value_parser = sets(), ignore_case = true)]

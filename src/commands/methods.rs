@@ -1,14 +1,24 @@
 //! `ovenbird methods`
 
+use std::path::PathBuf;
+
 use ovenbird::{Method, Problem};
 use serde::Serialize;
 
 use crate::failure::Failure;
 use crate::flags::{Format, SharedFlags};
+use crate::input::InstanceFlags;
 use crate::output::{Grid, Output, json};
+use crate::session::Session;
 
 #[derive(clap::Args, Debug)]
-pub(crate) struct Methods {}
+#[command(after_help = "Examples:\n  ovenbird methods\n  ovenbird methods examples/meters.csv --capacity 10")]
+pub(crate) struct Methods {
+    /// List only the methods that apply to these jobs
+    file: Option<PathBuf>,
+    #[command(flatten)]
+    instance: InstanceFlags,
+}
 
 #[derive(Serialize)]
 struct Row {
@@ -34,9 +44,14 @@ fn row(problem: Problem, method: &Method) -> Row {
 
 impl Methods {
     pub(crate) fn run(&self, flags: &SharedFlags) -> Result<(), Failure> {
-        let output = Output::check(flags, &[])?;
-        let of = |&problem: &Problem| Method::of(problem).iter().map(move |method| row(problem, method));
-        let rows: Vec<Row> = Problem::ALL.iter().flat_map(of).collect();
+        let output = Output::check(flags, &self.instance.paths(&self.file)?)?;
+        let rows: Vec<Row> = if let Some(file) = &self.file {
+            let instance = Session::begin(flags, None).reading(|| self.instance.load(file))?.instance;
+            Method::applicable(&instance).into_iter().map(|method| row(instance.problem(), method)).collect()
+        } else {
+            let of = |&problem: &Problem| Method::of(problem).iter().map(move |method| row(problem, method));
+            Problem::ALL.iter().flat_map(of).collect()
+        };
         let mut grid = Grid::new(["problem", "method", "commands", "summary"]);
         for row in &rows {
             grid.push([row.problem, row.method, &row.commands.join(" "), row.summary]);

@@ -1,11 +1,14 @@
 //! The subcommands, one a file.
 
 mod bound;
+mod completions;
 mod export;
 mod generate;
 mod methods;
 mod mip;
+mod schema;
 mod solve;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -18,6 +21,8 @@ use crate::flags::SharedFlags;
 pub(crate) enum Command {
     /// Find a schedule, and a bound on how good any schedule can be
     Solve(solve::Solve),
+    /// Check a schedule against the rules, and print its value
+    Verify(verify::Verify),
     /// Print a method's lower bound
     Bound(bound::Bound),
     /// Write a method's model as MPS or LP
@@ -28,12 +33,19 @@ pub(crate) enum Command {
     Generate(generate::Generate),
     /// List the methods, or those that apply to a file
     Methods(methods::Methods),
+    /// Print the JSON Schema of instances or of results
+    Schema(schema::Schema),
+    /// Print a shell's completion script
+    Completions(completions::Completions),
 }
 
 impl Command {
     pub(crate) fn run(&self, flags: &SharedFlags) -> Result<ExitCode, Failure> {
         match self {
             Self::Solve(command) => command.run(flags)?,
+            Self::Verify(command) => return command.run(flags),
+            Self::Schema(command) => command.run(flags)?,
+            Self::Completions(command) => command.run(flags)?,
             Self::Bound(command) => command.run(flags)?,
             Self::Export(command) => command.run(flags)?,
             Self::Mip(command) => command.run(flags)?,

@@ -1,44 +1,125 @@
 //! `ovenbird solve`
 
-use std::sync::Arc;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use clap::Args;
-use ovenbird::Value;
+use ovenbird::{Progress, Schedule, Solution, Value};
 
 use crate::failure::Failure;
-use crate::flags::{Format, SharedFlags};
-use crate::input::InstanceFlags;
-use crate::output::{Output, ProgressLine, profile, result};
+use crate::flags::SharedFlags;
+use crate::input::{Input, InstanceFlags};
+use crate::output::{Answer, Deliveries, ProgressLine, profile};
 use crate::session::Session;
 use crate::terminal;
 
+const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(60);
+/// The chart of progress has no room for more points than this.
+const MOST_POINTS: usize = 2000;
+const STRANGERS_LISTED: usize = 10;
+
+const EXAMPLES: &str = "\
+A table has one job a row. It needs the column time, and may have job, family, size, weight, release, due,
+setup, count and machines. The usual synonyms are understood.
+
+Examples:
+  ovenbird solve examples/meters.csv --capacity 10
+  ovenbird solve examples/meters.csv --capacity 10 --gantt plan.html --output plan.xlsx
+  ovenbird solve examples/meters.csv --capacity 10 --origin \"2026-03-02 06:00\" --time-unit h
+  ovenbird solve examples/meters.csv --capacity 10 --start plan.xlsx --time-limit 5 --format json";
+
 #[derive(Args, Debug)]
+#[command(after_help = EXAMPLES)]
 pub(crate) struct Solve {
+    /// The jobs: CSV, TSV, xlsx or JSON; - is standard input
+    file: PathBuf,
     /// How to solve; `ovenbird methods FILE` lists the choices
     #[arg(long, value_name = "NAME", default_value = "auto")]
     method: String,
+    /// Draw the schedule, as a page (.html) or as the chart alone (.svg)
+    #[arg(long, value_name = "FILE")]
+    gantt: Option<PathBuf>,
+    /// Replan from an earlier schedule, inserting the jobs that it lacks
+    #[arg(long, value_name = "SCHEDULE")]
+    start: Option<PathBuf>,
     #[command(flatten)]
     instance: InstanceFlags,
 }
 
 impl Solve {
     pub(crate) fn run(&self, flags: &SharedFlags) -> Result<(), Failure> {
-        let session = Session::begin(flags, Some(Duration::from_secs(60)));
-        let output = Output::check(flags, &self.instance.paths())?;
-        let instance = session.reading(|| self.instance.load())?;
-        let mut settings = session.settings(&self.method);
-        let line = ProgressLine::start(session.elapsed());
-        let update = line.updater();
-        settings.on_progress =
-            Some(Arc::new(move |now| update(now.value.map(Value::to_f64), now.bound.map(Value::to_f64))));
-        let solution = ovenbird::solve(&instance, &settings)?;
-        drop(line);
+        let session = Session::begin(flags, Some(DEFAULT_TIME_LIMIT));
+        let inputs = self.instance.paths([&self.file].into_iter().chain(&self.start))?;
+        let deliveries = Deliveries::check(flags, self.gantt.as_deref(), &inputs)?;
+        let (input, start) = session.reading(|| {
+            let input = self.instance.load(&self.file)?;
+            let start = self.start.as_deref().map(|path| self.load_start(path, &input)).transpose()?;
+            Ok::<_, Failure>((input, start))
+        })?;
+        deliveries.check_room(&input.instance)?;
+        let (solution, history) = self.search(&session, &input, start)?;
         solution.warnings.iter().for_each(terminal::warn);
-        let (seconds, profile) = (session.elapsed().as_secs_f64(), profile::report(&session));
-        output.destination.write(|out| match output.format {
-            Format::Json => result::write_json(out, &instance, &solution, &self.method, seconds, profile),
-            _ => writeln!(out, "value {}, bound {}, {seconds:.3} s", solution.value, solution.bound),
+        deliveries.write(&Answer {
+            input: &input,
+            solution: &solution,
+            title: self
+                .file
+                .file_name()
+                .filter(|&name| name != "-")
+                .unwrap_or("Schedule".as_ref())
+                .to_string_lossy(),
+            method: &self.method,
+            seconds: session.elapsed().as_secs_f64(),
+            ending: match (session.stop.is_interrupted(), session.stop.is_due()) {
+                (true, _) => Some("Ctrl-C stopped the search"),
+                (_, true) => Some("the time limit stopped the search"),
+                _ => None,
+            },
+            history,
+            profile: profile::report(&session),
         })
     }
+
+    /// Jobs that are done, and machines that are gone, drop out of the earlier schedule.
+    fn load_start(&self, path: &Path, input: &Input) -> Result<Schedule, Failure> {
+        let plan = self.instance.load_plan(path, input)?;
+        for stranger in plan.strangers.iter().take(STRANGERS_LISTED) {
+            terminal::warn(format_args!("{stranger}, and is left out"));
+        }
+        if let Some(more @ 1..) = plan.strangers.len().checked_sub(STRANGERS_LISTED) {
+            terminal::warn(plan.describe(None, &format!("{more} more unknown names are left out")));
+        }
+        Ok(plan.schedule)
+    }
+
+    fn search(
+        &self,
+        session: &Session<'_>,
+        input: &Input,
+        start: Option<Schedule>,
+    ) -> Result<(Solution, Vec<Progress>), Failure> {
+        let (line, reading_time) = (ProgressLine::start(session.elapsed()), session.elapsed());
+        let history = Arc::new(Mutex::new(Vec::new()));
+        let (update, recorded) = (line.updater(), history.clone());
+        let mut settings = session.settings(&self.method);
+        settings.start = start;
+        settings.on_progress = Some(Arc::new(move |now| {
+            update(now.value.map(Value::to_f64), now.bound.map(Value::to_f64));
+            let mut point = *now;
+            point.elapsed += reading_time;
+            record(&mut recorded.lock().unwrap_or_else(PoisonError::into_inner), point);
+        }));
+        let solution = ovenbird::solve(&input.instance, &settings)?;
+        let history = std::mem::take(&mut *history.lock().unwrap_or_else(PoisonError::into_inner));
+        Ok((solution, history))
+    }
+}
+
+/// Adds a point, after dropping every other one if there are too many.
+fn record(history: &mut Vec<Progress>, point: Progress) {
+    if history.len() == MOST_POINTS {
+        *history = history.iter().copied().step_by(2).collect();
+    }
+    history.push(point);
 }

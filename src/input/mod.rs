@@ -1,127 +1,188 @@
-//! Reads an instance from JSON.
+//! From files and flags to a checked instance, or to a list of what is wrong with them.
+
+mod changeovers;
+mod draft;
+mod jobs;
+mod json;
+mod limits;
+mod machines;
+mod notation;
+mod report;
+mod schedule;
+mod source;
+mod table;
 
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use ovenbird::{Changeover, Flow, Instance, Job, Machine, Objective, Quantity};
-use serde::Deserialize;
-use serde_json::value::RawValue;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use draft::{Draft, Part};
+use limits::MOST_MACHINES;
+use notation::NotationFlags;
+use ovenbird::{Flow, Instance, Machine, Objective, Quantity};
+use report::Report;
+pub(crate) use schedule::Plan;
+use source::{Content, Source};
 
+use crate::clock::Clock;
 use crate::failure::Failure;
-use crate::terminal;
 
-#[derive(Args, Debug)]
+#[derive(Args, Debug, Default)]
+#[command(next_help_heading = "The shop")]
 pub(crate) struct InstanceFlags {
-    /// The jobs, as JSON; - is standard input
-    file: PathBuf,
+    /// How much a machine holds, in the unit of the jobs' sizes
+    #[arg(long, value_name = "N", value_parser = capacity, allow_negative_numbers = true)]
+    capacity: Option<Quantity>,
+    /// What to minimise [default: follows from the columns due and weight]
+    #[arg(long, value_name = "NAME", value_parser = one_of(Objective::ALL, Objective::name))]
+    objective: Option<Objective>,
+    /// What may change between stages: nothing, the batches' order, or their contents too (the default)
+    #[arg(long, value_name = "RULE", value_parser = one_of(Flow::ALL, Flow::name))]
+    flow: Option<Flow>,
+    /// So many equal machines, or a table with the columns machine and capacity
+    #[arg(long, value_name = "N|FILE", allow_negative_numbers = true)]
+    machines: Option<PathBuf>,
+    /// A table with the columns from, to and time, or a matrix of families
+    #[arg(long, value_name = "FILE")]
+    changeovers: Option<PathBuf>,
+    /// Say which column is which, as in size=Pallets; may be repeated
+    #[arg(long, value_name = "FIELD=HEADING", value_parser = jobs::Choice::parse, help_heading = "Reading tables")]
+    column: Vec<jobs::Choice>,
+    /// The workbook's sheet that holds the jobs
+    #[arg(long, value_name = "NAME", help_heading = "Reading tables")]
+    sheet: Option<String>,
+    /// Read every row as a job, even one that looks like a total
+    #[arg(long, help_heading = "Reading tables")]
+    keep_totals: bool,
+    #[command(flatten, next_help_heading = "Reading tables")]
+    notation: NotationFlags,
 }
 
-#[derive(Deserialize)]
-#[serde(try_from = "Box<RawValue>")]
-struct Number(Quantity);
-
-impl TryFrom<Box<RawValue>> for Number {
-    type Error = String;
-    fn try_from(raw: Box<RawValue>) -> Result<Self, String> {
-        raw.get().parse().map(Self).map_err(|error| format!("{raw} {error}"))
+fn capacity(text: &str) -> Result<Quantity, String> {
+    match Quantity::parse_rounding(text) {
+        Ok((capacity, _)) if capacity <= Quantity::ZERO => Err("it must be positive".to_owned()),
+        Ok((capacity, was_rounded)) => {
+            if was_rounded {
+                crate::terminal::warn(format_args!(
+                    "--capacity is rounded to six decimal places, as {capacity}"
+                ));
+            }
+            Ok(capacity)
+        }
+        Err(error) => Err(format!("it {error}; write one such as 10 or 2.5")),
     }
 }
 
-#[derive(Deserialize)]
-struct Document {
-    objective: Option<String>,
-    flow: Option<String>,
-    capacity: Option<Number>,
-    machines: Option<Box<RawValue>>,
-    #[serde(default)]
-    changeovers: Vec<ChangeoverRecord>,
-    jobs: Vec<JobRecord>,
+fn one_of<T: Copy + Send + Sync>(
+    all: &'static [T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(all.iter().map(|&option| name(option))).try_map(move |given| {
+        all.iter().copied().find(|&option| name(option) == given).ok_or("it is not known")
+    })
 }
 
-#[derive(Deserialize)]
-struct MachineRecord {
-    machine: String,
-    capacity: Option<Number>,
-}
-
-#[derive(Deserialize)]
-struct ChangeoverRecord {
-    from: String,
-    to: String,
-    time: Number,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct JobRecord {
-    job: Option<String>,
-    family: Option<String>,
-    time: Option<Number>,
-    #[serde(default)]
-    times: Vec<Number>,
-    size: Option<Number>,
-    weight: Option<Number>,
-    release: Option<Number>,
-    due: Option<Number>,
-    setup: Option<Number>,
-    count: Option<u64>,
-    machines: Option<Vec<String>>,
+/// An instance, and what its files said besides.
+pub(crate) struct Input {
+    pub(crate) instance: Instance,
+    pub(crate) clock: Clock,
+    /// What was assumed or merged, which the result repeats.
+    pub(crate) remarks: Vec<String>,
 }
 
 impl InstanceFlags {
-    pub(crate) fn paths(&self) -> Vec<&Path> {
-        vec![&self.file]
+    /// Every file that the run reads, so that no output replaces one.
+    pub(crate) fn paths<'a>(
+        &'a self,
+        others: impl IntoIterator<Item = &'a PathBuf>,
+    ) -> Result<Vec<&'a Path>, Failure> {
+        let machines = self.machines.iter().filter(|_| self.machine_count().is_none());
+        let paths: Vec<&Path> =
+            others.into_iter().chain(machines).chain(&self.changeovers).map(PathBuf::as_path).collect();
+        if paths.iter().filter(|&&path| path == "-").count() > 1 {
+            return Err(Failure::Input("only one input can be `-`, standard input".into()));
+        }
+        Ok(paths)
     }
 
-    pub(crate) fn load(&self) -> Result<Instance, Failure> {
-        let instance = self.parse().map_err(|error| Failure::in_file(self.file.display(), error))?;
-        instance.warnings().iter().for_each(terminal::warn);
-        Ok(instance)
+    fn machine_count(&self) -> Option<f64> {
+        self.machines.as_ref()?.to_str()?.parse().ok()
     }
 
-    fn parse(&self) -> Result<Instance, Box<dyn std::error::Error>> {
-        let text = if self.file == Path::new("-") {
-            std::io::read_to_string(std::io::stdin())?
-        } else {
-            std::fs::read_to_string(&self.file)?
+    fn open(&self, path: &Path) -> Result<Source, Failure> {
+        Source::open(path, self.notation.encoding)
+    }
+
+    pub(crate) fn load(&self, path: &Path) -> Result<Input, Failure> {
+        self.load_source(self.open(path)?)
+    }
+
+    fn load_source(&self, source: Source) -> Result<Input, Failure> {
+        let report = &mut Report::default();
+        let (is_table, is_workbook) =
+            (!matches!(source.content, Content::Json(_)), matches!(source.content, Content::Workbook(_)));
+        let mut draft = match source.content {
+            Content::Json(bytes) => {
+                let draft = json::read_instance(&json::Document::new(source.name, bytes, report), report)?;
+                Draft { clock: self.notation.clock()?, ..draft }
+            }
+            _ => jobs::read_table(source, self, report)?,
         };
-        let document: Document = serde_json::from_str(&text)?;
-        let mut builder = Instance::builder();
-        if let Some(Number(capacity)) = document.capacity {
-            builder = builder.capacity(capacity);
+        for (flag, is_idle) in [
+            ("--column", !is_table && !self.column.is_empty()),
+            ("--sheet", !is_workbook && self.sheet.is_some()),
+        ] {
+            if is_idle {
+                report
+                    .warn(draft.jobs.file.whole(), format_args!("{flag} has no effect on this kind of file"));
+            }
         }
-        if let Some(name) = document.objective {
-            builder = builder
-                .objective(*Objective::ALL.iter().find(|o| o.name() == name).ok_or("unknown objective")?);
+        self.apply(&mut draft, report)?;
+        if is_table {
+            jobs::split_machine_lists(&mut draft);
         }
-        if let Some(name) = document.flow {
-            builder = builder.flow(*Flow::ALL.iter().find(|o| o.name() == name).ok_or("unknown flow")?);
+        let instance = draft.build(report)?;
+        if draft.clock.origin.is_some() && draft.clock.unit.is_none() {
+            return Err(Failure::Input(
+                "--origin needs --time-unit, which says what the number 1 means".into(),
+            ));
         }
-        if let Some(machines) = document.machines {
-            builder = match machines.get().parse::<u16>() {
-                Ok(count) => builder.machines(Machine::numbered(count.into())),
-                Err(_) => builder.machines(
-                    serde_json::from_str::<Vec<MachineRecord>>(machines.get())?.into_iter().map(|record| {
-                        let mut machine = Machine::new(record.machine);
-                        machine.capacity = record.capacity.map(|number| number.0);
-                        machine
-                    }),
-                ),
-            };
+        Ok(Input { instance, clock: draft.clock, remarks: draft.remarks })
+    }
+
+    /// Lets the flags override the file.
+    fn apply(&self, draft: &mut Draft, report: &mut Report) -> Result<(), Failure> {
+        draft.capacity = self.capacity.or(draft.capacity);
+        draft.objective = self.objective.or(draft.objective);
+        draft.flow = self.flow.or(draft.flow);
+        match (self.machine_count(), &self.machines) {
+            (Some(count), _) if count.fract() == 0.0 && (1.0..=MOST_MACHINES as f64).contains(&count) => {
+                draft.machines = Part::default();
+                draft.machines.items.extend(Machine::numbered(count as usize));
+            }
+            (Some(count), _) => {
+                let rule = format!("a whole number from 1 to {MOST_MACHINES}, or a file");
+                return Err(Failure::Input(format!("--machines is {count}, but must be {rule}")));
+            }
+            (None, Some(path)) => {
+                draft.machines = machines::read_table(self.open(path)?, &self.notation, report)?
+            }
+            (None, None) => {}
         }
-        let jobs = document.jobs.into_iter().enumerate().map(|(index, record)| {
-            let name = record.job.unwrap_or_else(|| (index + 1).to_string());
-            let mut job =
-                Job::staged(name, record.time.into_iter().chain(record.times).map(|number| number.0));
-            (job.family, job.machines, job.count) =
-                (record.family, record.machines, record.count.unwrap_or(1));
-            job.size = record.size.map_or(job.size, |number| number.0);
-            job.release = record.release.map_or(job.release, |number| number.0);
-            [job.weight, job.due, job.setup] =
-                [record.weight, record.due, record.setup].map(|given| given.map(|number| number.0));
-            job
-        });
-        let changeovers = document.changeovers.into_iter().map(|c| Changeover::new(c.from, c.to, c.time.0));
-        Ok(builder.jobs(jobs).changeovers(changeovers).build()?)
+        if let Some(path) = &self.changeovers {
+            draft.changeovers = changeovers::read_table(
+                self.open(path)?,
+                &draft.jobs.items,
+                &self.notation,
+                draft.clock,
+                report,
+            )?;
+        }
+        Ok(())
+    }
+
+    /// Reads a schedule for an instance that these flags have loaded.
+    pub(crate) fn load_plan(&self, path: &Path, input: &Input) -> Result<Plan, Failure> {
+        schedule::read(self.open(path)?, input, &self.notation)
     }
 }

@@ -1,7 +1,7 @@
 //! Where a result goes. A file is checked before the work, and replaced in one step after it.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
@@ -50,6 +50,11 @@ impl Destination {
             ErrorKind::NotFound => refuse("its folder does not exist, or takes no new files"),
             kind => refuse(&kind.to_string()),
         })
+    }
+
+    /// Whether someone is looking at what is written.
+    pub(crate) fn is_terminal(&self) -> bool {
+        *self == Self::Stdout && io::stdout().is_terminal()
     }
 
     /// Whether what is written may be styled.

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
+use unicode_width::UnicodeWidthStr;
+
 use crate::terminal::{Style, printable};
 
 /// One long cell must not push every other row's columns off the screen.
@@ -27,7 +29,7 @@ impl Grid {
         let layout = |column: usize| {
             let cells = || self.rows.iter().map(|row| &row[column]);
             let is_figure = |cell: &String| cell.is_empty() || is_number(cell.trim_end_matches('%'));
-            let widest = cells().map(|cell| width(&printable(cell))).max().unwrap_or(0);
+            let widest = cells().map(|cell| printable(cell).width()).max().unwrap_or(0);
             (widest.min(WIDEST_PADDING), cells().skip(1).all(is_figure))
         };
         let columns: Vec<_> = (0..self.rows[0].len()).map(layout).collect();
@@ -35,7 +37,7 @@ impl Grid {
             let mut line = String::new();
             for (cell, &(room, to_right)) in row.iter().zip(&columns) {
                 let cell = printable(cell);
-                let padding = " ".repeat(room.saturating_sub(width(&cell)));
+                let padding = " ".repeat(room.saturating_sub(cell.width()));
                 line.extend(if to_right { [&*padding, &cell, "  "] } else { [&*cell, &padding, "  "] });
             }
             writeln!(out, "{}", Style::BOLD.paint(line.trim_end(), in_colour && index == 0))?;
@@ -46,10 +48,6 @@ impl Grid {
     pub(crate) fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
         self.rows.iter().try_for_each(|row| write_csv_row(out, row))
     }
-}
-
-fn width(text: &str) -> usize {
-    text.chars().count()
 }
 
 fn is_number(text: &str) -> bool {

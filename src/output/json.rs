@@ -7,6 +7,8 @@ use serde::{Serialize, Serializer};
 use serde_json::ser::Formatter;
 use serde_json::value::RawValue;
 
+use crate::terminal::is_unprintable;
+
 /// The version of the instance and result formats. A file without one is of version 1.
 pub(crate) const VERSION: u32 = 1;
 
@@ -69,6 +71,15 @@ impl Layout {
 }
 
 impl Formatter for Layout {
+    /// JSON allows some control characters as they are, but a terminal would act on them.
+    fn write_string_fragment<W: Write + ?Sized>(&mut self, out: &mut W, mut text: &str) -> io::Result<()> {
+        while let Some((at, character)) = text.char_indices().find(|&(_, c)| is_unprintable(c)) {
+            write!(out, "{}\\u{:04x}", &text[..at], u32::from(character))?;
+            text = &text[at + character.len_utf8()..];
+        }
+        out.write_all(text.as_bytes())
+    }
+
     fn begin_array<W: Write + ?Sized>(&mut self, out: &mut W) -> io::Result<()> {
         self.open(out, b"[")
     }

@@ -1,15 +1,22 @@
 //! Results on their way out.
 
+mod answer;
+mod deliveries;
 mod destination;
 mod grid;
 pub(crate) mod instance;
 pub(crate) mod json;
 mod model;
+mod plan;
 pub(crate) mod profile;
 mod progress;
-pub(crate) mod result;
+mod result;
+pub(crate) mod summary;
+mod workbook;
 
+pub(crate) use answer::{Answer, Load};
+pub(crate) use deliveries::Deliveries;
 pub(crate) use destination::{Destination, Output, extension};
-pub(crate) use grid::Grid;
+pub(crate) use grid::{Grid, needs_apostrophe};
 pub(crate) use model::ModelFile;
 pub(crate) use progress::ProgressLine;

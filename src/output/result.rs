@@ -2,11 +2,13 @@
 
 use std::io::{self, Write};
 
-use ovenbird::{Instance, Quantity, Solution, Value};
+use ovenbird::{Quantity, Value};
 use serde::Serialize;
 
+use super::Answer;
 use super::json::{self, Exact, Streamed};
 use super::profile::KernelRow;
+use crate::clock::{TimeUnit, spell};
 
 #[derive(Serialize)]
 struct Document<'a, Batches> {
@@ -20,7 +22,13 @@ struct Document<'a, Batches> {
     gap: Exact<f64>,
     seconds: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
-    profile: Option<Vec<KernelRow>>,
+    origin: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    time_unit: Option<&'static str>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    notes: &'a [String],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    profile: Option<&'a [KernelRow]>,
     batches: Batches,
 }
 
@@ -30,24 +38,24 @@ struct BatchRecord<'a, Jobs> {
     machine: &'a str,
     start: Exact<Quantity>,
     end: Exact<Quantity>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    start_time: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    end_time: Option<String>,
     jobs: Jobs,
     #[serde(skip_serializing_if = "Option::is_none")]
     repeat: Option<u64>,
 }
 
-pub(crate) fn write_json(
-    out: &mut dyn Write,
-    instance: &Instance,
-    solution: &Solution,
-    method: &str,
-    seconds: f64,
-    profile: Option<Vec<KernelRow>>,
-) -> io::Result<()> {
+pub(super) fn write_json(out: &mut dyn Write, answer: &Answer<'_>) -> io::Result<()> {
+    let (instance, solution, clock) = (answer.instance(), answer.solution, answer.input.clock);
     let batches = solution.schedule.batches.iter().map(|batch| BatchRecord {
         stage: batch.stage + 1,
         machine: &instance.machines()[batch.machine].name,
         start: Exact(batch.start),
         end: Exact(batch.end),
+        start_time: clock.moment(batch.start).map(spell),
+        end_time: clock.moment(batch.end).map(spell),
         jobs: Streamed(
             batch.jobs.iter().flat_map(|&(job, copies)| (0..copies).map(move |_| &instance.jobs()[job].name)),
         ),
@@ -55,15 +63,18 @@ pub(crate) fn write_json(
     });
     let document = Document {
         version: json::VERSION,
-        status: if solution.is_optimal() { "optimal" } else { "feasible" },
+        status: answer.status(),
         problem: instance.problem().name(),
-        method,
+        method: answer.method,
         objective: instance.objective().name(),
         value: Exact(solution.value),
         bound: Exact(solution.bound),
         gap: Exact(solution.gap()),
-        seconds,
-        profile,
+        seconds: answer.seconds,
+        origin: clock.origin.map(spell),
+        time_unit: clock.origin.and(clock.unit).map(TimeUnit::name),
+        notes: &answer.input.remarks,
+        profile: answer.profile.as_deref(),
         batches: Streamed(batches),
     };
     json::write(out, &document)

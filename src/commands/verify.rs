@@ -1,0 +1,94 @@
+//! `ovenbird verify`
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Args;
+use ovenbird::Value;
+use serde::Serialize;
+
+use crate::failure::Failure;
+use crate::flags::{Format, SharedFlags};
+use crate::input::{Input, InstanceFlags};
+use crate::output::json::{self, Exact};
+use crate::output::{Grid, Output, summary};
+use crate::session::Session;
+use crate::terminal::{self, Style};
+
+const EXAMPLES: &str = "\
+Give the same flags for the shop as to `solve`. The exit status is 1 if a rule is broken.
+
+Example:
+  ovenbird verify examples/meters.csv plan.xlsx --capacity 10";
+
+#[derive(Args, Debug)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Verify {
+    /// The jobs: CSV, TSV, xlsx or JSON; - is standard input
+    file: PathBuf,
+    /// The schedule, as `solve --output` wrote it: CSV, xlsx or JSON
+    schedule: PathBuf,
+    #[command(flatten)]
+    instance: InstanceFlags,
+}
+
+#[derive(Serialize)]
+struct Document {
+    valid: bool,
+    objective: &'static str,
+    value: Exact<Value>,
+    violations: Vec<String>,
+}
+
+impl Verify {
+    pub(crate) fn run(&self, flags: &SharedFlags) -> Result<ExitCode, Failure> {
+        let session = Session::begin(flags, None);
+        let output = Output::check(flags, &self.instance.paths([&self.file, &self.schedule])?)?;
+        let (input, plan) = session.reading(|| {
+            let input = self.instance.load(&self.file)?;
+            self.instance.load_plan(&self.schedule, &input).map(|plan| (input, plan))
+        })?;
+        let verdict = ovenbird::verify(&input.instance, &plan.schedule);
+        let broken =
+            verdict.violations.iter().map(|violation| plan.describe(violation.batch, &violation.message));
+        let violations: Vec<String> = plan.strangers.iter().cloned().chain(broken).collect();
+        let is_stale =
+            |stated: &&String| stated.parse::<f64>().ok() != verdict.value.to_string().parse().ok();
+        if let Some(stated) = plan.stated_value.as_ref().filter(is_stale) {
+            let text = format!("it states the value {stated}, but its batches give {}", verdict.value);
+            terminal::warn(plan.describe(None, &text));
+        }
+        let (valid, objective) = (violations.is_empty(), input.instance.objective().name());
+        let document = Document { valid, objective, value: Exact(verdict.value), violations };
+        output.destination.write(|out| match output.format {
+            Format::Json => json::write(out, &document),
+            Format::Csv => document.grid().write_csv(out),
+            Format::Table => document.write_words(out, &input, output.destination.has_colour()),
+        })?;
+        Ok(if valid { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    }
+}
+
+impl Document {
+    /// One row a broken rule, or one for a valid schedule.
+    fn grid(&self) -> Grid {
+        let mut grid = Grid::new(["valid", "objective", "value", "violation"]);
+        for violation in self.violations.iter().map(String::as_str).chain(self.valid.then_some("")) {
+            grid.push([&self.valid.to_string(), self.objective, &self.value.0.to_string(), violation]);
+        }
+        grid
+    }
+
+    fn write_words(&self, out: &mut dyn Write, input: &Input, in_colour: bool) -> io::Result<()> {
+        let value = summary::objective_and_value(input, self.value.0);
+        if self.valid {
+            return writeln!(out, "{} {value}.", Style::GREEN.paint("The schedule is valid.", in_colour));
+        }
+        let heading =
+            format!("The schedule breaks {}:", summary::counted(self.violations.len() as u64, "rule"));
+        writeln!(out, "{}", Style::RED.paint(&heading, in_colour))?;
+        self.violations.iter().try_for_each(|violation| writeln!(out, "  {violation}"))?;
+        writeln!(out, "{value}, as it stands.")
+    }
+}

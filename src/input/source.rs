@@ -1,0 +1,133 @@
+//! Opens a file and tells from its first bytes what it holds.
+
+use std::fs::File;
+use std::io::{self, Cursor, ErrorKind, Read};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use super::limits::{self, LARGEST_CONTENT};
+use super::report::{Report, Spot};
+use crate::failure::Failure;
+use crate::output::extension;
+
+/// Enough to see the header and some rows of any usual table.
+const SAMPLE_LENGTH: u64 = 1 << 16;
+
+/// Signatures of files that people take for tables, and what to tell them.
+const OTHER_KINDS: [(&[u8], &str); 5] = [
+    (b"\xd0\xcf\x11\xe0", "it is an old .xls workbook, or has a password; save it as .xlsx or CSV"),
+    (b"\x1f\x8b", "it is gzipped; unpack it, or pipe it in with `gzip -dc FILE | ovenbird solve -`"),
+    (b"%PDF", "it is a PDF; export the table as CSV or .xlsx"),
+    (b"\xff\xfe\0\0", "it is UTF-32; save it as UTF-8"),
+    (b"\0\0\xfe\xff", "it is UTF-32; save it as UTF-8"),
+];
+
+pub(super) struct Source {
+    pub(super) name: String,
+    pub(super) content: Content,
+}
+
+pub(super) enum Content {
+    Json(Vec<u8>),
+    Workbook(Vec<u8>),
+    /// UTF-8 or Windows-1252 without a byte-order mark. The rest follows the sample.
+    Delimited {
+        sample: Vec<u8>,
+        rest: Box<dyn Read>,
+    },
+}
+
+impl Source {
+    pub(super) fn open(path: &Path, encoding: Option<&'static Encoding>) -> Result<Self, Failure> {
+        let name = if path == "-" { "standard input".to_owned() } else { path.display().to_string() };
+        let reader: io::Result<Box<dyn Read>> = if path == "-" {
+            Ok(Box::new(io::stdin()))
+        } else {
+            File::open(path).map(|file| Box::new(file) as _)
+        };
+        match reader.and_then(|reader| Content::read(reader, extension(path) == "json", encoding)) {
+            Ok(content) => Ok(Self { name, content }),
+            Err(error) if error.kind() == ErrorKind::NotFound => {
+                Err(Failure::in_file(name, "there is no such file"))
+            }
+            Err(error) => Err(Failure::in_file(name, format_args!("cannot read: {error}"))),
+        }
+    }
+}
+
+impl Content {
+    pub(super) fn read(
+        mut rest: Box<dyn Read>,
+        is_json: bool,
+        encoding: Option<&'static Encoding>,
+    ) -> io::Result<Self> {
+        let mut sample = take_sample(&mut rest)?;
+        if sample.starts_with(b"PK\x03\x04") {
+            return read_all(sample, rest).map(Self::Workbook);
+        }
+        if let Some((_, advice)) = OTHER_KINDS.iter().find(|(signature, _)| sample.starts_with(signature)) {
+            return Err(io::Error::other(*advice));
+        }
+        let marked = Encoding::for_bom(&sample).map(|(encoding, _)| encoding);
+        if let Some(encoding) =
+            marked.or(encoding).or(unmarked_utf16(&sample)).filter(|&known| known != UTF_8)
+        {
+            let bytes = Cursor::new(sample).chain(rest);
+            rest = Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(bytes));
+            sample = take_sample(&mut rest)?;
+        }
+        while sample.starts_with("\u{feff}".as_bytes()) {
+            sample.drain(.."\u{feff}".len());
+        }
+        let mut marks = sample.iter().filter(|byte| !byte.is_ascii_whitespace());
+        match (marks.next(), marks.next()) {
+            (None, _) if (sample.len() as u64) < SAMPLE_LENGTH => {
+                Err(io::Error::other("it is empty: there are no jobs or other rows"))
+            }
+            (Some(b'{'), _) | (Some(b'['), Some(b'{' | b']')) => read_all(sample, rest).map(Self::Json),
+            _ if is_json => read_all(sample, rest).map(Self::Json),
+            _ => Ok(Self::Delimited { sample, rest }),
+        }
+    }
+}
+
+fn take_sample(reader: &mut dyn Read) -> io::Result<Vec<u8>> {
+    let mut sample = Vec::new();
+    reader.take(SAMPLE_LENGTH).read_to_end(&mut sample).map(|_| sample)
+}
+
+fn read_all(mut bytes: Vec<u8>, rest: Box<dyn Read>) -> io::Result<Vec<u8>> {
+    let mut rest = rest.take((LARGEST_CONTENT + 1 - bytes.len()) as u64);
+    // In pieces, since doubling the buffer would take up to twice the limit.
+    loop {
+        let piece = bytes.len().clamp(1, LARGEST_CONTENT / 16);
+        bytes.try_reserve_exact(piece).map_err(io::Error::other)?;
+        if rest.by_ref().take(piece as u64).read_to_end(&mut bytes)? < piece {
+            break;
+        }
+    }
+    if bytes.len() > LARGEST_CONTENT { Err(io::Error::other(limits::too_large())) } else { Ok(bytes) }
+}
+
+/// In UTF-16, every digit and delimiter has a zero byte, and always on the same side.
+fn unmarked_utf16(sample: &[u8]) -> Option<&'static Encoding> {
+    let zeros = |side: usize| sample.iter().skip(side).step_by(2).filter(|&&byte| byte == 0).count();
+    let is_zero_side =
+        |side: usize| zeros(side) > sample.len() / 4 && zeros(1 - side) < sample.len() / 16 + 1;
+    [(1, UTF_16LE), (0, UTF_16BE)]
+        .into_iter()
+        .find(|&(side, _)| is_zero_side(side))
+        .map(|(_, encoding)| encoding)
+}
+
+/// Reads bytes that are not UTF-8.
+pub(super) fn legacy_text(bytes: &[u8]) -> String {
+    WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned()
+}
+
+pub(super) fn warn_of_legacy_text(report: &mut Report, spot: Spot<'_>) {
+    let text = "this is not UTF-8, so it is read as Windows-1252; if names look wrong, give --encoding";
+    report.warn_once("encoding", spot, text);
+}

@@ -1,0 +1,127 @@
+//! Matches a table's headings to the fields that are sought.
+
+use super::{Cells, Header, Table};
+use crate::input::report::{Quoted, Report, listing};
+
+/// Something that a table may have a column for. Headings are given as [`Header::key`]s.
+pub(in crate::input) struct Field {
+    pub(in crate::input) name: &'static str,
+    pub(in crate::input) synonyms: &'static [&'static str],
+    /// Headings that mean this only when there is nothing better.
+    pub(in crate::input) fallbacks: &'static [&'static str],
+}
+
+impl Field {
+    /// How well a heading fits, where less is better.
+    pub(in crate::input) fn rank(&self, key: &str) -> Option<usize> {
+        let is_own = self.name.bytes().filter(|&byte| byte != b'_').eq(key.bytes());
+        [is_own, self.synonyms.contains(&key), self.fallbacks.contains(&key)].iter().position(|&fits| fits)
+    }
+}
+
+/// How many of the fields a row has headings for.
+pub(in crate::input) fn recognised(fields: &[Field], row: &Cells) -> usize {
+    let keys: Vec<String> = row.filled().map(|text| Header::parse(text).key).collect();
+    fields.iter().filter(|field| keys.iter().any(|key| field.rank(key).is_some())).count()
+}
+
+/// A column that is read.
+pub(in crate::input) struct Column {
+    pub(in crate::input) field: String,
+    /// Its place in the table.
+    pub(in crate::input) index: usize,
+    /// Its place among the columns that are read.
+    pub(in crate::input) slot: usize,
+    pub(in crate::input) heading: String,
+    pub(in crate::input) header: Header,
+    /// How messages name it.
+    pub(in crate::input) label: String,
+}
+
+/// The columns that are read, in the order of their choosing.
+#[derive(Default)]
+pub(in crate::input) struct Mapping {
+    pub(in crate::input) columns: Vec<Column>,
+}
+
+impl Mapping {
+    /// Takes the best column for each field, and warns of those that are left.
+    pub(in crate::input) fn of(table: &Table, fields: &[Field], report: &mut Report) -> Self {
+        let mut mapping = Self::default();
+        for field in fields {
+            mapping.choose(table, field.name, |key| field.rank(key), "rename one of them", report);
+        }
+        mapping.warn_of_unused(table, "", report);
+        mapping
+    }
+
+    pub(in crate::input) fn get(&self, field: &str) -> Option<&Column> {
+        self.columns.iter().find(|column| column.field == field)
+    }
+
+    /// The column for a field that the table must have. Its lack is a fault.
+    pub(in crate::input) fn require(
+        &self,
+        table: &Table,
+        field: &str,
+        report: &mut Report,
+    ) -> Option<&Column> {
+        let column = self.get(field);
+        if column.is_none() {
+            let found = listing(table.header.cells.filled());
+            let cause = format_args!("there is no `{field}` column among {found}; add one");
+            report.fault(table.file.row(table.header.number), cause);
+        }
+        column
+    }
+
+    pub(in crate::input) fn assign(&mut self, table: &Table, field: &str, index: usize) {
+        let heading = table.header.cells.get(index).text().to_owned();
+        let label = match heading.is_empty() {
+            true => format!("column {}", index + 1),
+            false => format!("column {}", Quoted(&heading)),
+        };
+        let (slot, header) = (self.columns.len(), Header::parse(&heading));
+        self.columns.push(Column { field: field.to_owned(), index, slot, heading, header, label });
+    }
+
+    /// The places and headings of the columns that no field has taken.
+    pub(in crate::input) fn unused<'a>(&self, table: &'a Table) -> Vec<(usize, &'a str)> {
+        let mut is_used = vec![false; table.header.cells.len()];
+        self.columns.iter().for_each(|column| is_used[column.index] = true);
+        let headings = table.header.cells.iter().map(|cell| cell.text()).enumerate();
+        headings.filter(|&(index, heading)| !heading.is_empty() && !is_used[index]).collect()
+    }
+
+    /// Gives a field the free column of the least rank. Two of one rank are a fault.
+    pub(in crate::input) fn choose(
+        &mut self,
+        table: &Table,
+        field: &str,
+        rank: impl Fn(&str) -> Option<usize>,
+        remedy: &str,
+        report: &mut Report,
+    ) {
+        let ranked = |(index, heading)| Some((rank(&Header::parse(heading).key)?, index, heading));
+        let mut rivals: Vec<(usize, usize, &str)> =
+            self.unused(table).into_iter().filter_map(ranked).collect();
+        let Some(&(best, index, _)) = rivals.iter().min() else { return };
+        rivals.retain(|rival| rival.0 == best);
+        if rivals.len() > 1 {
+            let headings = listing(rivals.iter().map(|rival| rival.2));
+            let cause = format_args!("the columns {headings} could each be `{field}`; {remedy}");
+            report.fault(table.file.row(table.header.number), cause);
+        }
+        self.assign(table, field, index);
+    }
+
+    pub(in crate::input) fn warn_of_unused(&self, table: &Table, remedy: &str, report: &mut Report) {
+        let unused = self.unused(table);
+        let subject = if unused.len() == 1 { "this column is" } else { "these columns are" };
+        // Every one is named, in as many lines as that takes.
+        for some in unused.chunks(10) {
+            let headings = listing(some.iter().map(|&(_, heading)| heading));
+            report.warn(table.file.whole(), format_args!("{subject} not used: {headings}{remedy}"));
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! The cells of the columns that are read, kept until the whole table has been seen.
+
+use rustc_hash::FxHashMap;
+
+use super::{Cell, Cells, Column, Mapping, Row, Table};
+use crate::failure::Failure;
+use crate::input::limits::{self, LARGEST_CONTENT, MOST_RECORDS};
+use crate::input::report::Report;
+
+/// Stands between cells in a key. It is no byte of UTF-8.
+const KEY_SEPARATOR: u8 = 0xfe;
+
+#[derive(Clone, Copy)]
+struct Entry {
+    row: u64,
+    ordinal: u64,
+    copies: u64,
+    starts_block: bool,
+}
+
+/// Rows cut down to their mapped cells. Each keeps its first filled cell too, which may be a label.
+pub(in crate::input) struct Records {
+    width: usize,
+    cells: Cells,
+    entries: Vec<Entry>,
+    /// The number of rows read.
+    pub(in crate::input) row_count: u64,
+    /// Once rows are being merged, the entry for each content.
+    kinds: Option<FxHashMap<Box<[u8]>, usize>>,
+    key: Vec<u8>,
+}
+
+/// One row, or several that are alike.
+#[derive(Clone, Copy)]
+pub(in crate::input) struct Record<'a> {
+    /// The number of its first row in the file.
+    pub(in crate::input) row: u64,
+    /// The place of that row among those that hold data, from 1.
+    pub(in crate::input) ordinal: u64,
+    pub(in crate::input) copies: u64,
+    /// Whether a row without data comes before it.
+    pub(in crate::input) starts_block: bool,
+    cells: &'a Cells,
+    first: usize,
+}
+
+impl<'a> Record<'a> {
+    pub(in crate::input) fn cell(&self, column: &Column) -> Cell<'a> {
+        self.cells.get(self.first + 1 + column.slot)
+    }
+
+    /// The row's first cell that is not blank, whether mapped or not.
+    pub(in crate::input) fn lead(&self) -> &'a str {
+        self.cells.get(self.first).text()
+    }
+}
+
+impl Records {
+    /// Reads a table to its end. Past `merge_above` rows, those with equal cells become one record.
+    pub(in crate::input) fn collect(
+        table: &mut Table,
+        mapping: &Mapping,
+        merge_above: Option<usize>,
+        report: &mut Report,
+    ) -> Result<Self, Failure> {
+        let indices: Vec<usize> = mapping.columns.iter().map(|column| column.index).collect();
+        indices.iter().for_each(|&index| table.claim(index));
+        let mut records = Self::new(indices.len() + 1);
+        let (mut row, mut last_row) = (Row::default(), table.header.number);
+        while table.advance(&mut row, report)? {
+            records.row_count += 1;
+            let entry = Entry {
+                row: row.number,
+                ordinal: records.row_count,
+                copies: 1,
+                starts_block: row.number > last_row + 1,
+            };
+            let lead = || row.cells.filled().next().unwrap_or_default();
+            records.add(entry, lead, indices.iter().map(|&index| row.cells.get(index)));
+            last_row = row.number;
+            if records.entries.len() > MOST_RECORDS {
+                return Err(
+                    report.fatal(table.file.row(row.number), limits::too_many("distinct rows", MOST_RECORDS))
+                );
+            } else if records.cells.bytes() > LARGEST_CONTENT {
+                return Err(report.fatal(table.file.whole(), limits::too_large()));
+            } else if !records.is_merged() && merge_above.is_some_and(|most| records.entries.len() > most) {
+                records = records.merged();
+            }
+        }
+        Ok(records)
+    }
+
+    fn new(width: usize) -> Self {
+        Self {
+            width,
+            cells: Cells::default(),
+            entries: Vec::new(),
+            row_count: 0,
+            kinds: None,
+            key: Vec::new(),
+        }
+    }
+
+    fn add<'a>(
+        &mut self,
+        entry: Entry,
+        lead: impl Fn() -> &'a str,
+        cells: impl Iterator<Item = Cell<'a>> + Clone,
+    ) {
+        if let Some(kinds) = &mut self.kinds {
+            self.key.clear();
+            for cell in cells.clone() {
+                self.key.extend_from_slice(cell.raw.as_bytes());
+                self.key.push(KEY_SEPARATOR + u8::from(cell.is_number));
+            }
+            if let Some(&known) = kinds.get(self.key.as_slice()) {
+                self.entries[known].copies += 1;
+                return;
+            }
+            kinds.insert(self.key.as_slice().into(), self.entries.len());
+        }
+        self.entries.push(entry);
+        self.cells.push(Cell::of_text(lead()));
+        cells.for_each(|cell| self.cells.push(cell));
+    }
+
+    fn merged(&self) -> Self {
+        let mut merged =
+            Self { row_count: self.row_count, kinds: Some(FxHashMap::default()), ..Self::new(self.width) };
+        for (&entry, record) in self.entries.iter().zip(self.iter()) {
+            merged.add(
+                entry,
+                || record.lead(),
+                (1..self.width).map(|slot| self.cells.get(record.first + slot)),
+            );
+        }
+        merged
+    }
+
+    pub(in crate::input) fn is_merged(&self) -> bool {
+        self.kinds.is_some()
+    }
+
+    pub(in crate::input) fn iter(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = Record<'_>> + ExactSizeIterator + Clone {
+        self.entries.iter().enumerate().map(|(index, &Entry { row, ordinal, copies, starts_block })| Record {
+            row,
+            ordinal,
+            copies,
+            starts_block,
+            cells: &self.cells,
+            first: index * self.width,
+        })
+    }
+}

@@ -1,0 +1,95 @@
+//! One row of a table, whatever the kind of file.
+
+/// A cell's text.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(in crate::input) struct Cell<'a> {
+    /// As it stands in the file, with any padding.
+    pub(in crate::input) raw: &'a str,
+    /// Whether a workbook holds it as a number, so that a point in it is a decimal point for sure.
+    pub(in crate::input) is_number: bool,
+}
+
+impl<'a> Cell<'a> {
+    pub(in crate::input) fn of_text(raw: &'a str) -> Self {
+        Self { raw, is_number: false }
+    }
+
+    /// Without padding, or quotes that padding hid from the CSV reader.
+    pub(in crate::input) fn text(self) -> &'a str {
+        let is_padding = |c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}' | '\u{1a}');
+        let text = self.raw.trim_matches(is_padding);
+        let unquoted = text.strip_prefix('"').and_then(|inner| inner.strip_suffix('"'));
+        unquoted.filter(|_| self.raw.starts_with(' ')).map_or(text, str::trim)
+    }
+
+    pub(in crate::input) fn is_blank(self) -> bool {
+        self.text().is_empty()
+    }
+}
+
+/// Cells that share one buffer.
+#[derive(Clone, Debug, Default)]
+pub(in crate::input) struct Cells {
+    text: String,
+    /// Where each cell ends, and whether it is a number. The limits keep `text` far below 4 GB.
+    ends: Vec<(u32, bool)>,
+}
+
+impl Cells {
+    pub(in crate::input) fn clear(&mut self) {
+        self.text.clear();
+        self.ends.clear();
+    }
+
+    pub(in crate::input) fn push(&mut self, cell: Cell<'_>) {
+        self.text.push_str(cell.raw);
+        self.ends.push((self.text.len() as u32, cell.is_number));
+    }
+
+    pub(in crate::input) fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// The memory that the cells take.
+    pub(in crate::input) fn bytes(&self) -> usize {
+        self.text.len() + size_of_val(self.ends.as_slice())
+    }
+
+    /// A cell past the end is blank.
+    pub(in crate::input) fn get(&self, index: usize) -> Cell<'_> {
+        let Some(&(end, is_number)) = self.ends.get(index) else { return Cell::default() };
+        let start = index.checked_sub(1).map_or(0, |before| self.ends[before].0);
+        Cell { raw: &self.text[start as usize..end as usize], is_number }
+    }
+
+    pub(in crate::input) fn iter(&self) -> impl Iterator<Item = Cell<'_>> {
+        (0..self.len()).map(|index| self.get(index))
+    }
+
+    /// The texts of the cells that are not blank.
+    pub(in crate::input) fn filled(&self) -> impl Iterator<Item = &str> {
+        self.iter().map(Cell::text).filter(|text| !text.is_empty())
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(in crate::input) struct Row {
+    /// From 1, as a spreadsheet shows it.
+    pub(in crate::input) number: u64,
+    pub(in crate::input) cells: Cells,
+    /// Whether its text was not UTF-8.
+    pub(super) is_legacy: bool,
+}
+
+/// Why a row, and so the rest of its file, cannot be read.
+#[derive(Debug)]
+pub(super) struct BadRow {
+    pub(super) number: u64,
+    pub(super) cause: String,
+}
+
+/// A file's rows in order. Empty ones may be left out.
+pub(super) trait Rows {
+    /// Fills `row`, unless the file has ended.
+    fn advance(&mut self, row: &mut Row) -> Result<bool, BadRow>;
+}

@@ -1,0 +1,114 @@
+//! A solve's result with all that its forms show: each batch's number, fill, setup and late jobs.
+
+use std::borrow::Cow;
+
+use ovenbird::{Batch, Instance, Job, Progress, Quantity, Solution};
+
+use super::profile::KernelRow;
+use crate::input::Input;
+
+pub(crate) struct Answer<'a> {
+    pub(crate) input: &'a Input,
+    pub(crate) solution: &'a Solution,
+    pub(crate) title: Cow<'a, str>,
+    pub(crate) method: &'a str,
+    pub(crate) seconds: f64,
+    /// What stopped the search, if it did not end by itself.
+    pub(crate) ending: Option<&'static str>,
+    pub(crate) history: Vec<Progress>,
+    pub(crate) profile: Option<Vec<KernelRow>>,
+}
+
+impl<'a> Answer<'a> {
+    pub(crate) fn instance(&self) -> &'a Instance {
+        &self.input.instance
+    }
+
+    pub(crate) fn status(&self) -> &'static str {
+        if self.solution.is_optimal() { "optimal" } else { "feasible" }
+    }
+
+    /// Whether any job has this.
+    pub(crate) fn has(&self, feature: fn(&Job) -> bool) -> bool {
+        self.instance().jobs().iter().any(feature)
+    }
+
+    /// The batches by stage and then by start.
+    pub(crate) fn loads(&self) -> impl Iterator<Item = Load<'a>> + use<'a> {
+        let (instance, machines) = (self.instance(), self.instance().machines().len());
+        let mut last_families = vec![None; instance.stages() * machines];
+        self.solution.schedule.batches.iter().zip(1..).map(move |(batch, number)| {
+            let (lane, family) =
+                (batch.stage * machines + batch.machine, instance.family_of(batch.jobs[0].0));
+            let setup = instance.setup(last_families[lane].replace(family), family);
+            Load { instance, batch, number, lane, family, setup }
+        })
+    }
+}
+
+/// A batch of a verified schedule.
+#[derive(Clone, Copy)]
+pub(crate) struct Load<'a> {
+    instance: &'a Instance,
+    pub(crate) batch: &'a Batch,
+    /// From 1, through the whole schedule.
+    pub(crate) number: usize,
+    /// The machine, counted through all stages.
+    pub(crate) lane: usize,
+    pub(crate) family: usize,
+    /// The setup that comes before it.
+    pub(crate) setup: Quantity,
+}
+
+impl<'a> Load<'a> {
+    pub(crate) fn machine(&self) -> &'a str {
+        &self.instance.machines()[self.batch.machine].name
+    }
+
+    pub(crate) fn family_name(&self) -> &'a str {
+        self.instance.jobs()[self.batch.jobs[0].0].family.as_deref().unwrap_or_default()
+    }
+
+    /// Each job, with its copies in one run.
+    pub(crate) fn jobs(&self) -> impl Iterator<Item = (&'a Job, u64)> + Clone + use<'a> {
+        let jobs = self.instance.jobs();
+        self.batch.jobs.iter().map(move |&(job, copies)| (&jobs[job], copies))
+    }
+
+    pub(crate) fn size(&self) -> Quantity {
+        self.jobs().map(|(job, copies)| job.size * copies as i64).sum()
+    }
+
+    pub(crate) fn capacity(&self) -> Quantity {
+        self.instance.capacity(self.batch.machine)
+    }
+
+    /// The share of the capacity that a size takes.
+    pub(crate) fn share(&self, size: Quantity) -> f64 {
+        size.to_f64() / self.capacity().to_f64()
+    }
+
+    /// Rounded down, so that 100% means full.
+    pub(crate) fn fill(&self) -> String {
+        format!("{}%", 100 * i128::from(self.size().millionths()) / i128::from(self.capacity().millionths()))
+    }
+
+    /// How long after its due date a job leaves the shop in the last run, if it does.
+    pub(crate) fn lateness(&self, job: &Job) -> Option<Quantity> {
+        let due = job.due.filter(|_| self.batch.stage + 1 == self.instance.stages())?;
+        Some(self.batch.last_end() - due).filter(|&lateness| lateness > Quantity::ZERO)
+    }
+
+    /// The jobs that end late, with every copy and run counted.
+    pub(crate) fn late_count(&self) -> u64 {
+        let length = (self.batch.end - self.batch.start).millionths().unsigned_abs();
+        let late_runs =
+            |lateness: Quantity| lateness.millionths().unsigned_abs().div_ceil(length).min(self.batch.repeat);
+        self.jobs().map(|(job, copies)| copies * self.lateness(job).map_or(0, late_runs)).sum()
+    }
+
+    /// A job as lists show it, such as `2 × J7`.
+    pub(crate) fn entry(job: &Job, copies: u64) -> Cow<'_, str> {
+        if copies == 1 { job.name.as_str().into() } else { format!("{copies} × {}", job.name).into() }
+    }
+}

@@ -1,0 +1,17 @@
+//! The command line from end to end. All of it is one program, since each more would be linked apart.
+
+mod bad_input;
+mod charts;
+mod commands;
+mod damage;
+mod dialects;
+mod documentation;
+mod files;
+mod headings;
+mod large;
+mod schedules;
+mod shops;
+mod stopping;
+mod support;
+mod times;
+mod workbooks;
