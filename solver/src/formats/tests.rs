@@ -119,7 +119,15 @@ fn mps_follows_the_usual_conventions() {
     assert_eq!((model.sense(), model.offset(), model.cost(Column::at(0))), (Sense::Maximise, -7.0, 15.0));
     assert_eq!(row_bounds(&model), [(1.0, 3.0), (-1.0, 1.0), (-1.0, 1.0), (1.0, 3.0)]);
     assert_eq!(column_bounds(&model), [(0.0, 1.0), (2.0, INF), (-INF, INF)]);
-    assert_eq!(warnings, ["line 5: the N row `spare` is not the objective: left out"]);
+    assert_eq!(warnings, ["line 5: `spare` and later N rows but the objective are left out"]);
+}
+
+#[test]
+fn the_first_of_several_sets_stands() {
+    let text = "ROWS\n N c\n L r\nCOLUMNS\n x r 1\nRHS\n a r 1\n b r 2\nBOUNDS\n FX a x 3\n FX b x 4\nENDATA";
+    let Reading { model, warnings } = parse(text);
+    assert_eq!((row_bounds(&model), column_bounds(&model)), (vec![(-INF, 1.0)], vec![(3.0, 3.0)]));
+    assert_eq!(warnings.len(), 4, "{warnings:?}");
 }
 
 #[test]

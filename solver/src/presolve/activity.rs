@@ -11,13 +11,26 @@ struct Total {
     infinite: i32,
 }
 
+/// A huge product is inexact, unless the bound is 1. To call it infinite only loses reductions.
+#[inline]
+fn counts_as_infinite(term: f64, bound: f64) -> bool {
+    term.abs() > HUGE && bound.abs() != 1.0
+}
+
 impl Total {
+    /// The value without one of the terms, if that is finite.
+    #[inline]
+    fn without(self, coefficient: f64, bound: f64) -> Option<f64> {
+        let term = coefficient * bound;
+        let (own, term) = if counts_as_infinite(term, bound) { (1, 0.0) } else { (0, term) };
+        (self.infinite == own).then_some(self.sum - term + self.error)
+    }
+
     /// `count` is 1 to add the term, and -1 to take it out.
     #[inline]
     fn count(&mut self, coefficient: f64, bound: f64, count: i32) {
         let term = coefficient * bound * f64::from(count);
-        // A huge product is inexact, unless the bound is 1. To call it infinite only loses reductions.
-        if term.abs() > HUGE && bound.abs() != 1.0 {
+        if counts_as_infinite(term, bound) {
             self.infinite += count;
             return;
         }
@@ -72,16 +85,22 @@ impl Activity {
     /// The range without one of its terms.
     #[inline]
     pub(super) fn residual(&self, coefficient: f64, bounds: Interval) -> Interval {
-        let mut rest = *self;
-        rest.remove(coefficient, bounds);
-        rest.range()
+        Interval::from_fn(|side| {
+            self.0[side].without(coefficient, bounds[side.times(coefficient)]).unwrap_or(Interval::ALL[side])
+        })
     }
 
     /// The bounds on one term's variable that follow if the sum lies within `sides`.
     #[inline]
     pub(super) fn implied(&self, sides: Interval, coefficient: f64, bounds: Interval) -> Interval {
-        let rest = self.residual(coefficient, bounds);
-        Interval::from_fn(|side| sides[side] - rest[side.opposite()]).over(coefficient)
+        Interval::from_fn(|side| self.implied_end(side, sides, coefficient, bounds))
+    }
+
+    #[inline]
+    pub(super) fn implied_end(&self, side: Side, sides: Interval, coefficient: f64, bounds: Interval) -> f64 {
+        let row_side = side.times(coefficient);
+        let rest = self.0[row_side.opposite()].without(coefficient, bounds[side.opposite()]);
+        rest.map_or(Interval::ALL[side], |rest| (sides[row_side] - rest) / coefficient)
     }
 
     /// Whether `sides` can tighten a term, if none spans more than `widest`.

@@ -101,18 +101,6 @@ impl Problem {
         terms
     }
 
-    /// The bounds that one row puts on a column, given those of the others.
-    pub(super) fn implied_by(&self, (row, coefficient): Term, column: usize) -> Interval {
-        self.rows[row].activity.implied(self.rows[row].sides, coefficient, self.columns[column].bounds)
-    }
-
-    /// The bounds that all rows put on a column.
-    pub(super) fn implied_bounds(&self, column: usize) -> Interval {
-        self.matrix
-            .column(column)
-            .fold(Interval::ALL, |bounds, term| bounds.meet(self.implied_by(term, column)))
-    }
-
     /// Whether a bound is infinite, or follows from the rows.
     pub(super) fn is_implied(&self, column: usize, side: Side) -> bool {
         self.is_implied_within(column, side, COINCIDENCE)
@@ -135,7 +123,10 @@ impl Problem {
 
     fn is_implied_within(&self, column: usize, side: Side, margin: f64) -> bool {
         let bounds = self.columns[column].bounds;
-        let implies = |term| bounds.excess(side, self.implied_by(term, column)[side]) <= margin;
+        let implies = |(row, value): Term| {
+            let RowState { activity, sides, .. } = &self.rows[row];
+            bounds.excess(side, activity.implied_end(side, *sides, value, bounds)) <= margin
+        };
         bounds[side].is_infinite() || self.matrix.column(column).any(implies)
     }
 

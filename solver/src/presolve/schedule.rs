@@ -6,8 +6,8 @@ use super::integer::{
     implied_integers, nested_rows, probing,
 };
 use super::linear::{
-    aggregation, doubleton_equation, dual_bounds, dual_fixing, fixed_column, forcing_row, parallel_columns,
-    parallel_rows, redundant_row, singleton_row, slack_column, tight_row,
+    aggregation, doubleton_equation, dual_bounds, dual_fixing, fixed_column, forcing_row, implied_rows,
+    parallel_columns, parallel_rows, redundant_row, singleton_row, slack_column, tight_row,
 };
 use super::problem::Problem;
 use super::selection::{Reduction, Reductions};
@@ -43,7 +43,8 @@ const EARLY_SWEEPS: [Sweep; 4] = [
 ];
 
 /// These cost more, or spoil what the early ones feed on: equations, free columns and continuous ones.
-const LATE_SWEEPS: [Sweep; 6] = [
+const LATE_SWEEPS: [Sweep; 7] = [
+    (Reduction::ImpliedRows, implied_rows::reduce_all),
     (Reduction::SlackColumn, slack_column::reduce_all),
     (Reduction::ImpliedIntegers, implied_integers::reduce_all),
     (Reduction::NestedRows, nested_rows::reduce_all),

@@ -15,6 +15,7 @@ pub(super) enum Reduction {
     Aggregation,
     SlackColumn,
     DualBounds,
+    ImpliedRows,
     ParallelRows,
     ParallelColumns,
     BoundTightening,
@@ -31,8 +32,16 @@ use Reduction::*;
 
 /// These only remove rows and columns, so that runs of consecutive rows survive.
 const REMOVALS: [Reduction; 4] = [RedundantRow, SingletonRow, ForcingRow, DualFixing];
-const REWRITES: [Reduction; 7] =
-    [DoubletonEquation, TightRow, Aggregation, SlackColumn, DualBounds, ParallelRows, ParallelColumns];
+const REWRITES: [Reduction; 8] = [
+    ImpliedRows,
+    DoubletonEquation,
+    TightRow,
+    Aggregation,
+    SlackColumn,
+    DualBounds,
+    ParallelRows,
+    ParallelColumns,
+];
 const FOR_INTEGERS: [Reduction; 8] = [
     BoundTightening,
     CoefficientTightening,
@@ -55,7 +64,9 @@ impl Reduction {
 
 /// A model counts as time-indexed if its columns' runs of equal entries are this long on average.
 const LONG_RUN: usize = 4;
-/// From these many nonzeros on, presolve costs a time-indexed LP or MIP more than it can hope to save.
+/// An LP counts as wide if it has this many columns for each row.
+const WIDE: usize = 20;
+/// From these many nonzeros on, presolve costs such an LP or MIP more than it can hope to save.
 const LARGE_LP: usize = 20_000;
 const LARGE_MIP: usize = 300_000;
 /// It is worth it again if one column in so many is fixed, as at a restart.
@@ -76,15 +87,16 @@ impl Reductions {
         self.0 & 1 << reduction as u32 != 0
     }
 
-    /// None if the model is best left alone. The simplex method prices a run in constant time, while presolve
-    /// pays for each of its entries.
+    /// None if the model is best left alone. The simplex method prices a run in constant time, and hardly
+    /// looks at most columns of a wide LP, while presolve pays for every entry.
     pub(super) fn suited_to(model: &Model, scope: Scope) -> Option<Self> {
         let nonzeros = model.nonzeros();
         let runs = model.columns.iter().map(|variable| {
             variable.entries.chunk_by(|above, below| (above.0.0 + 1, above.1) == (below.0.0, below.1)).count()
         });
         let is_large = nonzeros >= if scope == Scope::Lp { LARGE_LP } else { LARGE_MIP };
-        if !is_large || LONG_RUN * runs.sum::<usize>() > nonzeros {
+        let is_for_sifting = scope == Scope::Lp && model.columns.len() >= WIDE * model.rows.len();
+        if !is_large || !is_for_sifting && LONG_RUN * runs.sum::<usize>() > nonzeros {
             return Some(Reduction::all_for(scope).collect());
         }
         let fixed = model.columns.iter().filter(|variable| variable.lower == variable.upper).count();

@@ -71,21 +71,22 @@ pub(super) struct Given {
 }
 
 impl Given {
-    /// Sets a bound, and tells whether that overrules an earlier line.
+    /// Sets a bound, unless an earlier line gave it another value. Tells whether it did.
     pub(super) fn apply(&mut self, bound: &Bound, variable: &mut Variable, line: usize) -> bool {
-        let mut overrules = false;
-        variable.integer |= bound.integer;
         let sides = [
             (bound.lower, &mut variable.lower, &mut self.lower),
             (bound.upper, &mut variable.upper, &mut self.upper),
         ];
+        if sides.iter().any(|(new, old, given)| given.is_some() && new.is_some_and(|new| new != **old)) {
+            return false;
+        }
         for (new, old, given) in sides {
             if let Some(new) = new {
-                overrules |= given.replace(line).is_some() && new != *old;
-                *old = new;
+                (*old, *given) = (new, Some(line));
             }
         }
-        overrules
+        variable.integer |= bound.integer;
+        true
     }
 
     /// Fills in the bounds that were not given. Returns the line of a negative upper bound that stands alone.

@@ -31,6 +31,7 @@ struct Reader<'a> {
     likely_row: usize,
     objective_name: Option<&'a str>,
     has_objective: bool,
+    has_dropped_row: bool,
     column_places: FxHashMap<&'a str, usize>,
     /// The column being read, whose entries gather in `entries`.
     current: Option<(&'a str, usize)>,
@@ -39,6 +40,8 @@ struct Reader<'a> {
     last_column: Vec<usize>,
     marked_integer: bool,
     given: Vec<Given>,
+    /// The set of right-hand sides, ranges or bounds that is being read.
+    set: Option<&'a str>,
 }
 
 pub(super) fn read(text: &str, layout: Layout, stop: &Stop) -> Result<Reading, ReadError> {
@@ -74,7 +77,7 @@ impl<'a> Reader<'a> {
         }
         if let Some((next, argument)) = section.header(line)? {
             self.close_column();
-            *section = next;
+            (*section, self.set) = (next, None);
             return argument.map_or(Ok(()), |argument| self.read_setting(next, argument));
         }
         layout.split(line, fields)?;
@@ -129,8 +132,9 @@ impl<'a> Reader<'a> {
         self.last_column.push(usize::MAX);
         match kind {
             RowKind::Objective => self.has_objective = true,
+            RowKind::Dropped if std::mem::replace(&mut self.has_dropped_row, true) => {}
             RowKind::Dropped => {
-                self.warn(format!("the N row {} is not the objective: left out", quoted(name)))
+                self.warn(format!("{} and later N rows but the objective are left out", quoted(name)))
             }
             _ => {
                 let (lower, upper) = row_bounds(kind, 0.0, None);
@@ -212,9 +216,12 @@ impl<'a> Reader<'a> {
     }
 
     /// A line of RHS or RANGES. The name of the set may be missing.
-    fn read_sides(&mut self, section: Section, fields: &[&str]) -> Result<(), String> {
+    fn read_sides(&mut self, section: Section, fields: &[&'a str]) -> Result<(), String> {
         if !(2..=5).contains(&fields.len()) {
             return Err("expected one or two pairs of a row and a number".into());
+        }
+        if fields.len() % 2 == 1 {
+            self.enter_set(fields[0]);
         }
         for pair in fields[fields.len() % 2..].chunks_exact(2) {
             let (place, value) = (self.find_row(pair[0])?, number::parse(pair[1])?);
@@ -248,9 +255,12 @@ impl<'a> Reader<'a> {
     }
 
     /// A line of BOUNDS. The name of the set may be missing, and so may a value that means nothing.
-    fn read_bound(&mut self, fields: &[&str]) -> Result<(), String> {
+    fn read_bound(&mut self, fields: &[&'a str]) -> Result<(), String> {
         let (kind, name, value) = match *fields {
-            [kind, _, name, value] => (kind, name, value),
+            [kind, set, name, value] => {
+                self.enter_set(set);
+                (kind, name, value)
+            }
             [kind, name] if !Bound::needs_value(kind) => (kind, name, "0"),
             [kind, _, name] if !Bound::needs_value(kind) && self.column_places.contains_key(name) => {
                 (kind, name, "0")
@@ -261,10 +271,16 @@ impl<'a> Reader<'a> {
         let bound = Bound::new(kind, number::parse(value)?)?;
         let unknown = || format!("column {} is not in COLUMNS", quoted(name));
         let column = *self.column_places.get(name).ok_or_else(unknown)?;
-        if self.given[column].apply(&bound, &mut self.model.columns[column], self.line) {
-            self.warn(format!("this bound on {} replaces an earlier one", quoted(name)));
+        if !self.given[column].apply(&bound, &mut self.model.columns[column], self.line) {
+            self.warn(format!("column {} keeps its first bound", quoted(name)));
         }
         Ok(())
+    }
+
+    fn enter_set(&mut self, name: &'a str) {
+        if !name.is_empty() && self.set.replace(name).is_some_and(|last| last != name) {
+            self.warn(format!("the set {} is read as more of the set before it", quoted(name)));
+        }
     }
 
     fn warn(&mut self, text: String) {

@@ -54,7 +54,7 @@ fn tighten_row(problem: &mut Problem, row: usize, integer: bool) -> Step {
         if target.integer != integer || has_room(value, target.bounds) {
             return None;
         }
-        let implied = problem.implied_by((row, value), column);
+        let implied = state.activity.implied(state.sides, value, target.bounds);
         let bounds =
             worthwhile(target, target.bounds, if integer { state.rounded(implied, value) } else { implied });
         (bounds != target.bounds).then_some((column, value, bounds))

@@ -6,6 +6,7 @@ pub(super) mod dual_bounds;
 pub(super) mod dual_fixing;
 pub(super) mod fixed_column;
 pub(super) mod forcing_row;
+pub(super) mod implied_rows;
 mod parallel;
 pub(super) mod parallel_columns;
 pub(super) mod parallel_rows;
