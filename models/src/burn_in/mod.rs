@@ -1,25 +1,33 @@
 //! One oven, jobs of different times and sizes, makespan.
 
+mod auto;
+mod beam;
 mod counting;
 mod families;
 mod first_fit;
 mod formulations;
 mod oven;
 mod packing;
+mod part;
+mod patterns;
+mod portfolio;
 mod standing;
 #[cfg(test)]
 mod tests;
+mod waste;
 
 use formulations::{ArcFlow, Assignment, CumulativeFlow, RankedAssignment, method};
-use standing::Standing;
 
 use crate::run::Run;
 use crate::{Error, Instance, Method, Value};
 
 pub(crate) const METHODS: &[Method] = &[
-    Method::new("auto", "priced patterns, diving and a search over batches, family by family")
-        .solving(first_fit::solve)
-        .bounding(counting_bound),
+    Method::new(
+        "auto",
+        "a search over batches, priced patterns with diving, and small flow models, in turns",
+    )
+    .solving(auto::solve)
+    .bounding(auto::root_bound),
     method::<CumulativeFlow>("arc flow with the number of batches of at least each time as whole variables"),
     method::<ArcFlow>("the flow model of Trindade et al., with one graph for each distinct time"),
     method::<RankedAssignment>("jobs assigned to the longest job of their batch (MILP1+)"),

@@ -1,12 +1,17 @@
 //! What is known about one oven.
 
+use ovenbird_solver::Stop;
+
+use super::counting::least_batches;
 use super::families::Families;
+use super::first_fit::better_fit;
 use super::oven::Oven;
 use super::packing::{Load, makespan};
 use crate::Error;
 use crate::run::Run;
 
 /// The best batches found, their makespan, and a bound on that.
+#[derive(Clone)]
 pub(super) struct Standing {
     pub(super) loads: Vec<Load>,
     pub(super) value: i64,
@@ -16,6 +21,10 @@ pub(super) struct Standing {
 impl Standing {
     pub(super) fn new(oven: &Oven, loads: Vec<Load>, bound: i64) -> Self {
         Self { value: makespan(oven, &loads), loads, bound }
+    }
+
+    pub(super) fn by_first_fit(oven: &Oven, stop: &Stop) -> Self {
+        Self::new(oven, better_fit(oven, stop), oven.makespan_of_counts(&least_batches(oven)))
     }
 
     pub(super) fn offer(&mut self, oven: &Oven, loads: Vec<Load>) {
@@ -28,6 +37,13 @@ impl Standing {
     /// Records that no batches better than the best have a makespan below `bound`.
     pub(super) fn raise(&mut self, bound: i64) {
         self.bound = self.bound.max(bound.min(self.value));
+    }
+
+    pub(super) fn merge(&mut self, other: Self) {
+        if other.value < self.value {
+            (self.loads, self.value) = (other.loads, other.value);
+        }
+        self.bound = self.bound.max(other.bound);
     }
 
     pub(super) fn is_closed(&self) -> bool {

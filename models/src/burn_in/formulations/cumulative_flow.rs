@@ -8,9 +8,9 @@ use ovenbird_solver::{Column, Model, Variable, sum};
 use super::network::{Arcs, Network, insert_arc};
 use super::{OvenModel, check_stop};
 use crate::Error;
-use crate::burn_in::counting;
 use crate::burn_in::oven::Oven;
 use crate::burn_in::packing::Load;
+use crate::burn_in::patterns::{LevelBounds, Limits};
 use crate::run::Run;
 
 pub(in crate::burn_in) struct CumulativeFlow {
@@ -31,9 +31,8 @@ impl OvenModel for CumulativeFlow {
             batches.push(network.add(oven, level, &arcs, model));
         }
         batches.reverse();
-        let least = counting::least_batches(oven);
-        check_stop(run)?;
-        Ok(Self { network, totals: accumulate(oven, &batches, &least, model) })
+        let limits = LevelBounds::by_lp(oven, &run.engine_options())?.limits(oven);
+        Ok(Self { network, totals: accumulate(oven, &batches, &limits, model) })
     }
 
     fn encode(&self, oven: &Oven, loads: &[Load], point: &mut [f64]) {
@@ -50,11 +49,10 @@ impl OvenModel for CumulativeFlow {
 }
 
 /// Each total is the one before plus the level's own batches.
-fn accumulate(oven: &Oven, batches: &[Column], least: &[i64], model: &mut Model) -> Vec<Column> {
-    let (mut totals, mut most) = (Vec::new(), 0);
+fn accumulate(oven: &Oven, batches: &[Column], limits: &Limits, model: &mut Model) -> Vec<Column> {
+    let mut totals = Vec::new();
     for (level, &own) in batches.iter().enumerate() {
-        most += oven.jobs_at(level);
-        let total = Variable::integer(least[level] as f64, most as f64).priority(1);
+        let total = Variable::integer(limits.least[level] as f64, limits.most[level] as f64).priority(1);
         let total = model.add_column(total.cost(oven.levels[level].drop as f64));
         model.add_row((sum(totals.last()) + own).equals(total));
         totals.push(total);

@@ -16,16 +16,19 @@ pub(super) use ranked_assignment::RankedAssignment;
 use rayon::prelude::*;
 
 use super::families::Families;
-use super::first_fit::{self, better_fit};
+use super::first_fit;
 use super::oven::Oven;
-use super::packing::{Load, Tray, fill, makespan};
-use super::{Standing, counting};
+use super::packing::{Load, Tray, fill};
+use super::standing::Standing;
 use crate::formulation::{self, Formulation, whole_bound};
 use crate::run::Run;
 use crate::{Error, Method, Schedule, Value};
 
 /// Past this many steps of time, the engine cannot tell two makespans one step apart.
 const LONGEST_MAKESPAN: i64 = 100_000_000_000;
+
+/// What an iteration and its share of the tree's work come to, for each nonzero of the model.
+const WORK_PER_NONZERO: u64 = 5;
 
 /// A model whose optimum is an oven's least makespan.
 pub(super) trait OvenModel: Sized + Send + Sync {
@@ -107,14 +110,13 @@ fn solve<M: OvenModel>(run: &Run<'_>) -> Result<(), Error> {
     check_precision::<M>(run, &families)?;
     let waiting = AtomicUsize::new(families.ovens.len());
     let solve_one = |oven: &Oven| {
-        let bound = oven.makespan_of_counts(&counting::least_batches(oven));
-        let mut standing = Standing::new(oven, better_fit(oven, &run.stop), bound);
+        let mut standing = Standing::by_first_fit(oven, &run.stop);
         let turns = waiting.fetch_sub(1, Ordering::Relaxed).div_ceil(run.settings.threads.max(1));
         let mut options = run.engine_options();
         options.threads = (options.threads / families.ovens.len()).max(1);
         options.stop = run.stop.remaining().map_or(options.stop, |left| run.stop.within(left / turns as u32));
         match search::<M>(run, oven, &options, &mut standing) {
-            Ok(()) | Err(Error::Stopped) => Ok(standing),
+            Ok(_) | Err(Error::Stopped) => Ok(standing),
             Err(error) => Err(error),
         }
     };
@@ -122,21 +124,21 @@ fn solve<M: OvenModel>(run: &Run<'_>) -> Result<(), Error> {
     Standing::publish(run, &families, &standings)
 }
 
-/// Searches one oven's model from the best batches known.
+/// Searches one oven's model from the best batches known, and returns an estimate of the work.
 pub(super) fn search<M: OvenModel>(
     run: &Run<'_>,
     oven: &Oven,
     options: &Options,
     standing: &mut Standing,
-) -> Result<(), Error> {
-    if standing.is_closed() {
-        return Ok(());
+) -> Result<u64, Error> {
+    if standing.is_closed() || standing.value > LONGEST_MAKESPAN || options.stop.is_due() {
+        return Ok(0);
     }
     let mut model = Model::new();
     let part = M::build(run, oven, &mut model)?;
     let mut start = vec![0.0; model.columns().len()];
     part.encode(oven, &standing.loads, &mut start);
-    let outcome = Search::new(&model, options).start(start).run()?;
+    let outcome = Search::new(&model, options).objective_step(1.0).start(start).run()?;
     if let Some(point) = &outcome.point {
         standing.offer(oven, part.decode(oven, point));
     }
@@ -146,8 +148,7 @@ pub(super) fn search<M: OvenModel>(
     if let Some(bound) = outcome.bound.filter(|bound| bound.is_finite()) {
         standing.raise(whole_bound(bound, Value::from_raw(1)).raw() as i64);
     }
-    debug_assert_eq!(standing.value, makespan(oven, &standing.loads));
-    Ok(())
+    Ok(outcome.iterations * model.nonzeros() as u64 * WORK_PER_NONZERO)
 }
 
 /// Refuses to add so many rows, columns and nonzeros to a model if the whole would be too large.
