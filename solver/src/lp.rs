@@ -16,12 +16,13 @@ pub fn solve_relaxation(model: &Model, options: &Options) -> Result<Outcome, Err
     }
     let (mut options, mut iterations) = (options.clone(), 0);
     for _ in 0..ATTEMPTS {
-        let start = if options.presolve { presolved_basis(model, &options, &mut iterations) } else { None };
-        if options.stop.is_due() {
-            return Ok(Outcome { iterations, ..Outcome::new(Status::Unknown) });
+        let reduced = if options.presolve { solve_reduced(model, &options) } else { Reduced::default() };
+        iterations += reduced.iterations;
+        if reduced.basis.is_none() && options.stop.is_due() {
+            return Ok(Outcome { iterations, bound: reduced.bound, ..Outcome::new(Status::Unknown) });
         }
         let mut simplex = Simplex::new(model, &options)?;
-        if let Some(basis) = &start {
+        if let Some(basis) = &reduced.basis {
             simplex.set_basis(basis);
         }
         let status = simplex.solve(LpLimits { cutoff: options.cutoff, ..LpLimits::default() });
@@ -35,21 +36,31 @@ pub fn solve_relaxation(model: &Model, options: &Options) -> Result<Outcome, Err
     Err(Error::Numerical("the simplex method found no answer that passes the final check".to_owned()))
 }
 
-/// The optimal basis by way of the reduced model. Any other finding is left to the model as given, since
-/// only there does it come with a ray.
-fn presolved_basis(model: &Model, options: &Options, iterations: &mut u64) -> Option<Basis> {
-    let Presolved::Reduced(reduced, postsolve) = presolve(model, Scope::Lp, options) else { return None };
-    let Ok(mut simplex) = Simplex::new(&reduced, options) else { return None };
-    let status = simplex.solve(LpLimits::default());
-    *iterations += simplex.iterations();
-    (status == LpStatus::Optimal).then(|| {
+/// What the reduced model says about the model as given.
+#[derive(Default)]
+struct Reduced {
+    basis: Option<Basis>,
+    bound: Option<f64>,
+    iterations: u64,
+}
+
+/// Seeks the optimal basis by way of presolve. Infeasibility and unboundedness are left to the model as
+/// given, since only there do they come with a ray.
+fn solve_reduced(model: &Model, options: &Options) -> Reduced {
+    let Presolved::Reduced(reduced, postsolve) = presolve(model, Scope::Lp, options) else {
+        return Reduced::default();
+    };
+    let Ok(mut simplex) = Simplex::new(&reduced, options) else { return Reduced::default() };
+    let basis = (simplex.solve(LpLimits::default()) == LpStatus::Optimal).then(|| {
         let solution = Solution {
             values: simplex.values().to_vec(),
             duals: simplex.duals().to_vec(),
             basis: simplex.basis(),
         };
         options.profiler.time(Kernel::Presolve, || postsolve.restore_solution(&reduced, &solution).basis)
-    })
+    });
+    let bound = Some(simplex.proven_bound()).filter(|bound| bound.is_finite());
+    Reduced { basis, bound, iterations: simplex.iterations() }
 }
 
 /// The outcome, unless the model as given contradicts it.

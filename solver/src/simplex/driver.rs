@@ -33,15 +33,12 @@ impl Engine {
                 self.refine_values();
             }
             let is_first_cold = is_cold && round == 0;
+            let starts_dual =
+                is_first_cold || (self.prefers_dual && round == 0 && self.attractive_are_boxed());
             let end = match (self.basics.are_feasible(), attractive) {
                 (true, 0) if self.objective.is_finite() => return LpStatus::Optimal,
                 (true, 0) => return LpStatus::Failed,
-                (true, _)
-                    if !is_first_cold
-                        && !(self.prefers_dual && round == 0 && self.attractive_are_boxed()) =>
-                {
-                    self.run_primal(budget)
-                }
+                (true, _) if !starts_dual => self.run_primal(budget),
                 _ => self.start_dual(budget, attractive, is_first_cold),
             };
             match end {

@@ -32,12 +32,19 @@ impl RunColumns {
     }
 
     /// The share of all entries that stand in runs of at least this length.
-pub(super) fn share_in_runs(&self, length: u32) -> f64 {
- let entries = |least| self.runs.iter().map(|run| run.end - run.first).filter(|&own| own >= least).map(f64::from).sum::<f64>();
- entries(length) / entries(1)
-}
+    pub(super) fn share_in_runs(&self, length: u32) -> f64 {
+        let entries = |least| {
+            self.runs
+                .iter()
+                .map(|run| run.end - run.first)
+                .filter(|&own| own >= least)
+                .map(f64::from)
+                .sum::<f64>()
+        };
+        entries(length) / entries(1)
+    }
 
-pub(super) fn column(&self, column: usize) -> &[Run] {
+    pub(super) fn column(&self, column: usize) -> &[Run] {
         &self.runs[self.starts[column]..self.starts[column + 1]]
     }
 

@@ -22,8 +22,9 @@ impl Simplex {
     /// Sets the basis by sifting, and returns true, if the LP is wide enough.
     pub(super) fn sift(&mut self, followers: &[Follower], limits: LpLimits) -> bool {
         let mut lot = self.row_count() - followers.len() + EXTRA_COLUMNS;
-        let has_long_runs = self.engine.chains.is_used() && self.problem.matrix.share_in_runs(LONG_RUN) > LONG_RUN_SHARE;
-let width = if has_long_runs { WIDTH_WITH_INTERVALS } else { WIDTH };
+        let has_long_runs =
+            self.engine.chains.is_used() && self.problem.matrix.share_in_runs(LONG_RUN) > LONG_RUN_SHARE;
+        let width = if has_long_runs { WIDTH_WITH_INTERVALS } else { WIDTH };
         if self.column_count() < width * lot {
             return false;
         }
@@ -57,8 +58,11 @@ let width = if has_long_runs { WIDTH_WITH_INTERVALS } else { WIDTH };
                 .iter()
                 .filter(|&&position| position == Position::AtUpper)
                 .count();
-            if raised > self.row_count() && !has_long_runs { self.engine.iterations += subset.iterations(); return false; }
-if entering.is_empty() {
+            if raised > self.row_count() && !has_long_runs {
+                self.engine.iterations += subset.iterations();
+                return false;
+            }
+            if entering.is_empty() {
                 break;
             }
             waiting.retain(|column| entering.binary_search(column).is_err());

@@ -74,8 +74,11 @@ impl Mip {
             terminal::warn("the time ran out while the model was being read");
             return Report::new(&Model::new(), None, &session).write(&output);
         };
+        let reading_seconds = session.elapsed().as_secs_f64();
         let outcome = self.solve(&model, &session)?;
-        Report::new(&model, Some(&outcome), &session).write(&output)
+        let mut report = Report::new(&model, Some(&outcome), &session);
+        report.reading_seconds = reading_seconds;
+        report.write(&output)
     }
 
     /// None if the time ran out.

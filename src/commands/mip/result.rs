@@ -46,6 +46,8 @@ pub(super) struct Report<'a> {
     bound: Option<f64>,
     gap: Option<f64>,
     seconds: f64,
+    /// The part of `seconds` that went into reading the model.
+    pub(super) reading_seconds: f64,
     iterations: u64,
     nodes: u64,
     columns: Named<'a>,
@@ -95,6 +97,7 @@ impl<'a> Report<'a> {
             bound: bound.filter(|bound| bound.is_finite()),
             gap: gap(value, bound),
             seconds: session.elapsed().as_secs_f64(),
+            reading_seconds: session.elapsed().as_secs_f64(),
             iterations: outcome.map_or(0, |outcome| outcome.iterations),
             nodes: outcome.map_or(0, |outcome| outcome.nodes),
             columns: Named::by_column(model, list(|outcome| outcome.point.as_deref()).unwrap_or_default()),
