@@ -34,6 +34,20 @@ pub(crate) fn whole_bound(bound: f64, unit: Value) -> Value {
     unit * (bound - BOUND_SLACK - RELATIVE_BOUND_SLACK * bound.abs()).ceil() as i128
 }
 
+/// Past this many steps, floating point no longer tells one step from the next in a model's rows.
+pub(crate) const LARGEST_MAGNITUDE: f64 = 1e9;
+
+/// Refuses a model whose times or objective would run to more steps than the engine can tell apart.
+pub(crate) fn check_magnitude(method: &str, steps: f64) -> Result<(), Error> {
+    if steps <= LARGEST_MAGNITUDE {
+        return Ok(());
+    }
+    Err(Error::TooLarge(format!(
+        "the numbers in the model of `{method}` would be too large: about {steps:.1e} times their common \
+         step, against a limit of {LARGEST_MAGNITUDE:.0e}; round the input, or use `auto`"
+    )))
+}
+
 /// The whole of a named exact method.
 pub(crate) fn solve<F: Formulation>(run: &Run<'_>) -> Result<(), Error> {
     solve_with::<F>(run, |search| search.run())

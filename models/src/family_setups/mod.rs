@@ -1,5 +1,43 @@
-//! One job at a time, family setups, maximum lateness.
+//! One job at a time, family setups, maximum lateness (Hinder and Mason, 2017).
+
+mod auto;
+mod local_search;
+mod ordered_batch;
+mod prices;
+mod rounding;
+mod shop;
+mod sparse;
+mod states;
+mod sweep;
+#[cfg(test)]
+mod tests;
+mod time_indexed;
+
+use ordered_batch::{Obip, Variant};
+use shop::Shop;
+use time_indexed::Tibip;
 
 use crate::Method;
 
-pub(crate) const METHODS: &[Method] = &[];
+pub(crate) const METHODS: &[Method] = &[
+    Method::new(
+        "auto",
+        "a sparse ordered-batch model, rounding, annealing and a search over jobs done per family",
+    )
+    .solving(auto::solve),
+    Method::new("obip", "the ordered-batch integer program").formulated::<Obip<false>>(),
+    Method::new("cobip", "the compact ordered-batch integer program").formulated::<Obip<true>>(),
+    Method::new("tibip", "the time-indexed batch integer program").formulated::<Tibip>(),
+    Method::new("random-rounding", "rounds the ordered-batch LP at random, family by family")
+        .solving(rounding::random_rounding),
+    Method::new("split-rounding", "splits large families, then rounds the simplified LP at random")
+        .solving(rounding::split_rounding),
+    Method::new("ordered-job", "the bound of Hariri and Potts, with one setup a family").bounding(|run| {
+        let shop = Shop::new(run.instance);
+        Ok((shop.unit() * i128::from(shop.ordered_job_bound())).to_f64())
+    }),
+    Method::new("soblp", "the bound of the simplified ordered-batch LP").bounding(|run| {
+        let shop = Shop::new(run.instance);
+        Ok(rounding::relax(run, &shop, Variant::Simplified)?.0 * shop.unit().to_f64())
+    }),
+];

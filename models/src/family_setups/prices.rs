@@ -1,0 +1,125 @@
+//! A Lagrangian bound from prices on time.
+//!
+//! In a schedule of lateness L, a span ends by its due date plus L. So for every τ, the parts of the spans
+//! that would lie before τ if each ended at its due date add up to at most τ + L. A weighted mean of these
+//! rows leaves one shortest path for each family. The bound holds for any weights, however they were found.
+
+use super::shop::{Shop, Span};
+
+#[derive(Clone, Debug)]
+pub(super) struct Prices {
+    /// In rising order.
+    checkpoints: Vec<Checkpoint>,
+    /// More than the rounding error of any bound that is summed from these prices.
+    margin: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Checkpoint {
+    time: i64,
+    /// [`Prices::until`] at this time.
+    value: f64,
+    /// The weight of this checkpoint and all later ones.
+    slope: f64,
+}
+
+impl Prices {
+    /// Weights on times that are no earlier than the first due date. With none, all is on the last due date.
+    pub(super) fn new(shop: &Shop, mut weights: Vec<(i64, f64)>) -> Self {
+        weights.retain(|&(_, weight)| weight > 0.0 && weight.is_finite());
+        if weights.is_empty() {
+            weights.extend(shop.tasks.iter().map(|task| task.due).max().map(|due| (due, 1.0)));
+        }
+        weights.sort_by_key(|&(time, _)| time);
+        let total: f64 = weights.iter().map(|&(_, weight)| weight).sum();
+        let (mut passed, mut slope) = (0.0, 1.0);
+        let checkpoint = |&(time, weight): &(i64, f64)| {
+            let checkpoint = Checkpoint { time, value: passed + slope * time as f64, slope };
+            passed += weight / total * time as f64;
+            slope = (slope - weight / total).max(0.0);
+            checkpoint
+        };
+        let checkpoints = weights.iter().map(checkpoint).collect();
+        let additions = shop.span_count() + (shop.tasks.len() * weights.len()) as f64;
+        Self { checkpoints, margin: 16.0 * f64::EPSILON * additions * shop.magnitude() }
+    }
+
+    /// Time after this has no price.
+    pub(super) fn last_checkpoint(&self) -> i64 {
+        self.checkpoints[self.checkpoints.len() - 1].time
+    }
+
+    /// The price of all time up to `time`: the weighted mean of min(τ, `time`).
+    pub(super) fn until(&self, time: i64) -> f64 {
+        let next = self.checkpoints.partition_point(|checkpoint| checkpoint.time < time);
+        match self.checkpoints.get(next) {
+            Some(next) => next.value - next.slope * (next.time - time) as f64,
+            None => self.checkpoints[next - 1].value,
+        }
+    }
+
+    /// The price of the time that a span takes if it ends at its due date.
+    pub(super) fn of(&self, span: &Span) -> f64 {
+        self.until(span.due) - self.until(span.due - span.length)
+    }
+
+    /// The whole number of steps that a sum of prices proves.
+    pub(super) fn whole(&self, bound: f64) -> i64 {
+        (bound - self.margin).ceil() as i64
+    }
+
+    /// A sum of prices above this proves a lateness of at least `cutoff`.
+    pub(super) fn threshold(&self, cutoff: i64) -> f64 {
+        (cutoff - 1) as f64 + self.margin
+    }
+
+    /// A bound on all plans of these ordered spans, and the spans that can be in a plan better than `cutoff`.
+    pub(super) fn sift(&self, shop: &Shop, spans: &[Span], cutoff: i64) -> (i64, Vec<Span>) {
+        let mut heads = Heads::new(shop);
+        spans.iter().for_each(|span| heads.admit(span, self.of(span)));
+        let bound = heads.total() - self.until(i64::MAX);
+        let mut tails = vec![f64::INFINITY; shop.tasks.len()];
+        let mut kept = Vec::new();
+        for span in spans.iter().rev() {
+            let last_end = shop.families[span.family].tasks.end;
+            let onward = self.of(span) + if span.end == last_end { 0.0 } else { tails[span.end] };
+            tails[span.first] = tails[span.first].min(onward);
+            if bound - heads.through(last_end) + heads.before(span.first) + onward <= self.threshold(cutoff) {
+                kept.push(*span);
+            }
+        }
+        kept.reverse();
+        (self.whole(bound).min(cutoff), kept)
+    }
+}
+
+/// The least price of each family's first tasks, in the spans admitted so far. They must come in order.
+pub(super) struct Heads<'a> {
+    shop: &'a Shop,
+    by_last_task: Vec<f64>,
+}
+
+impl<'a> Heads<'a> {
+    pub(super) fn new(shop: &'a Shop) -> Self {
+        Self { shop, by_last_task: vec![f64::INFINITY; shop.tasks.len()] }
+    }
+
+    pub(super) fn admit(&mut self, span: &Span, price: f64) {
+        self.by_last_task[span.end - 1] = self.through(span.end).min(self.before(span.first) + price);
+    }
+
+    /// Of the tasks of its family that come before `task`.
+    pub(super) fn before(&self, task: usize) -> f64 {
+        if self.shop.leads(task) { 0.0 } else { self.through(task) }
+    }
+
+    /// Of the task `end - 1` and those of its family before it.
+    pub(super) fn through(&self, end: usize) -> f64 {
+        self.by_last_task[end - 1]
+    }
+
+    /// Of all tasks.
+    pub(super) fn total(&self) -> f64 {
+        self.shop.families.iter().map(|family| self.through(family.tasks.end)).sum()
+    }
+}
