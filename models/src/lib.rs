@@ -17,6 +17,7 @@ mod problem;
 mod run;
 mod schedule;
 mod settings;
+mod size_tree;
 mod solve;
 #[cfg(test)]
 mod testing;

@@ -1,5 +1,39 @@
 //! Batches that pass through several stages.
 
+mod annealing;
+mod auto;
+mod batch_then_sequence;
+mod bounds;
+mod first_fit;
+mod greedy;
+mod learning;
+mod line;
+mod mip;
+mod pairs;
+mod permutation;
+mod shop;
+#[cfg(test)]
+mod tests;
+mod timing;
+
+use bounds::Bounds;
+use mip::FlowMip;
+use shop::Shop;
+
 use crate::Method;
 
-pub(crate) const METHODS: &[Method] = &[];
+pub(crate) const METHODS: &[Method] = &[
+    Method::new("auto", "iterated greedy and annealing, with an exact search for each flow rule")
+        .solving(auto::solve),
+    Method::new("flow-mip", "the MIP for the instance's flow rule").formulated::<FlowMip>(),
+    Method::new("first-fit", "shortest-first and longest-first lists, filled first fit")
+        .solving(first_fit::solve),
+    Method::new("batch-then-sequence", "batches by the shortest-first rule, ordered by the MIP")
+        .solving(batch_then_sequence::solve),
+    Method::new("single-stage", "the best bound from one stage alone, with heads and tails").bounding(
+        |run| {
+            let shop = Shop::new(run.instance);
+            Ok((shop.unit * Bounds::new(&shop).single_stage()).to_f64())
+        },
+    ),
+];

@@ -1,0 +1,190 @@
+//! An exact search under the looser rules. At each stage, one job of a pair runs first or they share a batch.
+
+use super::learning::{Answer, Atom, Solver, Term};
+use super::shop::{Cost, Plan, Sequence, Shop};
+use crate::run::Run;
+use crate::{Error, Flow};
+
+/// The search is not tried with more triples of jobs, over all stages, than this.
+const MOST_TRIPLES: f64 = 4e5;
+
+/// A switch for each ordered pair of jobs. A job's entry for itself is never read.
+type Table = Vec<Vec<Atom>>;
+
+pub(super) struct Search<'a> {
+    shop: &'a Shop,
+    solver: Solver,
+    always: Atom,
+    /// By stage: whether a job's batch runs before another's.
+    orders: Vec<Table>,
+    /// By stage and job.
+    ends: Vec<Vec<Term>>,
+    /// The number of the weighted sum of the last ends, if there is one.
+    objective: Option<usize>,
+    ceiling: Cost,
+}
+
+impl<'a> Search<'a> {
+    /// Returns `None` if the instance is too large.
+    pub(super) fn new(shop: &'a Shop, flow: Flow) -> Option<Self> {
+        if (shop.jobs as f64).powi(3) * shop.stages as f64 > MOST_TRIPLES {
+            return None;
+        }
+        let mut solver = Solver::default();
+        let always = solver.add_variable(1, 1).at_least(1);
+        let mut search = Self {
+            shop,
+            solver,
+            always,
+            orders: Vec::new(),
+            ends: Vec::new(),
+            objective: None,
+            ceiling: Cost::MAX,
+        };
+        let mut together = Table::new();
+        for stage in 0..shop.stages {
+            if stage == 0 || flow == Flow::Inconsistent {
+                together = search.add_batching();
+            }
+            let keeps_order =
+                flow == Flow::Permutation || (flow == Flow::Consistent && !shop.may_reorder(stage));
+            let order = match search.orders.last() {
+                Some(order) if keeps_order => order.clone(),
+                _ => search.add_order(&together),
+            };
+            search.add_timing(stage, &order);
+            search.orders.push(order);
+        }
+        if let Some(weights) = &shop.weights {
+            let terms = search.ends[shop.stages - 1].iter().copied().zip(weights.iter().copied());
+            let terms = terms.filter(|&(_, weight)| weight > 0).collect();
+            search.objective = Some(search.solver.add_sum(terms, Cost::MAX / 2));
+        }
+        search.solver.settle();
+        Some(search)
+    }
+
+    /// The ordered pairs of different jobs.
+    fn pairs(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
+        let jobs = self.shop.jobs;
+        (0..jobs).flat_map(move |a| (0..jobs).filter(move |&b| b != a).map(move |b| (a, b)))
+    }
+
+    fn empty_table(&self) -> Table {
+        vec![vec![!self.always; self.shop.jobs]; self.shop.jobs]
+    }
+
+    /// Whether two jobs share a batch. A job's companions fit the room that it leaves.
+    fn add_batching(&mut self) -> Table {
+        let (shop, mut together) = (self.shop, self.empty_table());
+        for (a, b) in self.pairs().filter(|&(a, b)| a < b && shop.room(&[a, b]) >= 0) {
+            together[a][b] = self.solver.add_switch();
+            together[b][a] = together[a][b];
+        }
+        for (job, row) in together.iter().enumerate() {
+            let companions =
+                row.iter().zip(&shop.sizes).filter(|&(&atom, &size)| atom != !self.always && size > 0);
+            let terms = companions.map(|(atom, &size)| (atom.term, size)).collect();
+            self.solver.add_sum(terms, shop.room(&[job]).into());
+        }
+        together
+    }
+
+    /// Exactly one of before, after and together holds, and no job stands between two that share a batch.
+    fn add_order(&mut self, together: &Table) -> Table {
+        let mut before = self.empty_table();
+        for (a, b) in self.pairs().filter(|(a, b)| a < b) {
+            let (first, shared) = (self.solver.add_switch(), together[a][b]);
+            let second = if shared == !self.always { !first } else { self.solver.add_switch() };
+            if second != !first {
+                self.solver.add_clause(&[first, second, shared]);
+                for [one, other] in [[first, second], [first, shared], [second, shared]] {
+                    self.solver.add_clause(&[!one, !other]);
+                }
+            }
+            (before[a][b], before[b][a]) = (first, second);
+        }
+        for (a, b) in self.pairs() {
+            for third in (0..self.shop.jobs).filter(|&third| third != a && third != b) {
+                self.solver.add_clause(&[!before[a][b], before[a][third], before[third][b]]);
+            }
+        }
+        before
+    }
+
+    /// A job's start and end are those of its batch.
+    fn add_timing(&mut self, stage: usize, before: &Table) {
+        let shop = self.shop;
+        let mut moments =
+            || (0..shop.jobs).map(|_| self.solver.add_variable(0, shop.horizon())).collect::<Vec<_>>();
+        let (starts, ends) = (moments(), moments());
+        for job in 0..shop.jobs {
+            self.solver.add_lag(self.always, starts[job], ends[job], shop.times(job)[stage]);
+            if let Some(earlier) = self.ends.last() {
+                self.solver.add_lag(self.always, earlier[job], starts[job], 0);
+            }
+        }
+        for (a, b) in self.pairs() {
+            self.solver.add_lag(before[a][b], ends[a], starts[b], 0);
+            if before[b][a] != !before[a][b] {
+                self.solver.add_lag(!before[a][b], starts[b], starts[a], 0);
+                self.solver.add_lag(!before[a][b], ends[b], ends[a], 0);
+            }
+        }
+        self.ends.push(ends);
+    }
+
+    /// Seeks only schedules that cost less than `ceiling`. Well below the best, that soon proves a bound.
+    pub(super) fn below(self, ceiling: Cost) -> Self {
+        Self { ceiling, ..self }
+    }
+
+    /// Demands a better schedule than the run's best, and has the search look near that one first.
+    fn aim_below_best(&mut self, run: &Run<'_>) -> Cost {
+        let best = self.shop.best(run).min(self.ceiling);
+        match self.objective {
+            Some(sum) => self.solver.lower_limit(sum, best - 1),
+            None => self.ends[self.shop.stages - 1]
+                .iter()
+                .for_each(|end| self.solver.require(end.at_most(best as i64 - 1))),
+        }
+        for (stage, sequence) in run.schedule().iter().flat_map(|best| self.shop.plan_of(best)).enumerate() {
+            let mut places = vec![0; self.shop.jobs];
+            for (place, batch) in sequence.iter().enumerate() {
+                batch.iter().for_each(|&job| places[job] = place);
+            }
+            for (a, b) in self.pairs() {
+                self.solver.prefer(self.orders[stage][a][b], places[a] < places[b]);
+            }
+        }
+        best
+    }
+
+    fn plan(&self) -> Plan {
+        let sequence = |ends: &Vec<Term>| -> Sequence {
+            let end = |job: &usize| self.solver.lower(ends[*job]);
+            let mut jobs: Vec<usize> = (0..self.shop.jobs).collect();
+            jobs.sort_by_key(end);
+            jobs.chunk_by(|a, b| end(a) == end(b)).map(<[usize]>::to_vec).collect()
+        };
+        self.ends.iter().map(sequence).collect()
+    }
+
+    /// Goes on for about `budget` steps. Once it has ended, returns a cost that nothing under its rule beats.
+    pub(super) fn search(&mut self, run: &Run<'_>, budget: u64) -> Result<Option<Cost>, Error> {
+        let until = self.solver.work.saturating_add(budget);
+        loop {
+            let best = self.aim_below_best(run);
+            match self.solver.search(until, &run.stop) {
+                Answer::Satisfied => run.offer(Shop::schedule(run.instance, &self.plan()))?,
+                Answer::Impossible => return Ok(Some(best)),
+                Answer::Paused => return Ok(None),
+            };
+            if self.shop.best(run) >= best {
+                return Err(Error::Internal(
+                    "the search over pairs found a schedule that is no better".into(),
+                ));
+            }
+        }
+    }
+}
