@@ -2,6 +2,8 @@
 
 mod burn_in;
 mod family_batching;
+mod family_setups;
+mod flow_shop;
 
 use rand::SeedableRng;
 
@@ -34,6 +36,10 @@ impl InstanceSet {
         burn_in::MUTER,
         burn_in::TRINDADE,
         burn_in::TRINDADE_COUNTS,
+        family_setups::HARIRI_POTTS,
+        family_setups::BAKER_MAGAZINE,
+        family_setups::HINDER_MASON,
+        flow_shop::FLOW_SHOP,
     ];
 
     /// The set of this name, in either case.
