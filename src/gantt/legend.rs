@@ -5,9 +5,9 @@ use ovenbird::Quantity;
 use crate::output::Answer;
 
 /// Light enough to write on. There is no red, which marks lateness.
-const PALETTE: [&str; 10] = [
-    "#8ab8e6", "#f5b971", "#93d1a0", "#c5aae3", "#f0dc6e", "#7fd3d3", "#edb0d0", "#c9ab8a", "#bccf66",
-    "#9aa5e8",
+const PALETTE: [&str; 18] = [
+    "#8ab8e6", "#f5b971", "#93d1a0", "#c5aae3", "#f0dc6e", "#7fd3d3", "#edb0d0", "#c9ab8a", "#b3c94f",
+    "#8e96e0", "#c4c9ce", "#e8934a", "#4fb58c", "#d983c6", "#d6e8fa", "#c9a92c", "#4aa8d8", "#fbe6c4",
 ];
 /// Turning the hue by the golden angle keeps any number of neighbours apart.
 const GOLDEN_ANGLE: f64 = 137.508;
@@ -63,10 +63,10 @@ pub(super) fn keys(answer: &Answer<'_>) -> Vec<Key> {
         }
     }
     if follows_jobs(answer) {
-        keys.push(key(
-            square(&format!(r#"fill="{}""#, colour(0))),
-            "jobs, coloured by their batch at stage 1",
-        ));
+        let stripe = |index| {
+            format!(r#"<rect x="{}" width="5" height="14" fill="{}"/>"#, 4.5 * index as f64, colour(index))
+        };
+        keys.push(key((0..3).map(stripe).collect(), "jobs, coloured by their batch at stage 1"));
     } else if instance.family_count() > keys.len() {
         keys.push(key(String::new(), &format!("and {} more families", instance.family_count() - keys.len())));
     }

@@ -71,7 +71,9 @@ function drawAxis(width, left, visible) {
   }));
 }
 
-function showLabelsThatFit(width) {
+function showWhatFits(width) {
+  const batches = document.getElementById("batches");
+  batches.classList.toggle("dense", width < Number(batches.dataset.outlinesNeed));
   for (const label of labels.filter(({ needs, shown }) => shown !== needs <= width)) {
     label.shown = !label.shown;
     label.node.setAttribute("display", label.shown ? "inline" : "none");
@@ -86,7 +88,7 @@ function zoomTo(wanted, anchor = viewport.clientWidth / 2) {
   const offset = viewport.scrollLeft + anchor - PADDING;
   zoom = Math.min(Math.max(wanted, 1), mostZoom());
   canvas.style.width = zoom === 1 ? "" : `${fittedWidth() * zoom + 2 * PADDING}px`;
-  showLabelsThatFit(fittedWidth() * zoom);
+  showWhatFits(fittedWidth() * zoom);
   viewport.scrollLeft = (offset * zoom) / before + PADDING - anchor;
   document.getElementById("zoom-out").disabled = zoom === 1;
   document.getElementById("zoom-in").disabled = zoom === mostZoom();
@@ -133,7 +135,7 @@ document.getElementById("zoom-fit").addEventListener("click", () => zoomTo(1));
 document.getElementById("print").addEventListener("click", () => print());
 addEventListener("resize", () => zoomTo(zoom));
 addEventListener("beforeprint", () => {
-  showLabelsThatFit(PAPER_WIDTH);
+  showWhatFits(PAPER_WIDTH);
   drawAxis(PAPER_WIDTH, 0, PAPER_WIDTH);
 });
 addEventListener("afterprint", () => zoomTo(zoom));

@@ -12,6 +12,7 @@ const AXIS_HEIGHT: f64 = 38.0;
 const LINE: f64 = 13.0;
 /// Thinner slices than this would only blur the fill.
 const THINNEST_SLICE: f64 = 3.0;
+const NARROWEST_OUTLINED: f64 = 4.0;
 /// With more runs than this, lines between them would only blur the batch.
 const MOST_RUNS_DRAWN: u64 = 40;
 const MOST_JOBS_IN_DETAILS: usize = 25;
@@ -134,7 +135,15 @@ impl<'a> Plot<'a> {
             }
         }
         writeln!(out, "</g>")?;
-        self.answer.loads().try_for_each(|load| self.batch(out, &load))
+        // Outlines of very narrow batches would hide their colours.
+        let mut lengths: Vec<Quantity> =
+            self.answer.loads().map(|load| load.batch.last_end() - load.batch.start).collect();
+        lengths.sort_unstable();
+        let needs = NARROWEST_OUTLINED * self.horizon / lengths[lengths.len() / 2].to_f64();
+        let class = if needs > self.width { "dense" } else { "" };
+        writeln!(out, r#"<g id="batches" class="{class}" data-outlines-need="{needs:.0}">"#)?;
+        self.answer.loads().try_for_each(|load| self.batch(out, &load))?;
+        writeln!(out, "</g>")
     }
 
     fn rectangle(&self, out: &mut dyn Write, place: Place, height: f64, attributes: &str) -> io::Result<()> {

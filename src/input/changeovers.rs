@@ -4,9 +4,11 @@ use ovenbird::{Changeover, Job};
 use rustc_hash::FxHashSet;
 
 use super::draft::Part;
+use super::jobs::skips_as_total;
 use super::limits::{self, MOST_RECORDS};
+use super::names::Names;
 use super::notation::{Kind, Notation, NotationFlags};
-use super::report::{Quoted, Report, listing};
+use super::report::{Report, listing};
 use super::source::Source;
 use super::table::{Cells, Column, Field, Header, Mapping, Record, Records, Table, Vocabulary, recognised};
 use crate::clock::Clock;
@@ -29,7 +31,7 @@ const FIELDS: &[Field] = &[
 /// What planners put in a matrix where there is nothing to say.
 const DASHES: [&str; 3] = ["-", "–", "—"];
 
-struct Families<'a>(FxHashSet<&'a str>);
+struct Families<'a>(Names<'a>);
 
 fn is_list(header: &Cells) -> bool {
     recognised(&FIELDS[..2], header) == 2
@@ -44,16 +46,11 @@ impl Vocabulary for Families<'_> {
         if is_list(row) {
             return self.0.len() + recognised(FIELDS, row);
         }
-        row.iter()
-            .skip(1)
-            .map(|cell| cell.text())
-            .filter(|text| self.0.contains(text))
-            .collect::<FxHashSet<_>>()
-            .len()
+        row.filled().filter_map(|text| self.0.find(text)).collect::<FxHashSet<_>>().len()
     }
 
     fn suits(&self, header: &Cells) -> bool {
-        self.score(header) >= 2.min(self.0.len()).max(1)
+        self.score(header) >= self.0.len().clamp(1, 2)
     }
 }
 
@@ -64,104 +61,130 @@ pub(super) fn read_table(
     clock: Clock,
     report: &mut Report,
 ) -> Result<Part<Changeover>, Failure> {
-    let families = Families(jobs.iter().filter_map(|job| job.family.as_deref()).collect());
+    let families = Families(Names::new(jobs.iter().filter_map(|job| job.family.as_deref())));
     let mut table = Table::open(source, None, &families, report)?;
     let is_list = is_list(&table.header.cells);
-    if families.score(&table.header.cells) == 0 {
-        let found = listing(table.header.cells.filled());
-        let remedy =
-            "write the columns from, to and time, or a matrix with the jobs' families along both edges";
-        return Err(
-            report.fatal(table.file.row(table.header.number), format_args!("{found} is no header; {remedy}"))
-        );
-    }
-    let mapping = if is_list { Mapping::of(&table, FIELDS, report) } else { map_matrix(&table, report) };
-    if is_list && mapping.require(&table, "time", report).is_none() {
+    let mapping =
+        if is_list { Mapping::of(&table, FIELDS, report) } else { map_matrix(&table, &families.0, report)? };
+    if mapping.require(&table, "time", report).is_none() {
         return Err(report.failure());
     }
     let records = Records::collect(&mut table, &mapping, None, report)?;
-    let times: Vec<_> = mapping
-        .columns
-        .iter()
-        .filter(|column| column.field == "time")
-        .map(|column| (column, Kind::Span))
-        .collect();
+    let timed = mapping.columns.iter().filter(|column| column.field == "time");
+    let times: Vec<_> = timed.map(|column| (column, Kind::Span)).collect();
     if records.iter().len() * times.len() > MOST_RECORDS {
         return Err(report.fatal(table.file.whole(), limits::too_many("changeovers", MOST_RECORDS)));
     }
-    let mut notation = Notation::of(&table, records.iter(), &times, flags, clock);
-    times.iter().take(1).for_each(|(column, _)| notation.remark_on_unit(column, report));
-    let mut changeovers = Part::new(table.file);
-    let is_transposed = !is_list && corner_says_transposed(&mapping.columns[0].header);
+    let notation = Notation::of(&table, records.iter(), &times, flags, clock);
+    notation.remark_on_unit(times[0].0, report);
+    let mut reader = Reader { families: &families.0, notation, report, changeovers: Part::new(table.file) };
     for record in records.iter() {
-        let from = family(&notation, record, &mapping.columns[0], report);
-        for &(column, _) in &times {
-            let to = if is_list {
-                family(&notation, record, &mapping.columns[1], report)
-            } else {
-                &column.heading
-            };
-            let text = record.cell(column).text();
-            if is_list && text.is_empty() {
-                report.fault(
-                    notation.spot(record, column),
-                    "the time is missing; fill it in, or delete the row",
-                );
-            } else if from != to && !is_list && (text.is_empty() || DASHES.contains(&text)) {
-                let text = "there is no time here, so the family's setup applies, as in any other such cell";
-                report.warn_once("no time", notation.spot(record, column), text);
-            } else if (from != to || notation.peek(record, column, Kind::Span).is_some())
-                && let Some(time) = notation.value(record, column, Kind::Span, report)
-            {
-                let (from, to) = if is_transposed { (to, from) } else { (from, to) };
-                changeovers.push(Changeover::new(from, to, time), record.row);
-            }
+        let is_stranger = families.0.find(record.lead()).is_none();
+        if is_stranger && skips_as_total(record, table.file, reader.report) {
+            continue;
         }
+        match &mapping.columns[..] {
+            [from, to, time] if is_list => reader.pair(record, [from, to], time),
+            columns => reader.matrix_row(record, &columns[0], &columns[1..]),
+        }
+    }
+    let changeovers = reader.changeovers;
+    if changeovers.items.is_empty() {
+        report.warn(table.file.whole(), "there are no changeovers in it");
     }
     Ok(changeovers)
 }
 
-fn family<'r>(notation: &Notation<'_>, record: Record<'r>, column: &Column, report: &mut Report) -> &'r str {
-    notation.name(record, column, report).unwrap_or_else(|| {
-        report.fault(notation.spot(record, column), "the family is missing; fill it in, or delete the row");
-        ""
-    })
+struct Reader<'a> {
+    families: &'a Names<'a>,
+    notation: Notation<'a>,
+    report: &'a mut Report,
+    changeovers: Part<Changeover>,
+}
+
+impl<'a> Reader<'a> {
+    fn family(&mut self, record: Record<'a>, column: &Column) -> &'a str {
+        let spot = self.notation.spot(record, column);
+        let Some(name) = self.notation.name(record, column, self.report) else {
+            self.report.fault(spot, "the family is missing; fill it in, or delete the row");
+            return "";
+        };
+        self.families.respell(name, spot, self.report)
+    }
+
+    fn pair(&mut self, record: Record<'a>, families: [&Column; 2], time: &Column) {
+        let families = families.map(|column| self.family(record, column));
+        if record.cell(time).is_blank() {
+            self.report.fault(
+                self.notation.spot(record, time),
+                "the time is missing; fill it in, or delete the row",
+            );
+        }
+        self.add(record, families, time);
+    }
+
+    fn matrix_row(&mut self, record: Record<'a>, edge: &Column, times: &'a [Column]) {
+        let own = self.family(record, edge);
+        for column in times {
+            let (text, spot) = (record.cell(column).text(), self.notation.spot(record, column));
+            let other = self.families.respell(&column.heading, spot, self.report);
+            if own != other && (text.is_empty() || DASHES.contains(&text)) {
+                let text = "there is no time here, so the family's setup applies, as in any other such cell";
+                self.report.warn_once("no time", spot, text);
+            } else {
+                self.add(
+                    record,
+                    if is_transposed(&edge.header) { [other, own] } else { [own, other] },
+                    column,
+                );
+            }
+        }
+    }
+
+    /// The diagonal may hold any mark, since a family needs no change to itself.
+    fn add(&mut self, record: Record<'_>, [from, to]: [&str; 2], column: &Column) {
+        if (from != to || self.notation.peek(record, column, Kind::Span).is_some())
+            && let Some(time) = self.notation.value(record, column, Kind::Span, self.report)
+        {
+            self.changeovers.push(Changeover::new(from, to, time), record.row);
+        }
+    }
 }
 
 /// Whether the corner reads as in `to \ from`.
-fn corner_says_transposed(corner: &Header) -> bool {
+fn is_transposed(corner: &Header) -> bool {
     corner.key == "tofrom" || corner.key == "to"
 }
 
-/// The first column holds families. Each other one is headed by a family, and has the corner's unit.
-fn map_matrix(table: &Table, report: &mut Report) -> Mapping {
+/// The column that lists the families comes first. Each other one is a family's, in the corner's unit.
+fn map_matrix(table: &Table, families: &Names<'_>, report: &mut Report) -> Result<Mapping, Failure> {
     let header = &table.header.cells;
-    let mut headed = (0..header.len()).filter(|&index| !header.get(index).is_blank());
-    // The corner is blank, or else it is the first heading.
-    let first = headed.next().unwrap_or(0);
-    let corner = if first > 0 && !is_corner_text(header.get(first).text()) { first - 1 } else { first };
-    let mut mapping = Mapping::default();
-    mapping.assign(table, "from", corner);
-    for index in (corner + 1..header.len()).filter(|&index| !header.get(index).is_blank()) {
-        mapping.assign(table, "time", index);
-    }
-    let unit = mapping.columns[0].header.unit.clone();
-    mapping.columns[1..]
-        .iter_mut()
-        .for_each(|column| column.header = Header { key: String::new(), unit: unit.clone() });
-    let [rows, columns] = if corner_says_transposed(&mapping.columns[0].header) {
-        ["after", "before"]
-    } else {
-        ["before", "after"]
+    let holds_family = |cells: &Cells, index: usize| families.find(cells.get(index).text()).is_some();
+    let (timed, others): (Vec<_>, Vec<_>) = (0..header.len()).partition(|&index| holds_family(header, index));
+    let listed = |index: usize| table.first_rows().filter(|row| holds_family(&row.cells, index)).count();
+    let edge = others.into_iter().rev().max_by_key(|&index| listed(index));
+    let Some(edge) = edge.filter(|&edge| listed(edge) > 0 && !timed.is_empty()) else {
+        let found = listing(header.filled());
+        let remedy =
+            "write the columns from, to and time, or a matrix with the jobs' families along two edges";
+        return Err(
+            report.fatal(table.file.row(table.header.number), format_args!("{found} is no header; {remedy}"))
+        );
     };
-    let turned = Quoted(if rows == "after" { "from\\to" } else { "to\\from" });
-    let text = format_args!(
-        "each row is the family {rows}, each column the one {columns}; {turned} in the corner turns that round"
-    );
+    let mut mapping = Mapping::default();
+    mapping.assign(table, "from", edge);
+    timed.into_iter().for_each(|index| mapping.assign(table, "time", index));
+    let corner = Header::parse(header.get(edge).text());
+    for column in &mut mapping.columns[1..] {
+        column.header = Header { key: String::new(), unit: corner.unit.clone() };
+    }
+    mapping.warn_of_unused(table, "; no job has such a family", report);
+    let text = match is_transposed(&corner) {
+        true => "each column is the family before, and each row the family after",
+        false => {
+            "each row is the family before, and each column the one after; to\\from in the corner turns that round"
+        }
+    };
     report.note(table.file.whole(), text);
-    mapping
-}
-
-fn is_corner_text(text: &str) -> bool {
-    ["fromto", "tofrom", "from", "to", "family", "recipe"].contains(&Header::parse(text).key.as_str())
+    Ok(mapping)
 }

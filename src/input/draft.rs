@@ -2,7 +2,8 @@
 
 use ovenbird::{Changeover, Fault, Flow, Instance, Job, Machine, Objective, Place, Quantity};
 
-use super::report::{FileId, Report, Spot};
+use super::names::Names;
+use super::report::{FileId, Quoted, Report, Spot};
 use super::table::Mapping;
 use crate::clock::Clock;
 use crate::failure::Failure;
@@ -70,6 +71,15 @@ impl Draft {
             );
         } else if self.capacity.is_some() && has_machines && own_capacities == self.machines.items.len() {
             report.warn(whole, "the shared capacity has no effect, since every machine has its own");
+        }
+        for (one, other) in
+            Names::new(self.jobs.items.iter().filter_map(|job| job.family.as_deref())).look_alikes()
+        {
+            let (one, other) = (Quoted(one), Quoted(other));
+            report.warn(
+                whole,
+                format_args!("the families {one} and {other} are typed differently, so they share no batch"),
+            );
         }
         let mut builder = Instance::builder()
             .jobs(std::mem::take(&mut self.jobs.items))

@@ -3,6 +3,7 @@
 use ovenbird::{Machine, Quantity};
 
 use super::draft::Part;
+use super::jobs::skips_as_total;
 use super::limits::{self, MOST_MACHINES};
 use super::notation::{Kind, Notation, NotationFlags};
 use super::report::Report;
@@ -63,24 +64,22 @@ pub(super) fn read_table(
         return Err(report.failure());
     }
     let records = Records::collect(&mut table, &mapping, None, report)?;
-    match records.iter().len() {
-        0 => return Err(report.fatal(table.file.whole(), "there are no machines")),
-        count if count > MOST_MACHINES => {
-            return Err(report.fatal(table.file.whole(), limits::too_many("machines", MOST_MACHINES)));
-        }
-        _ => {}
-    }
     let numeric = Vec::from_iter(mapping.get("capacity").map(|column| (column, Kind::Number)));
     let mut notation = Notation::of(&table, records.iter(), &numeric, flags, Clock::default());
     let mut machines = Part::of_table(table.file, &mapping);
     for record in records.iter() {
-        let name = mapping.get("machine").map(|column| {
-            let name = notation.name(record, column, report).unwrap_or_default();
-            if name.is_empty() || super::jobs::is_totals_label(name) {
-                let cause = "this is no machine's name; fill it in, or delete the row if it is a total";
-                report.fault(notation.spot(record, column), cause);
+        if skips_as_total(record, table.file, report) {
+            continue;
+        }
+        let name = mapping.get("machine").and_then(|column| {
+            let name = notation.name(record, column, report);
+            if name.is_none() {
+                report.fault(
+                    notation.spot(record, column),
+                    "the name is missing; fill it in, or delete the row",
+                );
             }
-            name.to_owned()
+            name.map(str::to_owned)
         });
         let mut machine = Machine::new(name.unwrap_or_else(|| record.ordinal.to_string()));
         let capacity = mapping.get("capacity").filter(|column| !record.cell(column).is_blank());
@@ -89,5 +88,9 @@ pub(super) fn read_table(
             .map(|column| notation.value(record, column, Kind::Number, report).unwrap_or(Quantity::MAX));
         machines.push(machine, record.row);
     }
-    Ok(machines)
+    match machines.items.len() {
+        0 => Err(report.fatal(table.file.whole(), "there are no machines")),
+        1..=MOST_MACHINES => Ok(machines),
+        _ => Err(report.fatal(table.file.whole(), limits::too_many("machines", MOST_MACHINES))),
+    }
 }

@@ -6,6 +6,7 @@ mod jobs;
 mod json;
 mod limits;
 mod machines;
+mod names;
 mod notation;
 mod report;
 mod schedule;
@@ -139,7 +140,7 @@ impl InstanceFlags {
         }
         self.apply(&mut draft, report)?;
         if is_table {
-            jobs::split_machine_lists(&mut draft);
+            jobs::split_machine_lists(&mut draft, report);
         }
         let instance = draft.build(report)?;
         if draft.clock.origin.is_some() && draft.clock.unit.is_none() {

@@ -83,9 +83,6 @@ impl Content {
         }
         let mut marks = sample.iter().filter(|byte| !byte.is_ascii_whitespace());
         match (marks.next(), marks.next()) {
-            (None, _) if (sample.len() as u64) < SAMPLE_LENGTH => {
-                Err(io::Error::other("it is empty: there are no jobs or other rows"))
-            }
             (Some(b'{'), _) | (Some(b'['), Some(b'{' | b']')) => read_all(sample, rest).map(Self::Json),
             _ if is_json => read_all(sample, rest).map(Self::Json),
             _ => Ok(Self::Delimited { sample, rest }),
@@ -122,9 +119,14 @@ fn unmarked_utf16(sample: &[u8]) -> Option<&'static Encoding> {
         .map(|(_, encoding)| encoding)
 }
 
-/// Reads bytes that are not UTF-8.
+/// Keeps what is UTF-8, and reads the other bytes as Windows-1252.
 pub(super) fn legacy_text(bytes: &[u8]) -> String {
-    WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned()
+    let mut text = String::new();
+    for chunk in bytes.utf8_chunks() {
+        text += chunk.valid();
+        text += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+    }
+    text
 }
 
 pub(super) fn warn_of_legacy_text(report: &mut Report, spot: Spot<'_>) {

@@ -51,7 +51,7 @@ pub(crate) fn proof(answer: &Answer<'_>) -> String {
         false => String::new(),
     };
     let ending = answer.ending.map(|cause| format!("; {cause}")).unwrap_or_default();
-    format!("At most {distance}{share} from the best (feasible): no schedule is below {bound}{ending}.")
+    format!("Feasible, and at most {distance}{share} from the best: no schedule is below {bound}{ending}.")
 }
 
 /// The size of the plan, and how it was made.

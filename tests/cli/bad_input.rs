@@ -15,7 +15,7 @@ fn each_kind_of_fault_in_a_table() {
         ("job,time,Volume\nA,1,11\n", "row 2, column \"Volume\": job A has size 11, which is larger"),
         ("job,time\nA,1\nA,2\n", "row 3, column \"job\": duplicate job name A"),
         ("job,time\n", "jobs.csv: there are no jobs"),
-        ("", "jobs.csv: cannot read: it is empty"),
+        ("", "jobs.csv: it is empty: there are no jobs"),
         (",,\n,,\n", "jobs.csv: it is empty"),
         ("job,time\nA,0\n", "row 2, column \"time\": job A has time 0, which must be positive"),
         ("job,time\nA,\n", "row 2, column \"time\": the time is missing"),

@@ -29,6 +29,7 @@ fn encodings() {
     }
     let latin: Vec<u8> = CLEAN.chars().map(|character| character as u8).collect();
     assert_as_clean(solve_table(latin, "").says(&["row 2", "Windows-1252", "--encoding"]));
+    solve_table(b"job,time\nZo\xeb M\xc3\xbcller,3\n", "").exits(0).prints(&["Zoë Müller"]);
     solve_table(b"job,time\n\xa3\xf3d\x9f,3\n", "--encoding windows-1250").exits(0).prints(&["Łódź"]);
 }
 

@@ -77,6 +77,10 @@ fn nothing_is_dropped_in_silence() {
         "1 more",
         "counts as 1",
     ]);
+    solve_table("family,time\nSteel,1\nsteel.,1\n", "")
+        .exits(0)
+        .says(&["\"Steel\" and \"steel.\"", "share no batch"]);
+    solve_table("time,Due date\n1,46085\n", "").exits(0).says(&["if it stands for a date"]);
     solve_table("time,due\n1,2\n", "--objective makespan").exits(0).says(&["`due` has no effect"]);
     solve_table("time\n1.0000004\n", "")
         .exits(0)

@@ -19,7 +19,7 @@ fn round_trip(desk: &Desk, shop: &str) {
         let value = desk.solve(&format!("{shop} --output plan.json --quiet")).exits(0);
         assert_eq!((value.out.as_str(), value.err.as_str()), ("", ""));
         desk.run(&format!("solve {shop} --threads 1 --output {plan}")).exits(0);
-        let ran = desk.run(&format!("verify {shop} {plan} --format json"));
+        let ran = desk.run(&format!("verify {shop} {plan} --format json --quiet"));
         assert_eq!(ran.err, "", "{plan}");
         let written = desk.read("plan.json");
         let value = written.lines().find(|line| line.contains("\"value\"")).unwrap();
@@ -127,4 +127,15 @@ fn a_start_is_never_made_worse_and_lacking_jobs_are_inserted() {
     let ran = replan().says(&["row 3", "\"J3\" is unknown", "left out"]).prints(&["J6"]).exits(0);
     desk.write("new.json", ran.out);
     desk.run("verify jobs.csv new.json --capacity 10").exits(0);
+}
+
+#[test]
+fn retyped_names_are_found_again() {
+    let retyped = PLAN.replace("Müller", "Mu\u{308}ller").replace("J3", "j 3") + "Total,13,1830,5610\n";
+    verify(&retyped).exits(0).says(&["\"j 3\" is taken for \"J3\"", "totals row"]);
+    let desk = Desk::with("jobs.csv", "job,time\n007,1\nab,1\nAB,1\n")
+        .and("plan.csv", "job,start\n7,0\nAb,0\nAB,0\n");
+    desk.run("verify jobs.csv plan.csv --capacity 3")
+        .exits(1)
+        .prints(&["breaks 2 rules", "\"Ab\" is unknown"]);
 }

@@ -4,8 +4,8 @@ use crate::support::Desk;
 use crate::workbooks::workbook;
 
 const JOBS: &str =
-    "job,family,time,size,machines\nA,x,4,8,\nB,y,3,2,big one\nC,z,2,6,\"small, big one\"\nD,x,5,5,small\n";
-const MACHINES: &str = "Furnace,Capacity (kg)\nbig one,10\nsmall,6\n";
+    "job,family,time,size,machines\nA,x,4,8,\nB,y,3,2,Big One\nC,z,2,6,\"small, big one\"\nD,x,5,5,small\n";
+const MACHINES: &str = "Furnace,Capacity (kg)\nbig one,10\nsmall,6\nTotal,16\n";
 const LIST: &str = "from,to,time\nx,y,7\ny,x,1\nx,z,3\nz,x,9\ny,z,2\nz,y,8\n";
 const AS_JSON: &str = r#"{"machines": [{"machine": "big one", "capacity": 10}, {"machine": "small", "capacity": 6}],
   "changeovers": [{"from": "x", "to": "y", "time": 7}, {"from": "y", "to": "x", "time": 1},
@@ -31,6 +31,7 @@ fn lists_and_matrices_give_what_json_gives() {
         ",x,y,z\nx,0,7,3\ny,1,0,2\nz,9,8,0\n",
         "Changeover times\n\nfrom \\ to;z;y;x\nx;3,0;7;-\ny;2;x;1\nz;;8;9\n",
         ",,x,y,z\n,x,,7,3\n,y,1,,2\n,z,9,8,\n",
+        "Remarks,X,Y,Z,w,From\nok,0,7,3,1,x\n,1,0,2,1,y\n,9,8,0,1,z\n,1,1,1,0,w\n,10,15,5,3,Total\n",
         "to\\from,x,y,z\nx,,1,9\ny,7,,8\nz,3,2,\n",
     ] {
         desk.write("changeovers.csv", changeovers);
@@ -83,7 +84,7 @@ fn faults_name_their_own_file() {
             "machines.csv, row 2, column \"capacity\": \"ten\"",
         ),
         ("machine,capacity\nbig one,10\nsmall,6\nsmall,6\n", LIST, "machines.csv, row 4"),
-        ("machine,capacity\nbig one,10\nsmall,6\nTotal,16\n", LIST, "machines.csv, row 4"),
+        ("machine,capacity\nbig one,10\nsmall,6\n,16\n", LIST, "machines.csv, row 4"),
         (MACHINES, "from,to,time\nx,y,1\nx,y,2\n", "changeovers.csv, row 3"),
         (MACHINES, "from,to\nx,y\n", "no `time` column"),
         (MACHINES, "x,y,7\ny,x,1\n", "is no header"),

@@ -22,7 +22,7 @@ fn hard_desk() -> Desk {
 #[test]
 fn no_time_at_all_still_gives_a_schedule() {
     let ran = hard_desk().run("solve jobs.csv --capacity 10 --time-limit 0");
-    assert_eq!(ran.exits(0).prints(&["At most", "the time limit stopped the search", "150 jobs"]).err, "");
+    assert_eq!(ran.exits(0).prints(&["at most", "the time limit stopped the search", "150 jobs"]).err, "");
 }
 
 #[test]

@@ -23,6 +23,7 @@ fn lengths_of_time_give_what_their_minutes_give() {
     }
     assert_eq!(solve_table("job,time,size\nA,1:30,6\nB,1500,6\n", "--time-unit min").result(), clean);
     assert_eq!(solve_table("job,Time (h),size\nA,1.5,6\nB,25,6\n", "--time-unit min").result(), clean);
+    assert_eq!(solve_table("job,time,size\n-,[h],kg\nA,1.5,6\nB,25,6\n", "--time-unit min").result(), clean);
     assert_eq!(solve_table("time\n1:30\n", "--time-unit h").result()["value"], 1.5);
     assert_eq!(solve_table("Time (mm:ss)\n1:30\n", "").says(&["seconds"]).result()["value"], 90);
     assert_eq!(solve_table("Time (min),Setup (h)\n10,0.5\n", "").says(&["converted"]).result()["value"], 40);

@@ -269,7 +269,7 @@ impl InstanceBuilder {
     }
 
     fn check_stages(&self, findings: &mut Findings) {
-        let stages = self.jobs.first().map_or(1, |job| job.times.len());
+        let stages = self.jobs.iter().map(|job| job.times.len()).find(|&count| count > 0).unwrap_or(1);
         for (index, job) in self.jobs.iter().enumerate() {
             let (place, name, own) = (Place::Job(index), &job.name, job.times.len());
             if own == 0 {

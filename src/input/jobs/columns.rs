@@ -2,126 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use super::fields::{FIELDS, QUANTITIES, TIME};
 use crate::input::report::{Quoted, Report, listing};
-use crate::input::table::{Cells, Field, Header, Mapping, Table, Vocabulary, recognised};
-
-const TIME: Field = Field {
-    name: "time",
-    synonyms: &[
-        "duration",
-        "processingtime",
-        "processtime",
-        "proctime",
-        "runtime",
-        "cycletime",
-        "testtime",
-        "baketime",
-        "bakingtime",
-        "curetime",
-        "curingtime",
-        "soaktime",
-        "oventime",
-        "burnintime",
-        "testduration",
-        "dauer",
-    ],
-    fallbacks: &["processing", "minutes", "hours", "seconds", "zeit", "p"],
-};
-
-const FIELDS: &[Field] = &[
-    Field {
-        name: "job",
-        synonyms: &[
-            "jobid",
-            "jobname",
-            "jobno",
-            "jobnr",
-            "jobnumber",
-            "order",
-            "orderid",
-            "orderno",
-            "ordernr",
-            "ordernumber",
-            "workorder",
-            "productionorder",
-            "lot",
-            "lotid",
-            "lotno",
-            "lotnr",
-            "lotnumber",
-            "task",
-            "auftrag",
-        ],
-        fallbacks: &["id", "name", "item"],
-    },
-    Field {
-        name: "family",
-        synonyms: &[
-            "familyid",
-            "jobfamily",
-            "productfamily",
-            "recipe",
-            "recipeid",
-            "recipename",
-            "program",
-            "programme",
-            "familie",
-            "rezept",
-        ],
-        fallbacks: &["group", "productgroup", "type", "producttype", "class", "category"],
-    },
-    TIME,
-    Field {
-        name: "size",
-        synonyms: &["jobsize", "lotsize", "ordersize", "volume", "space", "slots", "größe", "volumen"],
-        fallbacks: &["area", "load"],
-    },
-    Field {
-        name: "weight",
-        synonyms: &["priority", "prio", "importance", "priorität"],
-        fallbacks: &["penalty"],
-    },
-    Field {
-        name: "release",
-        synonyms: &[
-            "releasedate",
-            "releasetime",
-            "released",
-            "ready",
-            "readytime",
-            "readydate",
-            "readyat",
-            "available",
-            "availablefrom",
-            "availableat",
-            "arrival",
-            "arrivaltime",
-            "arrivaldate",
-            "earlieststart",
-            "notbefore",
-        ],
-        fallbacks: &["earliest"],
-    },
-    Field {
-        name: "due",
-        synonyms: &["duedate", "duetime", "dueby", "dueat", "deadline", "neededby", "needby", "termin"],
-        fallbacks: &["deliverydate", "delivery", "shipdate", "promised", "promiseddate"],
-    },
-    Field {
-        name: "setup",
-        synonyms: &["setuptime", "setupduration", "rüstzeit"],
-        fallbacks: &["changeover", "changeovertime"],
-    },
-    Field { name: "count", synonyms: &["copies", "numberofjobs", "anzahl"], fallbacks: &[] },
-    Field {
-        name: "machines",
-        synonyms: &["machine", "allowedmachines", "eligiblemachines", "oven", "ovens", "furnace", "furnaces"],
-        fallbacks: &[],
-    },
-];
-
-/// Headings that can mean a job's size, or how many such jobs there are.
-const QUANTITIES: [&str; 7] = ["quantity", "qty", "orderquantity", "amount", "pieces", "units", "menge"];
+use crate::input::table::{Cells, Header, Mapping, Table, Vocabulary, recognised};
 
 /// One `--column FIELD=HEADING`. With no heading, the field has no column.
 #[derive(Clone, Debug)]
@@ -169,10 +52,6 @@ pub(super) fn stage_of(key: &str) -> Option<u32> {
 /// The user's choices, with the usual headings behind them.
 pub(in crate::input) struct JobColumns<'a>(pub(in crate::input) &'a [Choice]);
 
-fn keys(row: &Cells) -> impl Iterator<Item = String> {
-    row.filled().map(|text| Header::parse(text).key)
-}
-
 impl Vocabulary for JobColumns<'_> {
     fn subject(&self) -> &'static str {
         "jobs"
@@ -181,7 +60,8 @@ impl Vocabulary for JobColumns<'_> {
     fn score(&self, row: &Cells) -> usize {
         let chosen =
             self.0.iter().filter(|choice| !choice.heading.is_empty() && !choice.matches(row).is_empty());
-        let others = keys(row).filter(|key| stage_of(key).is_some() || QUANTITIES.contains(&key.as_str()));
+        let others =
+            Header::keys(row).filter(|key| stage_of(key).is_some() || QUANTITIES.contains(&key.as_str()));
         recognised(FIELDS, row) + chosen.count() + others.count()
     }
 
@@ -190,9 +70,9 @@ impl Vocabulary for JobColumns<'_> {
             .0
             .iter()
             .any(|choice| choice.field.starts_with("time") && !choice.matches(header).is_empty());
-        let has_time =
-            is_chosen || keys(header).any(|key| TIME.rank(&key).is_some() || stage_of(&key).is_some());
-        has_time && !keys(header).any(|key| key == "from")
+        let has_time = is_chosen
+            || Header::keys(header).any(|key| TIME.rank(&key).is_some() || stage_of(&key).is_some());
+        has_time && !Header::keys(header).any(|key| key == "from")
     }
 
     fn sheet_remedy(&self) -> String {

@@ -1,15 +1,18 @@
 //! A table with one job a row.
 
 mod columns;
+mod eligibility;
+mod fields;
 mod totals;
 
 use std::collections::hash_map::Entry;
 
 pub(super) use columns::{Choice, JobColumns};
+pub(super) use eligibility::split_machine_lists;
 use ovenbird::{Job, Quantity};
 use rustc_hash::FxHashMap;
 use totals::Totals;
-pub(super) use totals::is_totals_label;
+pub(super) use totals::skips_as_total;
 
 use super::InstanceFlags;
 use super::draft::{Draft, Part};
@@ -205,29 +208,5 @@ fn merge(jobs: impl Iterator<Item = (Job, u64)>, kinds: &mut Part<Job>) {
                 kinds.push(job, row);
             }
         }
-    }
-}
-
-/// Splits each job's cell of machines, now that their names are known.
-///
-/// A name may hold a space or a comma, so a piece is only split further if it is no machine's name.
-pub(super) fn split_machine_lists(draft: &mut Draft) {
-    let names: rustc_hash::FxHashSet<&str> =
-        draft.machines.items.iter().map(|machine| machine.name.as_str()).collect();
-    let split = |pieces: Vec<String>, separators: &[char], only_if_known: bool| -> Vec<String> {
-        let parts_of = |piece: &String| {
-            let parts: Vec<&str> =
-                piece.split(separators).map(str::trim).filter(|part| !part.is_empty()).collect();
-            let stays = names.contains(piece.as_str())
-                || (only_if_known && !parts.iter().all(|part| names.contains(part)));
-            if stays { vec![piece.clone()] } else { parts.into_iter().map(str::to_owned).collect() }
-        };
-        pieces.iter().flat_map(parts_of).collect()
-    };
-    for job in &mut draft.jobs.items {
-        job.machines = job.machines.take().map(|cell| {
-            let pieces = split(split(cell, &[';', '|', '\n'], false), &[','], false);
-            split(pieces, &[' ', '/', '+'], true)
-        });
     }
 }

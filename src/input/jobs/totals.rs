@@ -185,6 +185,12 @@ impl Totals<'_> {
     }
 }
 
-pub(in crate::input) fn is_totals_label(text: &str) -> bool {
-    label_of(text) == Label::Whole
+/// For tables other than that of the jobs: whether a row is labelled as a total, which is then reported.
+pub(in crate::input) fn skips_as_total(record: Record<'_>, file: FileId, report: &mut Report) -> bool {
+    let is_total = label_of(record.lead()) == Label::Whole;
+    if is_total {
+        report
+            .warn(file.row(record.row), format_args!("{} is skipped as a totals row", Quoted(record.lead())));
+    }
+    is_total
 }

@@ -1,5 +1,7 @@
 //! Brings lengths of time and dates to the instance's unit and origin.
 
+use std::ops::Range;
+
 use jiff::civil::Time;
 use ovenbird::Quantity;
 
@@ -16,7 +18,9 @@ const ROUNDED_TIME: &str = "times are kept to six decimal places; a shorter --ti
 const HOURS_AND_MINUTES: &str =
     "h:mm is hours and minutes; for minutes and seconds, end the heading with (mm:ss)";
 const START_OF_DAY: &str = "a date with no time of day means 00:00, the start of that day";
-const COMPACT_DATE: &str = "it is taken as a number; if it is a date, write it as 2026-03-02";
+const LIKE_A_DATE: &str = "it is taken as a number; if it stands for a date, write or format it as one";
+/// The years 2020 to 2049 as a spreadsheet's serial numbers, and as digits with no separator.
+const DATES_AS_NUMBERS: [Range<f64>; 2] = [43_831.0..54_789.0, 20_200_101.0..20_491_232.0];
 
 impl NotationFlags {
     /// The clock as far as the flags give it.
@@ -92,13 +96,11 @@ impl Notation<'_> {
         if let Some((own, unit)) = column.header.time_unit().zip(self.clock.unit) {
             return in_unit(unit, own.microseconds(number.value), number.caveat);
         }
+        let is_dated =
+            kind == Kind::Moment && (column.header.key.contains("date") || self.clock.origin.is_some());
         let is_like_date =
-            kind == Kind::Moment && (20_000_101..=20_991_231).contains(&(number.value.to_f64() as i64));
-        let says_date = column.header.key.contains("date") || self.clock.origin.is_some();
-        Ok(Reading {
-            caveat: number.caveat.or((is_like_date && says_date).then_some(COMPACT_DATE)),
-            ..number
-        })
+            is_dated && DATES_AS_NUMBERS.iter().any(|range| range.contains(&number.value.to_f64()));
+        Ok(Reading { caveat: is_like_date.then_some(LIKE_A_DATE).or(number.caveat), ..number })
     }
 
     /// A time that is written with units, with colons, or as a date.

@@ -115,10 +115,10 @@ fn batch(node: Node<'_>, times: Times, assembly: &mut Assembly<'_>, report: &mut
     let (Some(names), true) = (names, has_start) else {
         return node.refuse("must have the keys start and jobs", report);
     };
-    let (row, mut jobs, mut is_empty) = (node.line(), Vec::<(usize, u64)>::new(), true);
+    let (row, spot, mut jobs, mut is_empty) = (node.line(), node.spot(), Vec::<(usize, u64)>::new(), true);
     names.each(report, |name, report| {
         is_empty = false;
-        match (name.name(report).and_then(|name| assembly.job(&[&name], row)), jobs.last_mut()) {
+        match (name.name(report).and_then(|name| assembly.job(&[&name], spot, report)), jobs.last_mut()) {
             (Some(job), Some((last, copies))) if *last == job => *copies += 1,
             (job, _) => jobs.extend(job.map(|job| (job, 1))),
         }
@@ -127,8 +127,8 @@ fn batch(node: Node<'_>, times: Times, assembly: &mut Assembly<'_>, report: &mut
     let repeat = repeat.and_then(|node| node.whole(report)).unwrap_or(1);
     let stage = stage.map(|node| node.whole(report).unwrap_or(1));
     let machine = machine.and_then(|node| node.name(report));
-    let lane = assembly.lane(stage, machine.as_deref().as_slice(), row);
-    let lane = lane.map_err(|cause| report.fault(node.spot(), cause)).ok()??;
+    let lane = assembly.lane(stage, machine.as_deref().as_slice(), spot, report)?;
+
     // A batch of strangers alone has been reported already.
     (is_empty || !jobs.is_empty()).then_some(Entry { row, lane, start: start?, end, repeat, jobs })
 }

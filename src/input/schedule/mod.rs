@@ -4,12 +4,12 @@ mod json;
 mod table;
 
 use ovenbird::{Batch, Instance, Quantity, Schedule};
-use rustc_hash::FxHashMap;
 
 use super::Input;
 use super::json::Document;
+use super::names::Names;
 use super::notation::NotationFlags;
-use super::report::{FileId, Quoted, Report};
+use super::report::{FileId, Quoted, Report, Spot};
 use super::source::{Content, Source};
 use crate::failure::Failure;
 
@@ -45,7 +45,7 @@ pub(super) fn read(source: Source, input: &Input, flags: &NotationFlags) -> Resu
     };
     report.check()?;
     let Assembly { batches, rows, strangers, .. } = assembly;
-    let strangers = strangers.into_iter().map(|(row, cause)| report.describe(file.row(row), cause)).collect();
+
     Ok(Plan { schedule: Schedule::new(batches), strangers, stated_value, rows, file, report })
 }
 
@@ -66,60 +66,63 @@ type Lane = (usize, usize);
 /// Looks names up, and gathers batches.
 struct Assembly<'a> {
     instance: &'a Instance,
-    job_numbers: FxHashMap<&'a str, usize>,
-    machine_numbers: FxHashMap<&'a str, usize>,
+    job_names: Names<'a>,
+    machine_names: Names<'a>,
     batches: Vec<Batch>,
     rows: Vec<u64>,
-    strangers: Vec<(u64, String)>,
+    strangers: Vec<String>,
 }
 
 impl<'a> Assembly<'a> {
     fn new(instance: &'a Instance) -> Self {
         Self {
             instance,
-            job_numbers: instance.jobs().iter().map(|job| job.name.as_str()).zip(0..).collect(),
-            machine_numbers: instance
-                .machines()
-                .iter()
-                .map(|machine| machine.name.as_str())
-                .zip(0..)
-                .collect(),
+            job_names: Names::new(instance.jobs().iter().map(|job| job.name.as_str())),
+            machine_names: Names::new(instance.machines().iter().map(|machine| machine.name.as_str())),
             batches: Vec::new(),
             rows: Vec::new(),
             strangers: Vec::new(),
         }
     }
 
-    /// The job that the first known spelling names. The last spelling is the one to report.
-    fn job(&mut self, spellings: &[&str], row: u64) -> Option<usize> {
-        let number = spellings.iter().find_map(|&name| self.job_numbers.get(name).copied());
-        self.or_stranger(number, "job", spellings.last()?, row)
+    fn job(&mut self, spellings: &[&str], spot: Spot<'_>, report: &mut Report) -> Option<usize> {
+        look_up(&self.job_names, spellings, spot, report)
+            .or_else(|| self.stranger("job", spellings.last()?, spot, report))
     }
 
-    /// A stage or a machine may be left out where there is only one. A lack is an error.
-    fn lane(&mut self, stage: Option<u64>, machine: &[&str], row: u64) -> Result<Option<Lane>, &'static str> {
-        let stages = self.instance.stages() as u64;
-        let stage = stage.or((stages == 1).then_some(1)).ok_or("the stage is missing; fill it in")?;
-        let machine = match machine.last().filter(|name| !name.is_empty()) {
-            None if self.instance.machines().len() > 1 => return Err("the machine is missing; fill it in"),
-            None => Some(0),
-            Some(name) => {
-                let number = machine.iter().find_map(|&name| self.machine_numbers.get(name).copied());
-                self.or_stranger(number, "machine", name, row)
+    /// A stage or a machine may be left out where there is only one.
+    fn lane(
+        &mut self,
+        stage: Option<u64>,
+        machine: &[&str],
+        spot: Spot<'_>,
+        report: &mut Report,
+    ) -> Option<Lane> {
+        let mut only = |what: &str, count: usize| {
+            if count > 1 {
+                report.fault(spot, format_args!("the {what} is missing; fill it in"));
             }
+            (count == 1).then_some(0)
         };
-        let known = (stage <= stages).then(|| stage as usize - 1);
-        Ok(self.or_stranger(known, "stage", &stage.to_string(), row).zip(machine))
+        let (stages, name) = (self.instance.stages(), machine.last().filter(|name| !name.is_empty()));
+        let stage =
+            stage.map(|number| number - 1).or_else(|| only("stage", stages).map(|index| index as u64))?;
+        let machine = match name {
+            None => only("machine", self.machine_names.len()),
+            Some(name) => look_up(&self.machine_names, machine, spot, report)
+                .or_else(|| self.stranger("machine", name, spot, report)),
+        };
+        let known = (stage < stages as u64).then_some(stage as usize);
+        known.or_else(|| self.stranger("stage", &(stage + 1).to_string(), spot, report)).zip(machine)
     }
 
-    fn or_stranger(&mut self, number: Option<usize>, kind: &str, name: &str, row: u64) -> Option<usize> {
-        if number.is_none() {
-            let stranger = (row, format!("the {kind} {} is unknown", Quoted(name)));
-            if self.strangers.last() != Some(&stranger) {
-                self.strangers.push(stranger);
-            }
+    /// Records a name that the instance lacks, and so gives no number.
+    fn stranger(&mut self, kind: &str, name: &str, spot: Spot<'_>, report: &Report) -> Option<usize> {
+        let stranger = report.describe(spot, format_args!("the {kind} {} is unknown", Quoted(name)));
+        if self.strangers.last() != Some(&stranger) {
+            self.strangers.push(stranger);
         }
-        number
+        None
     }
 
     fn add(&mut self, Entry { row, lane: (stage, machine), start, end, repeat, mut jobs }: Entry) {
@@ -135,4 +138,12 @@ impl<'a> Assembly<'a> {
         self.batches.push(batch);
         self.rows.push(row);
     }
+}
+
+/// The first spelling that is a name exactly, or else what the last one is a retyping of.
+fn look_up(names: &Names<'_>, spellings: &[&str], spot: Spot<'_>, report: &mut Report) -> Option<usize> {
+    spellings
+        .iter()
+        .find_map(|name| names.exactly(name))
+        .or_else(|| names.resolve(spellings.last()?, spot, report))
 }

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use super::{Assembly, Entry, Lane};
 use crate::failure::Failure;
 use crate::input::Input;
+use crate::input::jobs::skips_as_total;
 use crate::input::notation::{Kind, Notation, NotationFlags};
 use crate::input::report::{FileId, Quoted, Report};
 use crate::input::source::Source;
@@ -79,6 +80,9 @@ pub(super) fn read(
     let mut places: FxHashMap<(Lane, Quantity, u64), usize> = FxHashMap::default();
     let mut labels: FxHashMap<(usize, &str), (Lane, Quantity)> = FxHashMap::default();
     for record in records.iter() {
+        if assembly.job_names.find(record.lead()).is_none() && skips_as_total(record, table.file, report) {
+            continue;
+        }
         let Some(entry) = reader.entry(record, assembly, report) else { continue };
         let (label, place) = (reader.cell(record, "batch").text(), (entry.lane, entry.start));
         if !label.is_empty() && *labels.entry((entry.lane.0, label)).or_insert(place) != place {
@@ -133,12 +137,16 @@ impl RowReader<'_> {
         let (start, end) = (time("start"), time("end"));
         let mut whole = |field| self.notation.whole(record, self.mapping.get(field)?, report);
         let (stage, copies, repeat) = (whole("stage"), whole("copies"), whole("repeat"));
-        if self.cell(record, "start").is_blank() {
-            report.fault(spot, "the start is missing; fill it in, or delete the row");
+        let blanks = [
+            ("job", self.cell(record, "job").raw.is_empty()),
+            ("start", self.cell(record, "start").is_blank()),
+        ];
+        for (field, _) in blanks.into_iter().filter(|&(_, is_blank)| is_blank) {
+            report.fault(spot, format_args!("the {field} is missing; fill it in, or delete the row"));
         }
-        let job = assembly.job(&self.spellings(record, "job"), row);
-        let lane = assembly.lane(stage, &self.spellings(record, "machine"), row);
-        let lane = lane.map_err(|cause| report.fault(spot, cause)).ok()??;
+        let job = assembly.job(&self.spellings(record, "job"), spot, report);
+        let lane = assembly.lane(stage, &self.spellings(record, "machine"), spot, report)?;
+
         Some(Entry {
             row,
             lane,

@@ -21,7 +21,7 @@ impl Field {
 
 /// How many of the fields a row has headings for.
 pub(in crate::input) fn recognised(fields: &[Field], row: &Cells) -> usize {
-    let keys: Vec<String> = row.filled().map(|text| Header::parse(text).key).collect();
+    let keys: Vec<String> = Header::keys(row).collect();
     fields.iter().filter(|field| keys.iter().any(|key| field.rank(key).is_some())).count()
 }
 

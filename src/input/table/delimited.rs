@@ -13,8 +13,8 @@ use crate::input::source::legacy_text;
 const DELIMITERS: [u8; 4] = [b'|', b',', b'\t', b';'];
 const UNCLOSED_QUOTE: &str = "a quote opens here that does not close; a quote within a cell is written \"\"";
 
-pub(super) struct Delimited<R> {
-    input: R,
+struct Delimited<R> {
+    input: BufReader<R>,
     parser: csv_core::Reader,
     delimiter: u8,
     bytes: Vec<u8>,
@@ -35,8 +35,7 @@ pub(super) fn open(
             |&delimiter: &u8| Heading::find(&mut Delimited::new(&sample[..], delimiter), vocabulary).merit();
         DELIMITERS.into_iter().max_by_key(merit).unwrap_or(b',')
     });
-    let input = BufReader::with_capacity(1 << 16, Cursor::new(sample).chain(rest));
-    (Box::new(Delimited::new(input, delimiter)), delimiter)
+    (Box::new(Delimited::new(Cursor::new(sample).chain(rest), delimiter)), delimiter)
 }
 
 /// Empties a first line such as `sep=;`, and returns what it declares.
@@ -48,10 +47,10 @@ fn take_declaration(sample: &mut Vec<u8>) -> Option<u8> {
     Some(delimiter)
 }
 
-impl<R: BufRead> Delimited<R> {
+impl<R: Read> Delimited<R> {
     fn new(input: R, delimiter: u8) -> Self {
         Self {
-            input,
+            input: BufReader::with_capacity(1 << 16, input),
             parser: ReaderBuilder::new().delimiter(delimiter).build(),
             delimiter,
             bytes: vec![0; 1024],
@@ -75,9 +74,10 @@ impl<R: BufRead> Delimited<R> {
         }
     }
 
-    /// Fills `bytes` and `ends`, and returns the number of cells and of quotes in the row.
-    fn split(&mut self) -> Result<(usize, usize), String> {
+    /// Fills `bytes`, `ends` and `line`, and returns the number of cells and of quotes in the row.
+    fn split(&mut self, line: &mut Vec<u8>) -> Result<(usize, usize), String> {
         let (mut length, mut cells, mut quotes) = (0, 0, 0);
+        line.clear();
         loop {
             let buffered = self.input.fill_buf().map_err(unreadable)?;
             let has_ended = buffered.is_empty();
@@ -87,6 +87,7 @@ impl<R: BufRead> Delimited<R> {
                 self.parser.read_record(input, &mut self.bytes[length..], &mut self.ends[cells..]);
             (length, cells) = (length + written, cells + ended);
             quotes += input[..read].iter().filter(|&&byte| byte == b'"').count();
+            line.extend_from_slice(&input[..read]);
             self.after_return = input[..read].ends_with(b"\r");
             self.input.consume(if has_ended { 0 } else { read });
             match result {
@@ -106,7 +107,8 @@ impl<R: BufRead> Delimited<R> {
     }
 
     fn fill(&mut self, row: &mut Row) -> Result<(), String> {
-        let (cells, quotes) = self.split()?;
+        let (cells, quotes) = self.split(&mut row.line)?;
+        row.line.pop();
         row.cells.clear();
         row.is_legacy = false;
         let mut start = 0;
@@ -141,7 +143,7 @@ fn unreadable(error: std::io::Error) -> String {
     format!("cannot read: {error}")
 }
 
-impl<R: BufRead> Rows for Delimited<R> {
+impl<R: Read> Rows for Delimited<R> {
     fn advance(&mut self, row: &mut Row) -> Result<bool, BadRow> {
         let follows = self.skip_empty_lines();
         self.rows_begun += 1;
@@ -151,5 +153,23 @@ impl<R: BufRead> Rows for Delimited<R> {
             other => other,
         }
         .map_err(|cause| BadRow { number: row.number, cause })
+    }
+
+    fn skip_lines(&mut self, is_known: &mut dyn FnMut(&[u8]) -> bool) -> u64 {
+        let (buffered, mut taken, mut count) = (self.input.buffer(), 0, 0);
+        loop {
+            let start = taken + usize::from(self.after_return && buffered.get(taken) == Some(&b'\n'));
+            let rest = &buffered[start..];
+            match rest.iter().position(|&byte| byte == b'\n' || byte == b'\r') {
+                Some(length) if is_known(&rest[..length]) => {
+                    (taken, count) = (start + length + 1, count + 1);
+                    self.after_return = rest[length] == b'\r';
+                }
+                _ => break,
+            }
+        }
+        self.input.consume(taken);
+        self.rows_begun += count;
+        count
     }
 }

@@ -1,5 +1,6 @@
 //! A column's heading, taken apart into its words and its unit.
 
+use super::Cells;
 use crate::clock::TimeUnit;
 
 /// Units other than those of time that may end a heading without brackets.
@@ -42,6 +43,18 @@ impl Header {
 
     pub(in crate::input) fn time_unit(&self) -> Option<TimeUnit> {
         TimeUnit::named(self.unit.trim_start_matches("in "))
+    }
+
+    pub(super) fn has_known_unit(&self) -> bool {
+        self.time_unit().is_some()
+            || OTHER_UNITS.contains(&self.unit.as_str())
+            || self.unit == "h:mm"
+            || self.unit == "hh:mm"
+    }
+
+    /// The keys of a row's cells, as far as they have letters.
+    pub(in crate::input) fn keys(row: &Cells) -> impl Iterator<Item = String> {
+        row.filled().filter(|text| text.contains(char::is_alphabetic)).map(|text| Self::parse(text).key)
     }
 
     /// Whether `1:30` here is a minute and a half.

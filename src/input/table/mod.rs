@@ -3,6 +3,7 @@
 mod columns;
 mod delimited;
 mod header;
+mod heading;
 mod records;
 mod row;
 mod workbook;
@@ -11,12 +12,12 @@ use std::collections::VecDeque;
 
 pub(super) use columns::{Column, Field, Mapping, recognised};
 pub(super) use header::Header;
+use heading::Heading;
 pub(super) use records::{Record, Records};
 use row::{BadRow, Rows};
 pub(super) use row::{Cell, Cells, Row};
 pub(super) use workbook::UNCALCULATED;
 
-use super::limits::HEADER_WITHIN;
 use super::report::{FileId, Quoted, Report, listing};
 use super::source::{Content, Source, warn_of_legacy_text};
 use crate::failure::Failure;
@@ -34,49 +35,6 @@ pub(super) trait Vocabulary {
 
     fn sheet_remedy(&self) -> String {
         format!("name the right one \"{}\"", self.subject())
-    }
-}
-
-/// The first rows of a file, split at the one that looks most like the header.
-#[derive(Default)]
-struct Heading {
-    above: Vec<Row>,
-    header: Row,
-    score: usize,
-    below: VecDeque<Row>,
-    fault: Option<BadRow>,
-}
-
-impl Heading {
-    fn find(rows: &mut dyn Rows, vocabulary: &dyn Vocabulary) -> Self {
-        let (mut heading, mut row) = (Self::default(), Row::default());
-        while heading.above.len() < HEADER_WITHIN {
-            match rows.advance(&mut row) {
-                Ok(true) if row.cells.filled().next().is_none() => {}
-                Ok(true) => heading.above.push(row.clone()),
-                Ok(false) => break,
-                Err(fault) => {
-                    heading.fault = Some(fault);
-                    break;
-                }
-            }
-        }
-        // Where no row has a known heading, the first of the fullest is the best guess.
-        let merit = |row: &Row| match vocabulary.score(&row.cells) {
-            0 => (0, row.cells.filled().count()),
-            score => (score, usize::from(row.cells.filled().count() > 1)),
-        };
-        let merits = heading.above.iter().map(merit).enumerate().rev();
-        if let Some((index, (score, _))) = merits.max_by_key(|&(_, merit)| merit) {
-            heading.below = heading.above.split_off(index + 1).into();
-            (heading.header, heading.score) = (heading.above.pop().unwrap_or_default(), score);
-        }
-        heading
-    }
-
-    /// Compares two ways to read one file.
-    fn merit(&self) -> (usize, usize, usize) {
-        (self.score, self.header.cells.filled().count(), self.header.cells.len())
     }
 }
 
@@ -151,6 +109,11 @@ impl Table {
         Ok(Self { file, header, delimiter, buffered: below, fault, rows, unheaded })
     }
 
+    /// The rows that were read in search of the header, and lie below it.
+    pub(super) fn first_rows(&self) -> impl Iterator<Item = &Row> {
+        self.buffered.iter()
+    }
+
     /// Says that a column is read although it has no heading.
     pub(super) fn claim(&mut self, column: usize) {
         self.unheaded.retain(|&index| index != column);
@@ -182,7 +145,7 @@ impl Table {
         if first.as_bytes()[0].is_ascii_digit() {
             return true;
         }
-        let is_rule = |text: &str| text.len() > 1 && text.bytes().all(|byte| b"-=_:+ ".contains(&byte));
+        let is_rule = |text: &str| text.bytes().all(|byte| b"-=_:+ ".contains(&byte));
         let kind = if row.cells.filled().eq(self.header.cells.filled()) {
             "a repeat of the header"
         } else if row.cells.filled().all(is_rule) {

@@ -9,6 +9,9 @@ use crate::input::report::Report;
 
 /// Stands between cells in a key. It is no byte of UTF-8.
 const KEY_SEPARATOR: u8 = 0xfe;
+/// Together these keep the known lines under 30 MB, however much the unused columns vary.
+const MOST_LINES_KNOWN: usize = 100_000;
+const LONGEST_LINE_KNOWN: usize = 200;
 
 #[derive(Clone, Copy)]
 struct Entry {
@@ -24,7 +27,7 @@ pub(in crate::input) struct Records {
     cells: Cells,
     entries: Vec<Entry>,
     /// The number of rows read.
-    pub(in crate::input) row_count: u64,
+    row_count: u64,
     /// Once rows are being merged, the entry for each content.
     kinds: Option<FxHashMap<Box<[u8]>, usize>>,
     key: Vec<u8>,
@@ -67,6 +70,8 @@ impl Records {
         indices.iter().for_each(|&index| table.claim(index));
         let mut records = Self::new(indices.len() + 1);
         let (mut row, mut last_row) = (Row::default(), table.header.number);
+        // The record that each line went to, so that a repeat of the line need not be parsed.
+        let mut lines: FxHashMap<Box<[u8]>, usize> = FxHashMap::default();
         while table.advance(&mut row, report)? {
             records.row_count += 1;
             let entry = Entry {
@@ -76,7 +81,7 @@ impl Records {
                 starts_block: row.number > last_row + 1,
             };
             let lead = || row.cells.filled().next().unwrap_or_default();
-            records.add(entry, lead, indices.iter().map(|&index| row.cells.get(index)));
+            let index = records.add(entry, lead, indices.iter().map(|&index| row.cells.get(index)));
             last_row = row.number;
             if records.entries.len() > MOST_RECORDS {
                 return Err(
@@ -84,7 +89,15 @@ impl Records {
                 );
             } else if records.cells.bytes() > LARGEST_CONTENT {
                 return Err(report.fatal(table.file.whole(), limits::too_large()));
-            } else if !records.is_merged() && merge_above.is_some_and(|most| records.entries.len() > most) {
+            } else if records.is_merged() {
+                if lines.len() < MOST_LINES_KNOWN && (1..=LONGEST_LINE_KNOWN).contains(&row.line.len()) {
+                    lines.insert(row.line.as_slice().into(), index);
+                }
+                let mut tally =
+                    |line: &[u8]| lines.get(line).map(|&known| records.entries[known].copies += 1).is_some();
+                let repeats = table.rows.skip_lines(&mut tally);
+                (records.row_count, last_row) = (records.row_count + repeats, last_row + repeats);
+            } else if merge_above.is_some_and(|most| records.entries.len() > most) {
                 records = records.merged();
             }
         }
@@ -102,12 +115,13 @@ impl Records {
         }
     }
 
+    /// Returns the place of the record that the row became or joined.
     fn add<'a>(
         &mut self,
         entry: Entry,
         lead: impl Fn() -> &'a str,
         cells: impl Iterator<Item = Cell<'a>> + Clone,
-    ) {
+    ) -> usize {
         if let Some(kinds) = &mut self.kinds {
             self.key.clear();
             for cell in cells.clone() {
@@ -116,13 +130,14 @@ impl Records {
             }
             if let Some(&known) = kinds.get(self.key.as_slice()) {
                 self.entries[known].copies += 1;
-                return;
+                return known;
             }
             kinds.insert(self.key.as_slice().into(), self.entries.len());
         }
         self.entries.push(entry);
         self.cells.push(Cell::of_text(lead()));
         cells.for_each(|cell| self.cells.push(cell));
+        self.entries.len() - 1
     }
 
     fn merged(&self) -> Self {

@@ -77,6 +77,8 @@ pub(in crate::input) struct Row {
     /// From 1, as a spreadsheet shows it.
     pub(in crate::input) number: u64,
     pub(in crate::input) cells: Cells,
+    /// Its bytes in a text file, without the line end.
+    pub(super) line: Vec<u8>,
     /// Whether its text was not UTF-8.
     pub(super) is_legacy: bool,
 }
@@ -92,4 +94,9 @@ pub(super) struct BadRow {
 pub(super) trait Rows {
     /// Fills `row`, unless the file has ended.
     fn advance(&mut self, row: &mut Row) -> Result<bool, BadRow>;
+
+    /// Passes over lines, unparsed, for as long as `is_known` takes them. Returns how many.
+    fn skip_lines(&mut self, _is_known: &mut dyn FnMut(&[u8]) -> bool) -> u64 {
+        0
+    }
 }
