@@ -28,7 +28,7 @@ pub(super) fn pack(family: &Family, mut left: Vec<u64>) -> Packing {
         if kinds.is_empty() {
             return packing;
         }
-        packing.push(Load::take_repeatedly(kinds, &mut left));
+        packing.push(Load::take(kinds, u64::MAX, &mut left));
         for place in places.into_iter().filter(|&place| left[order[place]] > 0) {
             sizes.set(place, family.kinds[order[place]].size);
         }

@@ -40,6 +40,12 @@ pub(super) struct Slot {
     pub(super) periods: Range<usize>,
 }
 
+impl Slot {
+    pub(super) fn overlaps(&self, other: &Self) -> bool {
+        self.start < other.end && other.start < self.end
+    }
+}
+
 impl Horizon {
     /// `size` gives the rows, columns and nonzeros from the periods in all and per step of time. A model too
     /// large is refused before the horizon takes up room.

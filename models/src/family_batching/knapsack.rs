@@ -1,8 +1,10 @@
-//! The bounded knapsack problem, by dynamic programming outwards from the greedy solution.
+//! The bounded knapsack problem.
 //!
-//! A state is a size and a profit that no other state beats in both. Its effort does not grow with the
-//! capacity, so decimal sizes cost little more than whole ones.
+//! A small capacity gets the usual table. Any other is solved outwards from the greedy solution, over states
+//! that no other beats in both size and profit, so decimal sizes cost little more than whole ones.
 
+const LARGEST_TABLE_CAPACITY: i64 = 300;
+const MOST_TABLE_CELLS: usize = 100_000;
 /// Past this many states the best choice so far is returned, with a bound.
 const MOST_STATES: usize = 200_000;
 const NO_CHANGE: u32 = u32::MAX;
@@ -48,11 +50,12 @@ struct State {
 #[derive(Default)]
 pub(super) struct Knapsack {
     pieces: Vec<Piece>,
+    table: Vec<f64>,
     states: Vec<State>,
     merged: Vec<State>,
     /// A piece, and the change before.
     changes: Vec<(u32, u32)>,
-    /// Items and states handled so far.
+    /// The effort so far, in units of a few nanoseconds.
     pub(super) work: u64,
 }
 
@@ -72,16 +75,57 @@ impl Knapsack {
                 self.split(item, capacity);
             }
         }
+        let is_small =
+            capacity <= LARGEST_TABLE_CAPACITY && self.pieces.len() * capacity as usize <= MOST_TABLE_CELLS;
+        if is_small {
+            self.choose_by_table(capacity as usize, &mut choice);
+        } else {
+            self.choose_by_states(capacity, &mut choice);
+        }
+        choice.items.sort_unstable();
+        choice.items.dedup_by(|later, kept| {
+            kept.1 += if later.0 == kept.0 { later.1 } else { 0 };
+            later.0 == kept.0
+        });
+        choice
+    }
+
+    fn choose_by_table(&mut self, capacity: usize, choice: &mut Choice) {
+        let (width, cells) = (capacity + 1, (capacity + 1) * (self.pieces.len() + 1));
+        self.table.resize(cells.max(self.table.len()), 0.0);
+        self.table[..width].fill(0.0);
+        for (number, piece) in self.pieces.iter().enumerate() {
+            let (before, after) = self.table[number * width..][..2 * width].split_at_mut(width);
+            let size = piece.size as usize;
+            after[..size].copy_from_slice(&before[..size]);
+            for ((best, &without), &rest) in after[size..].iter_mut().zip(&before[size..]).zip(&*before) {
+                *best = if rest + piece.profit > without { rest + piece.profit } else { without };
+            }
+        }
+        self.work += (50 + 4 * self.pieces.len() + cells / 8) as u64;
+        choice.profit += self.table[cells - 1];
+        choice.bound = choice.profit;
+        let mut room = capacity;
+        for (number, piece) in self.pieces.iter().enumerate().rev() {
+            if self.table[(number + 1) * width + room] > self.table[number * width + room] {
+                choice.items.push((piece.id, piece.copies));
+                room -= piece.size as usize;
+            }
+        }
+    }
+
+    fn choose_by_states(&mut self, capacity: i64, choice: &mut Choice) {
         self.pieces.sort_unstable_by(|a, b| b.density.total_cmp(&a.density));
         let (mut greedy, mut taken) = (State { size: 0, profit: choice.profit, change: NO_CHANGE }, 0);
         while let Some(piece) =
             self.pieces.get(taken).filter(|piece| piece.size <= capacity - greedy.size as i64)
         {
-            (greedy.size, greedy.profit) =
-                (greedy.size + i128::from(piece.size), greedy.profit + piece.profit);
+            greedy.size += i128::from(piece.size);
+            greedy.profit += piece.profit;
             taken += 1;
         }
         let (best, bound) = self.expand(greedy, taken, i128::from(capacity));
+        (choice.profit, choice.bound) = (best.profit, bound);
         let mut change = best.change;
         while let Some(&(piece, earlier)) = self.changes.get(change as usize) {
             let Piece { id, copies, .. } = self.pieces[piece as usize];
@@ -94,12 +138,6 @@ impl Knapsack {
         }
         let kept = self.pieces[..taken].iter().filter(|piece| piece.copies > 0);
         choice.items.extend(kept.map(|piece| (piece.id, piece.copies)));
-        choice.items.sort_unstable();
-        choice.items.dedup_by(|later, kept| {
-            kept.1 += if later.0 == kept.0 { later.1 } else { 0 };
-            later.0 == kept.0
-        });
-        Choice { items: choice.items, profit: best.profit, bound }
     }
 
     /// Pieces of 1, 2, 4, … copies can make up any number of them.
@@ -138,7 +176,7 @@ impl Knapsack {
             self.states.retain(|state| state.size <= 2 * capacity && promise(state) > best.profit);
             effort += self.states.len();
             if self.states.is_empty() || effort > MOST_STATES {
-                self.work += (effort + 4 * self.pieces.len()) as u64;
+                self.work += (50 + 4 * effort + 8 * self.pieces.len()) as u64;
                 return (best, self.states.iter().map(promise).fold(best.profit, f64::max));
             }
             if outer < self.pieces.len() && (inner == 0 || outer - taken <= taken - inner) {
@@ -207,8 +245,10 @@ mod tests {
         fn agrees_with_enumeration(
             drawn in prop::collection::vec((0..14_i64, -3..12_i32, 0..4_u64), 0..8),
             capacity in 1..30_i64,
+            scale in prop::sample::select(vec![1, 1000]),
         ) {
-            let item = |(id, &(size, profit, copies))| Item { id, size, profit: f64::from(profit), copies };
+            let item = |(id, &(size, profit, copies))| Item { id, size: scale * size, profit: f64::from(profit), copies };
+            let capacity = scale * capacity;
             let items: Vec<Item> = drawn.iter().enumerate().map(item).collect();
             let choice = Knapsack::default().solve(items.iter().copied(), capacity);
             let chosen = || choice.items.iter().map(|&(id, copies)| (items[id], copies));

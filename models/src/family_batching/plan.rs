@@ -43,11 +43,16 @@ impl Load {
         Self { kinds, repeat: 1 }
     }
 
-    /// Repeats a batch as often as the jobs that are `left` allow, and takes them.
-    pub(super) fn take_repeatedly(kinds: Vec<(usize, u64)>, left: &mut [u64]) -> Self {
-        let repeat = kinds.iter().map(|&(kind, copies)| left[kind] / copies).min().unwrap_or(0);
+    /// Repeats a batch up to `most` times, while the jobs that are `left` allow, and takes them.
+    pub(super) fn take(kinds: Vec<(usize, u64)>, most: u64, left: &mut [u64]) -> Self {
+        let repeat = kinds.iter().map(|&(kind, copies)| left[kind] / copies).fold(most, u64::min);
         kinds.iter().for_each(|&(kind, copies)| left[kind] -= copies * repeat);
         Self { kinds, repeat }
+    }
+
+    /// Fills a load that runs once with jobs that are `left`, in this order, and takes them.
+    pub(super) fn top_up(&mut self, family: &Family, order: &[usize], left: &mut [u64]) {
+        self.kinds.extend(Self::take(family.fitting_beside(&self.kinds, order, left), 1, left).kinds);
     }
 
     pub(super) fn block(&self, family: &Family) -> Block {
@@ -146,6 +151,20 @@ impl View {
             }
         }
         placed
+    }
+
+    /// The same, followed by empty batches until each family has B_j. None if one has more already.
+    pub(super) fn padded(&self, instance: &Instance, schedule: &Schedule) -> Option<Vec<Placed>> {
+        let mut placed = self.placed(instance, schedule);
+        let mut start = placed.iter().map(|batch| self.families[batch.family].time).sum();
+        for (number, family) in self.families.iter().enumerate() {
+            let present = placed.iter().filter(|batch| batch.family == number).count() as u64;
+            for _ in 0..family.most_batches().checked_sub(present)? {
+                placed.push(Placed { family: number, start, kinds: Vec::new() });
+                start += family.time;
+            }
+        }
+        Some(placed)
     }
 
     /// The plan in which kinds share a batch if they share a family and a label, from (family, label, kind).

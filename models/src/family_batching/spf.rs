@@ -4,16 +4,13 @@ use std::marker::PhantomData;
 
 use ovenbird_solver::{Expression, Model, Row, Variable};
 
-use super::horizon::{Horizon, PeriodRows, Starts};
+use super::horizon::{Horizon, PeriodRows, Slot, Starts};
 use super::plan::{Load, Packing};
 use super::view::{Family, View};
 use super::{heed_stop, is_chosen};
 use crate::formulation::Formulation;
 use crate::run::Run;
 use crate::{Error, Schedule, Value};
-
-/// Batches are counted with sizes rounded down to so many steps of the capacity.
-const COUNTING_STEPS: i64 = 1000;
 
 /// A column z: jobs of one family, and the slot in which they run.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -52,13 +49,20 @@ impl Partition {
         Row::at(self.first_rows[family] + job)
     }
 
-    /// Gives a variable the cost (23) and the entries of a batch.
+    pub(super) fn slot(&self, batch: &TimedBatch) -> &Slot {
+        &self.horizon.slots[batch.family][batch.slot]
+    }
+
+    /// w_st of (23).
+    pub(super) fn cost(&self, batch: &TimedBatch) -> f64 {
+        let kinds = &self.view.families[batch.family].kinds;
+        batch.jobs.iter().map(|&job| kinds[job].weight as f64).sum::<f64>() * self.slot(batch).end as f64
+    }
+
+    /// Gives a variable the cost and the entries of a batch.
     pub(super) fn column(&self, batch: &TimedBatch, variable: Variable) -> Variable {
-        let (kinds, slot) =
-            (&self.view.families[batch.family].kinds, &self.horizon.slots[batch.family][batch.slot]);
-        let weight: f64 = batch.jobs.iter().map(|&job| kinds[job].weight as f64).sum();
         let jobs = batch.jobs.iter().map(|&job| (self.job_row(batch.family, job), 1.0));
-        variable.cost(weight * slot.end as f64).in_rows(self.periods.during(slot, 1.0).chain(jobs))
+        variable.cost(self.cost(batch)).in_rows(self.periods.during(self.slot(batch), 1.0).chain(jobs))
     }
 
     /// The batches of a schedule, if it fits the horizon.
@@ -72,13 +76,24 @@ impl Partition {
             .collect()
     }
 
-    pub(super) fn schedule<'a>(
+    pub(super) fn encode(
         &self,
         run: &Run<'_>,
-        batches: impl Iterator<Item = &'a TimedBatch>,
-    ) -> Schedule {
+        columns: &[TimedBatch],
+        schedule: &Schedule,
+    ) -> Option<Vec<f64>> {
+        let mut point = vec![0.0; columns.len()];
+        for batch in self.batches_of(run, schedule)? {
+            point[columns.iter().position(|column| *column == batch)?] = 1.0;
+        }
+        Some(point)
+    }
+
+    pub(super) fn decode(&self, run: &Run<'_>, columns: &[TimedBatch], point: &[f64]) -> Schedule {
         let mut plan = vec![Packing::new(); self.view.families.len()];
-        batches.for_each(|batch| plan[batch.family].push(Load::of(batch.jobs.iter().copied())));
+        for (batch, _) in columns.iter().zip(point).filter(|&(_, &value)| is_chosen(value)) {
+            plan[batch.family].push(Load::of(batch.jobs.iter().copied()));
+        }
         self.view.schedule(run.instance, &plan)
     }
 }
@@ -88,38 +103,6 @@ pub(super) struct SetPartitioning<S> {
     /// By column.
     batches: Vec<TimedBatch>,
     starts: PhantomData<S>,
-}
-
-impl<S: Starts> SetPartitioning<S> {
-    /// The model over these columns alone.
-    pub(super) fn over(
-        run: &Run<'_>,
-        (partition, mut model): (Partition, Model),
-        columns: impl IntoIterator<Item = TimedBatch>,
-    ) -> Result<(Self, Model), Error> {
-        let mut batches = Vec::new();
-        for batch in columns {
-            if batches.len() % 1024 == 0 {
-                heed_stop(run)?;
-            }
-            model.add_column(partition.column(&batch, Variable::binary()));
-            batches.push(batch);
-        }
-        Ok((Self { partition, batches, starts: PhantomData }, model))
-    }
-}
-
-/// About how many batches a family can form, and never fewer.
-fn count_batches(family: &Family) -> f64 {
-    let step = (family.capacity + COUNTING_STEPS - 1) / COUNTING_STEPS;
-    let mut by_size = vec![0.0_f64; (family.capacity / step) as usize + 1];
-    by_size[0] = 1.0;
-    for size in family.kinds.iter().map(|kind| (kind.size / step) as usize) {
-        for load in (size..by_size.len()).rev() {
-            by_size[load] = (by_size[load] + by_size[load - size]).min(1e30);
-        }
-    }
-    by_size.iter().sum::<f64>() - 1.0
 }
 
 /// Procedure BG: every batch that extends `batch` with later jobs.
@@ -140,7 +123,10 @@ impl<S: Starts> Formulation for SetPartitioning<S> {
 
     fn build(run: &Run<'_>) -> Result<(Self, Model), Error> {
         let view = View::separate(run, "spf")?;
-        let (batches, spans) = (view.total(count_batches), view.total(|f| count_batches(f) * f.time as f64));
+        let (batches, spans) = (
+            view.total(Family::possible_batches),
+            view.total(|family| family.possible_batches() * family.time as f64),
+        );
         let horizon = Horizon::new::<S>(run, &view, "spf", |periods, density| {
             [
                 periods + view.kind_count() as f64,
@@ -148,16 +134,20 @@ impl<S: Starts> Formulation for SetPartitioning<S> {
                 periods * (density * spans + 3.0 * batches),
             ]
         })?;
-        let mut listed = Vec::new();
-        for (number, family) in view.families.iter().enumerate() {
+        let ((partition, mut model), mut batches) = (Partition::new(view, horizon), Vec::new());
+        for (number, family) in partition.view.families.iter().enumerate() {
             let mut found = Vec::new();
             list_batches(family, &mut Vec::new(), family.capacity, &mut found);
-            listed.extend(found.into_iter().map(|jobs| (number, horizon.slots[number].len(), jobs)));
+            for jobs in found {
+                heed_stop(run)?;
+                for slot in 0..partition.horizon.slots[number].len() {
+                    let batch = TimedBatch { family: number, slot, jobs: jobs.clone() };
+                    model.add_column(partition.column(&batch, Variable::binary()));
+                    batches.push(batch);
+                }
+            }
         }
-        let columns = listed.into_iter().flat_map(|(family, slots, jobs)| {
-            (0..slots).map(move |slot| TimedBatch { family, slot, jobs: jobs.clone() })
-        });
-        Self::over(run, Partition::new(view, horizon), columns)
+        Ok((Self { partition, batches, starts: PhantomData }, model))
     }
 
     fn unit(&self) -> Value {
@@ -165,15 +155,10 @@ impl<S: Starts> Formulation for SetPartitioning<S> {
     }
 
     fn encode(&self, run: &Run<'_>, schedule: &Schedule) -> Option<Vec<f64>> {
-        let mut point = vec![0.0; self.batches.len()];
-        for batch in self.partition.batches_of(run, schedule)? {
-            point[self.batches.iter().position(|column| *column == batch)?] = 1.0;
-        }
-        Some(point)
+        self.partition.encode(run, &self.batches, schedule)
     }
 
     fn decode(&self, run: &Run<'_>, point: &[f64]) -> Schedule {
-        let chosen = self.batches.iter().zip(point).filter(|&(_, &value)| is_chosen(value));
-        self.partition.schedule(run, chosen.map(|(batch, _)| batch))
+        self.partition.decode(run, &self.batches, point)
     }
 }

@@ -61,18 +61,25 @@ pub(super) fn bound(view: &View) -> f64 {
     cost
 }
 
-/// The same bound in exact arithmetic, using that the first k batches of a family have a whole weight.
+/// No batch of the family weighs more.
+pub(super) fn heaviest_batch(family: &Family) -> f64 {
+    pour(family)[0].whole as f64
+}
+
+/// The same bound in exact arithmetic.
 pub(super) fn exact_bound(view: &View) -> i128 {
-    let mut blocks = Vec::new();
-    for family in &view.families {
-        let mut earlier = 0;
-        for Stretch { batches, whole, .. } in pour(family) {
-            let (weight, heavier) =
-                ((whole - earlier) / i128::from(batches), (whole - earlier) % i128::from(batches));
-            blocks.push(Block { time: family.time, weight: weight + 1, repeat: heavier as u64 });
-            blocks.push(Block { time: family.time, weight, repeat: batches - heavier as u64 });
-            earlier = whole;
-        }
+    smith_cost(view.families.iter().flat_map(whole_profile).collect())
+}
+
+/// The poured batches with whole weights, which serve as well: the first k real batches have a whole weight.
+pub(super) fn whole_profile(family: &Family) -> Vec<Block> {
+    let (mut blocks, mut earlier) = (Vec::new(), 0);
+    for Stretch { batches, whole, .. } in pour(family) {
+        let weight = (whole - earlier) / i128::from(batches);
+        let heavier = ((whole - earlier) % i128::from(batches)) as u64;
+        blocks.push(Block { time: family.time, weight: weight + 1, repeat: heavier });
+        blocks.push(Block { time: family.time, weight, repeat: batches - heavier });
+        earlier = whole;
     }
-    smith_cost(blocks)
+    blocks
 }

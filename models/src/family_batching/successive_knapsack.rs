@@ -5,13 +5,30 @@ use ovenbird_solver::Stop;
 use super::greedy;
 use super::knapsack::{Item, Knapsack};
 use super::plan::{Load, Packing};
-use super::view::{Family, View};
+use super::view::View;
 
-/// Once the stop is due or the knapsacks have taken `most_work`, the rest is packed greedily.
 pub(super) fn plan(view: &View, stop: &Stop, most_work: u64) -> Vec<Packing> {
+    complete(view, vec![Packing::new(); view.families.len()], stop, most_work)
+}
+
+/// Adds batches for the jobs that a plan lacks. Once the stop is due or the knapsacks have taken
+/// `most_work`, the rest is packed greedily.
+pub(super) fn complete(view: &View, mut plan: Vec<Packing>, stop: &Stop, most_work: u64) -> Vec<Packing> {
     let mut knapsack = Knapsack::default();
-    let pack = |family: &Family| {
-        let (order, mut left, mut packing) = (family.by_density(), family.counts(), Packing::new());
+    for (family, packing) in view.families.iter().zip(&mut plan) {
+        let (order, mut left) = (family.by_density(), family.counts());
+        for load in packing.iter() {
+            load.kinds.iter().for_each(|&(kind, copies)| left[kind] -= copies * load.repeat);
+        }
+        // Jobs of weight 0 ride along where they can, which keeps the batches within Yang's Lemma 1.
+        let weightless: Vec<usize> =
+            (0..left.len()).filter(|&kind| family.kinds[kind].weight == 0 && left[kind] > 0).collect();
+        if !weightless.is_empty() {
+            let single = packing.iter_mut().filter(|load| load.repeat == 1);
+            single
+                .take_while(|_| !stop.is_due())
+                .for_each(|load| load.top_up(family, &weightless, &mut left));
+        }
         while knapsack.work < most_work && !stop.is_due() {
             let item = |&id: &usize| {
                 let kind = &family.kinds[id];
@@ -21,24 +38,10 @@ pub(super) fn plan(view: &View, stop: &Stop, most_work: u64) -> Vec<Packing> {
             if kinds.is_empty() {
                 break;
             }
-            add_weightless(family, &left, &mut kinds);
-            packing.push(Load::take_repeatedly(kinds, &mut left));
+            kinds.extend(family.fitting_beside(&kinds, &weightless, &left));
+            packing.push(Load::take(kinds, u64::MAX, &mut left));
         }
         packing.extend(greedy::pack(family, left));
-        packing
-    };
-    view.families.iter().map(pack).collect()
-}
-
-/// Lets jobs of weight 0 ride along, so that the batches are no more than Yang's Lemma 1 allows.
-fn add_weightless(family: &Family, left: &[u64], batch: &mut Vec<(usize, u64)>) {
-    let used: i64 = batch.iter().map(|&(kind, copies)| family.kinds[kind].size * copies as i64).sum();
-    let mut room = family.capacity - used;
-    for (number, kind) in family.kinds.iter().enumerate().filter(|(_, kind)| kind.weight == 0) {
-        let copies = kind.fitting(left[number], room);
-        if copies > 0 {
-            room -= kind.size * copies as i64;
-            batch.push((number, copies));
-        }
     }
+    plan
 }

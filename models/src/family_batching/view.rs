@@ -8,6 +8,10 @@ use crate::{Error, Instance, Value};
 
 /// The engine works in floats, and cannot be trusted to tell apart neighbouring costs above this.
 const LARGEST_MODEL_COST: f64 = 1e11;
+/// Batches are counted with sizes rounded down to so many steps of the capacity.
+const COUNTING_STEPS: i64 = 1000;
+/// A count of batches that is beyond any model.
+const COUNTLESS: f64 = 1e18;
 
 /// Jobs of one family that have the same size and weight.
 #[derive(Clone, Debug)]
@@ -67,6 +71,39 @@ impl Family {
             (b.size == 0).cmp(&(a.size == 0)).then(scaled(b, a).cmp(&scaled(a, b)))
         });
         order
+    }
+
+    /// As many of the jobs that are `left` as fit beside a batch, when they are tried in this order.
+    pub(super) fn fitting_beside(
+        &self,
+        batch: &[(usize, u64)],
+        order: &[usize],
+        left: &[u64],
+    ) -> Vec<(usize, u64)> {
+        let used: i64 = batch.iter().map(|&(kind, copies)| self.kinds[kind].size * copies as i64).sum();
+        let (mut room, mut added) = (self.capacity - used, Vec::new());
+        for &kind in order {
+            let copies = self.kinds[kind].fitting(left[kind], room);
+            room -= self.kinds[kind].size * copies as i64;
+            added.extend((copies > 0).then_some((kind, copies)));
+        }
+        added
+    }
+
+    /// About how many sets of jobs fit the machine, and never fewer, unless there are countless many.
+    pub(super) fn possible_batches(&self) -> f64 {
+        let step = (self.capacity + COUNTING_STEPS - 1).max(COUNTING_STEPS) / COUNTING_STEPS;
+        let mut by_size = vec![0.0; (self.capacity / step) as usize + 1];
+        by_size[0] = 1.0;
+        for kind in &self.kinds {
+            let size = (kind.size / step) as usize;
+            for _ in 0..kind.fitting(kind.count, self.capacity).min(u64::BITS.into()) {
+                for load in (size..by_size.len()).rev() {
+                    by_size[load] = COUNTLESS.min(by_size[load] + by_size[load - size]);
+                }
+            }
+        }
+        COUNTLESS.min(by_size.iter().sum::<f64>() - 1.0)
     }
 
     /// B_j of Yang's Lemma 1: some best schedule has no more batches of this family.
@@ -157,6 +194,19 @@ impl View {
 
     pub(super) fn kind_count(&self) -> usize {
         self.families.iter().map(|family| family.kinds.len()).sum()
+    }
+
+    /// Each kind's family, and its number there.
+    pub(super) fn all_kinds(&self) -> Vec<(usize, usize)> {
+        let families = self.families.iter().enumerate();
+        families
+            .flat_map(|(number, family)| (0..family.kinds.len()).map(move |kind| (number, kind)))
+            .collect()
+    }
+
+    /// ½ Σ w_i p_i: a batch ends half its time after its middle.
+    pub(super) fn own_time_cost(&self) -> f64 {
+        self.total(|family| family.total_weight() as f64 * family.time as f64 / 2.0)
     }
 
     /// Adds up a figure over the families, for estimates of size.

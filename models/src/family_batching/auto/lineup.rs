@@ -1,0 +1,115 @@
+//! One family's jobs, lined up and priced for the search over its batches.
+
+use std::ops::Range;
+
+use ovenbird_solver::Stop;
+
+use super::prices::Tariff;
+use crate::family_batching::split_jobs;
+use crate::family_batching::view::Family;
+
+/// Surcharges come from knapsack tables with no more steps of size than this.
+const MOST_TABLE_STEPS: i64 = 200;
+
+pub(super) struct Job {
+    pub(super) kind: usize,
+    pub(super) size: i64,
+    pub(super) weight: i64,
+    pub(super) price: f64,
+}
+
+pub(super) struct Lineup<'a> {
+    pub(super) capacity: i64,
+    /// No batch weighs more.
+    pub(super) heaviest_batch: f64,
+    /// Every copy that has a weight, by falling size and then by falling weight.
+    pub(super) jobs: Vec<Job>,
+    /// The jobs of each size. A best schedule takes them in order, since swapping two keeps all loads.
+    pub(super) sizes: Vec<Range<usize>>,
+    pub(super) tariff: Tariff<'a>,
+    /// By line of the tariff and job. The excess of a batch on that line or a later one is at least the sum
+    /// of its jobs' surcharges: the cost of having passed them over.
+    pub(super) surcharges: Vec<Vec<f64>>,
+    /// About what it took to build.
+    pub(super) work: u64,
+}
+
+impl<'a> Lineup<'a> {
+    /// Surcharges are raised no further than `gap`, which is enough to rule a job out.
+    pub(super) fn new(family: &Family, tariff: Tariff<'a>, gap: f64, stop: &Stop) -> Self {
+        let mut jobs = Vec::new();
+        for (number, kind) in family.kinds.iter().enumerate().filter(|(_, kind)| kind.weight > 0) {
+            let job = |_| Job {
+                kind: number,
+                size: kind.size,
+                weight: kind.weight,
+                price: tariff.job_prices[number],
+            };
+            jobs.extend((0..kind.count).map(job));
+        }
+        let mut sizes: Vec<Range<usize>> = Vec::new();
+        for alike in jobs.chunk_by(|a, b| a.size == b.size) {
+            let first = sizes.last().map_or(0, |earlier| earlier.end);
+            sizes.push(first..first + alike.len());
+        }
+
+        let heaviest_batch = split_jobs::heaviest_batch(family);
+        let work = (jobs.len() * tariff.lines().len().pow(2) / 2) as u64;
+        let mut lineup = Self {
+            work,
+            heaviest_batch,
+            capacity: family.capacity,
+            jobs,
+            sizes,
+            tariff,
+            surcharges: Vec::new(),
+        };
+        lineup.surcharges = lineup.lift(gap, stop);
+        lineup
+    }
+
+    /// Line by line, raises each job's price as far as the rents of that line and all later ones allow.
+    fn lift(&self, gap: f64, stop: &Stop) -> Vec<Vec<f64>> {
+        // Rounding sizes down only admits more batches.
+        let step = (self.capacity + MOST_TABLE_STEPS - 1) / MOST_TABLE_STEPS;
+        let (lines, room) = (self.tariff.lines(), (self.capacity / step) as usize);
+        let mut surcharges = vec![0.0; self.jobs.len()];
+        let mut by_line = Vec::new();
+        // By line and room, at least the profit of any jobs that fit.
+        let mut tables = vec![vec![0.0; room + 1]; lines.len()];
+        let admit = |tables: &mut [Vec<f64>], first: usize, job: &Job, surcharge: f64| {
+            for (table, line) in tables[first..].iter_mut().zip(&lines[first..]) {
+                let (size, profit) =
+                    ((job.size / step) as usize, job.price + surcharge - line.time * job.weight as f64);
+                if profit <= 0.0 {
+                    break;
+                }
+                for load in (size..=room).rev() {
+                    table[load] = f64::max(table[load], table[load - size] + profit);
+                }
+            }
+        };
+        self.jobs.iter().for_each(|job| admit(&mut tables, 0, job, 0.0));
+        for first in 0..lines.len() {
+            if stop.is_due() {
+                by_line.resize(lines.len(), surcharges);
+                break;
+            }
+            for (job, surcharge) in
+                self.jobs.iter().zip(&mut surcharges).filter(|(_, surcharge)| **surcharge < gap)
+            {
+                let rest = ((self.capacity - job.size) / step) as usize;
+                let later = lines[first..].iter().zip(&tables[first..]);
+                let spare = later
+                    .map(|(line, table)| line.cost(job.weight) - table[rest] - job.price)
+                    .fold(gap, f64::min);
+                if spare > *surcharge {
+                    *surcharge = spare;
+                    admit(&mut tables, first, job, spare);
+                }
+            }
+            by_line.push(surcharges.clone());
+        }
+        by_line
+    }
+}
