@@ -28,7 +28,8 @@ pub trait LazyRows: Sync {
 /// thread, and makes no cuts and no deductions of its own, since they would not hold for unseen columns.
 pub trait Pricer: Sync {
     /// Returns columns that the node admits and that would improve its LP, at least one if there is any.
-    /// One in [`Node::branched`] must not be returned again.
+    /// Returning only columns that improve nothing says that there is none. A column in
+    /// [`Node::branched`] must not be returned again.
     fn price(&self, node: &Node<'_>, prices: Prices<'_>) -> Priced;
 
     /// Whether the node's decisions admit a known column. One that they do not is held at 0 in that node and

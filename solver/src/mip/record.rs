@@ -72,6 +72,11 @@ impl<'a> Record<'a> {
         lock(&self.best).bound
     }
 
+    #[cfg(test)]
+    pub(super) fn open(&self) -> u64 {
+        lock(&self.best).open
+    }
+
     /// Keeps a feasible point if it is the best so far, and says whether it is.
     pub(super) fn improve(&self, point: Vec<f64>, value: f64) -> bool {
         let mut best = lock(&self.best);

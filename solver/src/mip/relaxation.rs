@@ -126,7 +126,15 @@ impl Relaxation {
         if (0..self.cuts.len()).filter(|&cut| is_old(cut)).count() < fewest.max(1) {
             return Vec::new();
         }
-        let old: Vec<bool> = (0..self.cuts.len()).map(is_old).collect();
+        self.take_out((0..self.cuts.len()).map(is_old).collect())
+    }
+
+    /// Takes out all cuts but the lazy rows, and says whether there were any.
+    pub(super) fn drop_cuts(&mut self) -> bool {
+        !self.take_out(self.cuts().map(|cut| !cut.is_lazy).collect()).is_empty()
+    }
+
+    fn take_out(&mut self, old: Vec<bool>) -> Vec<Arc<Cut>> {
         self.simplex.retain_rows(|row| row.index().checked_sub(self.own_rows).is_none_or(|cut| !old[cut]));
         let mut old = old.into_iter();
         self.cuts.extract_if(.., |_| old.next() == Some(true)).map(|entry| entry.0).collect()

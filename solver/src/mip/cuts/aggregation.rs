@@ -27,9 +27,11 @@ pub(super) fn separate(rounder: &mut Rounder<'_>) {
         while let Some((row, multiplier)) = next {
             rounder.add_row(row, multiplier);
             path.push(row);
-            let has_two_sides = standing.is_fixed || path.len() > 1;
-            let has_cut = rounder.round_or_cover(1.0) | (has_two_sides && rounder.round_or_cover(-1.0));
-            if has_cut || path.len() == LONGEST_PATH || !is_tight(first) {
+            rounder.round_and_cover(1.0);
+            if standing.is_fixed || path.len() > 1 {
+                rounder.round_and_cover(-1.0);
+            }
+            if path.len() == LONGEST_PATH || !is_tight(first) {
                 break;
             }
             next = next_row(view, rounder.sum.entries(), &path);

@@ -52,7 +52,7 @@ pub(super) fn separate(
             work += extend(view, implications, &mut clique, &mut votes);
             let limit = 1.0 + clique.iter().map(|&side| view.domain.global_least(side)).sum::<f64>();
             let terms = clique.iter().map(|side| (Column::at(side.column()), side.sign())).collect();
-            cuts.extend(Cut::new(view, terms, limit));
+            cuts.extend(Cut::new(view, terms, limit, usize::MAX));
         }
     }
     work

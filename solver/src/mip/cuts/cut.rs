@@ -1,5 +1,6 @@
 //! A cut, and the cleaning that makes an inequality safe to put in the LP.
 
+use super::Source;
 use super::view::View;
 use crate::mip::domain::Side;
 use crate::mip::problem::activity;
@@ -27,11 +28,12 @@ pub(in crate::mip) struct Cut {
     /// Its columns and coefficients are all whole.
     pub(super) is_whole: bool,
     pub(super) norm: f64,
+    pub(super) source: Option<Source>,
 }
 
 impl Cut {
     pub(in crate::mip) fn lazy(row: Constraint) -> Self {
-        Self { row, is_lazy: true, is_whole: false, norm: 1.0 }
+        Self { row, is_lazy: true, is_whole: false, norm: 1.0, source: None }
     }
 
     /// How far a point lies beyond it.
@@ -39,8 +41,14 @@ impl Cut {
         (activity(&self.row.terms, point) - self.row.upper) / self.norm
     }
 
-    /// Cleans `Σ terms ≤ limit`, in which no column occurs twice. Returns none if the LP's solution survives.
-    pub(super) fn new(view: &View<'_>, mut terms: Vec<(Column, f64)>, mut limit: f64) -> Option<Self> {
+    /// Cleans `Σ terms ≤ limit`, in which no column occurs twice. Returns none if the LP's solution survives,
+    /// or if more than `longest` terms are left.
+    pub(super) fn new(
+        view: &View<'_>,
+        mut terms: Vec<(Column, f64)>,
+        mut limit: f64,
+        longest: usize,
+    ) -> Option<Self> {
         let least = |column: Column, value: f64| view.domain.global_least(Side::of(column.index(), value));
         let is_fixed = |column: Column| least(column, 1.0) == -least(column, -1.0);
         let sizes = terms.iter().filter(|term| !is_fixed(term.0)).map(|term| term.1.abs());
@@ -55,7 +63,10 @@ impl Cut {
             is_kept
         });
         limit += EASING * size;
-        if terms.is_empty() || !limit.is_finite() || activity(&terms, view.values) <= limit {
+        if !(1..=longest).contains(&terms.len())
+            || !limit.is_finite()
+            || activity(&terms, view.values) <= limit
+        {
             return None;
         }
         tighten_coefficients(view, &mut terms, &mut limit);
@@ -68,7 +79,7 @@ impl Cut {
         terms.sort_unstable_by_key(|term| term.0);
         let norm = terms.iter().map(|term| term.1 * term.1).sum::<f64>().sqrt();
         let row = Constraint { terms, lower: f64::NEG_INFINITY, upper: limit, name: None };
-        Some(Self { row, is_lazy: false, is_whole, norm })
+        Some(Self { row, is_lazy: false, is_whole, norm, source: None })
             .filter(|cut| cut.efficacy(view.values) > LEAST_EFFICACY)
     }
 }

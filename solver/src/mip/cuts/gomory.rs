@@ -6,10 +6,11 @@ use crate::{Column, Row, Stop, Unknown};
 
 /// A value nearer than this to a whole number gives a weak and inexact cut.
 const LEAST_FRACTION: f64 = 0.005;
-const MOST_ROWS: usize = 200;
-/// Multipliers this far below the largest are dropped; the rest may span no more than the second ratio.
+const MOST_ROWS: usize = 100;
+/// Multipliers this far below the largest are dropped.
 const NEGLIGIBLE: f64 = 1e-10;
-const WIDEST_SPAN: f64 = 1e6;
+/// A larger multiplier would magnify the errors of its row.
+const LARGEST_MULTIPLIER: f64 = 1e6;
 
 type Multipliers = Vec<(Row, f64)>;
 
@@ -27,7 +28,7 @@ pub(super) fn tableau_rows(
         let mut multipliers = lp.simplex.tableau_multipliers(Unknown::Column(Column::at(column)));
         let largest = multipliers.iter().map(|entry| entry.1.abs()).fold(0.0, f64::max);
         multipliers.retain(|entry| entry.1.abs() > NEGLIGIBLE * largest);
-        if !multipliers.is_empty() && largest < WIDEST_SPAN {
+        if !multipliers.is_empty() && largest < LARGEST_MULTIPLIER {
             let squares: f64 = multipliers.iter().map(|entry| entry.1 * entry.1).sum();
             rows.push((fraction(value) * (1.0 - fraction(value)) / squares, multipliers));
         }
@@ -44,7 +45,6 @@ pub(super) fn separate(rounder: &mut Rounder<'_>, tableau_rows: &[Multipliers]) 
         }
         rounder.clear();
         multipliers.iter().for_each(|&(row, multiplier)| rounder.add_row(row.index(), multiplier));
-        rounder.round(1.0);
-        rounder.round(-1.0);
+        rounder.round();
     }
 }

@@ -103,7 +103,8 @@ impl Implications {
             let (column, slope) = anchor.link?;
             let excess = anchor.constant + slope * view.values[column] - side.at(view.values);
             let terms = [(Column::at(column), slope), (Column::at(side.column()), -side.sign())];
-            (excess > LEAST_EFFICACY).then(|| Cut::new(view, terms.to_vec(), -anchor.constant))?
+            (excess > LEAST_EFFICACY)
+                .then(|| Cut::new(view, terms.to_vec(), -anchor.constant, terms.len()))?
         };
         causes.flat_map(|cause| self.anchors_from(view.domain, cause)).filter_map(cut).collect()
     }

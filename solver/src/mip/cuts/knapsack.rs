@@ -9,8 +9,8 @@ use crate::{Column, Stop};
 /// A coefficient this small against the largest multiplier is left over from a basic column.
 const NOISE: f64 = 1e-11;
 /// A cut may have this many terms, and this share of the columns besides.
-const BASE_LENGTH: usize = 100;
-const LENGTH_PER_COLUMN: f64 = 0.15;
+const BASE_LENGTH: usize = 30;
+const LENGTH_PER_COLUMN: f64 = 0.1;
 
 /// `sign · variable − anchor`, which is at least 0, with its weight in the knapsack.
 #[derive(Clone, Copy, Debug)]
@@ -100,24 +100,31 @@ impl<'a> Rounder<'a> {
         self.work += 4 + 2 * terms.len() as u64;
     }
 
-    /// Cuts from `sign · sum ≤ 0` by rounding alone. Says whether it found one.
-    pub(super) fn round(&mut self, sign: f64) -> bool {
-        self.build_knapsack(sign).is_some() && self.try_mir()
-    }
-
-    /// Cuts from `sign · sum ≤ 0` by every family for knapsacks. Says whether it found one.
-    pub(super) fn round_or_cover(&mut self, sign: f64) -> bool {
-        if self.build_knapsack(sign).is_none() {
-            return false;
+    /// Looks for a cut from `sum ≤ 0` by rounding alone.
+    pub(super) fn round(&mut self) {
+        if self.build_knapsack(1.0).is_some() {
+            self.try_mir();
         }
-        let has_mir = self.families.contains(&Family::Mir) && self.try_mir();
-        self.work += 10 * self.knapsack.integers.len() as u64;
-        let cover = cover::lifted_cover(&mut self.knapsack, self.families);
-        cover.is_some_and(|cover| self.keep(&cover)) || has_mir
     }
 
-    fn try_mir(&mut self) -> bool {
-        mir::best_rounding(&mut self.knapsack, &mut self.work).is_some_and(|rounded| self.keep(&rounded))
+    /// Looks for cuts from `sign · sum ≤ 0` by every family for knapsacks.
+    pub(super) fn round_and_cover(&mut self, sign: f64) {
+        if self.build_knapsack(sign).is_none() {
+            return;
+        }
+        if self.families.contains(&Family::Mir) {
+            self.try_mir();
+        }
+        self.work += 10 * self.knapsack.integers.len() as u64;
+        if let Some(cover) = cover::lifted_cover(&mut self.knapsack, self.families) {
+            self.keep(&cover);
+        }
+    }
+
+    fn try_mir(&mut self) {
+        if let Some(rounded) = mir::best_rounding(&mut self.knapsack, &mut self.work) {
+            self.keep(&rounded);
+        }
     }
 
     /// Shifts each variable to its nearer bound. Fails if one has none, or if no integer item is off its bound.
@@ -188,7 +195,7 @@ impl<'a> Rounder<'a> {
     }
 
     /// Writes a cut on the knapsack in terms of the columns, and keeps it if it is of use.
-    fn keep(&mut self, rounded: &Rounded) -> bool {
+    fn keep(&mut self, rounded: &Rounded) {
         let (view, columns) = (self.view, self.view.column_count());
         self.scratch.reset(view.standings.len());
         let integers = self.knapsack.integers.iter().zip(rounded.weights.iter().copied());
@@ -213,7 +220,6 @@ impl<'a> Rounder<'a> {
             self.scratch.entries().map(|(column, value)| (Column::at(column), value)).collect();
         self.work += 20 * terms.len() as u64;
         let longest = BASE_LENGTH + (LENGTH_PER_COLUMN * columns as f64) as usize;
-        let cut = Cut::new(view, terms, limit).filter(|cut| cut.row.terms.len() <= longest);
-        cut.map(|cut| self.cuts.push(cut)).is_some()
+        self.cuts.extend(Cut::new(view, terms, limit, longest));
     }
 }

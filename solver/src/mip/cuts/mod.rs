@@ -20,15 +20,17 @@ use knapsack::Rounder;
 pub(super) use pool::Pool;
 use view::{Structure, View};
 
+use super::Search;
 use super::domain::Domain;
 use super::problem::Problem;
 use super::relaxation::Relaxation;
-use super::{Effort, Search};
 use crate::Stop;
 
-/// What one family may spend in a round: this much, and this much for each nonzero of the model.
-const ROUND_ALLOWANCE: u64 = 2_000_000;
+/// What one family may spend in a round: this much, and this much for each nonzero of the model, up to a
+/// part of what the first LP took.
+const ROUND_ALLOWANCE: u64 = 700_000;
 const ROUND_WORK_PER_NONZERO: u64 = 30;
+const LP_WORK_DIVISOR: u64 = 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Family {
@@ -53,25 +55,49 @@ impl Family {
     ];
 }
 
+/// The separators, each of which serves one family or more.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Source {
+    Tableau,
+    Rows,
+    Parity,
+    Probing,
+}
+
+/// A separator rests for more and more rounds while none of its cuts is chosen.
+#[derive(Clone, Copy, Debug, Default)]
+struct Rest {
+    failures: u32,
+    rounds_left: u32,
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Separator {
     families: &'static [Family],
     structure: Arc<Structure>,
     implications: Implications,
     round_budget: u64,
+    /// By source.
+    rests: [Rest; 4],
     pub(super) work: u64,
 }
 
 impl Separator {
-    pub(super) fn new(problem: &Problem, search: &Search<'_>) -> Self {
-        let effort: Effort = search.plan.cuts;
+    /// `lp_work` is what the first LP took.
+    pub(super) fn new(problem: &Problem, search: &Search<'_>, lp_work: u64) -> Self {
+        let scaled = (ROUND_WORK_PER_NONZERO * problem.nonzeros as u64).min(lp_work / LP_WORK_DIVISOR);
         Self {
             families: search.plan.families,
             structure: Arc::new(Structure::new(problem)),
             implications: Implications::default(),
-            round_budget: effort.of(ROUND_ALLOWANCE + ROUND_WORK_PER_NONZERO * problem.nonzeros as u64),
+            round_budget: search.plan.cuts.of(ROUND_ALLOWANCE + scaled),
+            rests: Default::default(),
             work: 0,
         }
+    }
+
+    fn is_awake(&self, source: Source) -> bool {
+        self.rests[source as usize].rounds_left == 0
     }
 
     /// At the root: learns what each value of the fractional binaries implies. Says whether that has
@@ -82,7 +108,8 @@ impl Separator {
         fractional: &[(usize, f64)],
         stop: &Stop,
     ) -> Option<bool> {
-        self.implications.probe(domain, fractional, self.round_budget, stop).ok()
+        let budget = if self.is_awake(Source::Probing) { self.round_budget } else { return Some(false) };
+        self.implications.probe(domain, fractional, budget, stop).ok()
     }
 
     /// Cuts that the LP's solution breaks.
@@ -94,27 +121,51 @@ impl Separator {
         fractional: &[(usize, f64)],
         stop: &Stop,
     ) -> Vec<Arc<Cut>> {
-        let has = |family: Family| self.families.contains(&family);
-        let tableau_rows =
-            if has(Family::Gomory) { gomory::tableau_rows(lp, fractional, stop) } else { Vec::new() };
+        let runs = |source: Source, family: Family| self.is_awake(source) && self.families.contains(&family);
+        let has_gomory = runs(Source::Tableau, Family::Gomory);
+        let tableau_rows = gomory::tableau_rows(lp, if has_gomory { fractional } else { &[] }, stop);
         let view = View::new(problem, lp, domain, &self.structure, &self.implications);
         let mut rounder = Rounder::new(&view, self.families, self.round_budget, stop);
+        let mut found = Vec::new();
+        let mut collect = |source: Source, cuts: &mut Vec<Cut>| {
+            found.extend(cuts.drain(..).map(|cut| Arc::new(Cut { source: Some(source), ..cut })));
+        };
         gomory::separate(&mut rounder, &tableau_rows);
-        if has(Family::Mir) || has(Family::Cover) || has(Family::FlowCover) {
+        collect(Source::Tableau, &mut rounder.cuts);
+        if [Family::Mir, Family::Cover, Family::FlowCover]
+            .into_iter()
+            .any(|family| runs(Source::Rows, family))
+        {
             aggregation::separate(&mut rounder);
+            collect(Source::Rows, &mut rounder.cuts);
         }
-        if has(Family::ZeroHalf) {
+        if runs(Source::Parity, Family::ZeroHalf) {
             zero_half::separate(&mut rounder);
+            collect(Source::Parity, &mut rounder.cuts);
         }
-        self.work += rounder.work + 4 * problem.nonzeros as u64;
-        let mut cuts = rounder.cuts;
-        if has(Family::ImpliedBound) {
+        let Rounder { mut cuts, mut work, .. } = rounder;
+        if runs(Source::Probing, Family::ImpliedBound) {
             cuts.extend(self.implications.cuts(&view, fractional));
         }
-        if has(Family::Clique) {
-            self.work +=
-                clique::separate(&view, &self.implications, fractional, self.round_budget, &mut cuts);
+        if runs(Source::Probing, Family::Clique) {
+            work += clique::separate(&view, &self.implications, fractional, self.round_budget, &mut cuts);
         }
-        cuts.into_iter().map(Arc::new).collect()
+        collect(Source::Probing, &mut cuts);
+        self.work += work + 20 * view.standings.len() as u64;
+        found
+    }
+
+    /// Ends a round with the cuts that were chosen.
+    pub(super) fn note_choice(&mut self, chosen: &[Arc<Cut>]) {
+        for (source, rest) in self.rests.iter_mut().enumerate() {
+            if chosen.iter().any(|cut| cut.source.is_some_and(|own| own as usize == source)) {
+                *rest = Rest::default();
+            } else if rest.rounds_left > 0 {
+                rest.rounds_left -= 1;
+            } else {
+                rest.failures += 1;
+                rest.rounds_left = rest.failures * rest.failures;
+            }
+        }
     }
 }

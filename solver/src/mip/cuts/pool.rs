@@ -11,12 +11,16 @@ use crate::mip::problem::Problem;
 const OLDEST: u32 = 6;
 /// Cuts whose normals have a larger cosine than this do much the same.
 const MOST_PARALLEL: f64 = 0.7;
+/// A cut scores its efficacy, divided by its length to this power.
+const LENGTH_EXPONENT: f64 = 0.25;
 /// A cut must score this share of the best one's score.
 const LEAST_SCORE_SHARE: f64 = 0.02;
 /// A round adds at most this many cuts, with this many terms and this share of the model's nonzeros.
 const MOST_CUTS: usize = 300;
 const BASE_NONZEROS: usize = 1000;
 const NONZERO_SHARE: f64 = 0.3;
+/// A round in the tree adds this many times fewer terms.
+const TREE_DIVISOR: usize = 4;
 
 #[derive(Clone, Debug, Default)]
 pub(in crate::mip) struct Pool {
@@ -45,19 +49,25 @@ impl Pool {
     }
 
     /// Takes out deep, sparse cuts that point in different directions, and ages the rest.
-    pub(in crate::mip) fn select(&mut self, point: &[f64], problem: &Problem) -> Vec<Arc<Cut>> {
+    pub(in crate::mip) fn select(
+        &mut self,
+        point: &[f64],
+        problem: &Problem,
+        is_root: bool,
+    ) -> Vec<Arc<Cut>> {
         let mut ranked = Vec::new();
         for (index, (cut, age)) in self.cuts.iter_mut().enumerate() {
             *age += 1;
             self.work += cut.row.terms.len() as u64;
             let efficacy = cut.efficacy(point);
             if efficacy > LEAST_EFFICACY {
-                ranked.push((efficacy / (cut.row.terms.len() as f64).powf(0.25), index));
+                ranked.push((efficacy / (cut.row.terms.len() as f64).powf(LENGTH_EXPONENT), index));
             }
         }
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
         let least_score = ranked.first().map_or(0.0, |best| LEAST_SCORE_SHARE * best.0);
         let mut room = BASE_NONZEROS + (NONZERO_SHARE * problem.nonzeros as f64) as usize;
+        room /= if is_root { 1 } else { TREE_DIVISOR };
         // By column: the chosen cuts that hold it, with its part in their unit normals.
         let mut holders = vec![Vec::new(); if ranked.is_empty() { 0 } else { point.len() }];
         let (mut chosen, mut cosines) = (Vec::new(), Vec::<f64>::new());

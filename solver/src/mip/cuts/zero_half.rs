@@ -45,6 +45,7 @@ pub(super) fn separate(rounder: &mut Rounder<'_>) {
             && view.terms(*row).iter().any(|term| is_loose(&term.0.index()))
     };
     let rows: Vec<usize> = (0..view.row_count()).filter(is_usable).take(MOST_ROWS).collect();
+    rounder.work += rows.iter().map(|&row| 4 * view.terms(row).len() as u64).sum::<u64>();
     let mut sums = parities(view, &rows, &columns);
     let mut is_pivot = vec![false; sums.len()];
     for place in 0..columns.len() {
@@ -88,7 +89,7 @@ pub(super) fn separate(rounder: &mut Rounder<'_>) {
             let [below, above] = view.row_standing(row).distances;
             rounder.add_row(row, if above <= below { 0.5 } else { -0.5 });
         }
-        rounder.round(1.0);
+        rounder.round();
     }
 }
 

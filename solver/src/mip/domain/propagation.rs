@@ -8,9 +8,9 @@ use crate::tolerance::FEASIBILITY;
 /// A bound this far out would swamp a sum, so it counts as infinite.
 const HUGE: f64 = 1e12;
 /// A wide range must shrink by this share, or two rows could trade tiny gains without end.
-const LEAST_SHRINKAGE: f64 = 0.3;
+const LEAST_SHRINKAGE: f64 = 0.5;
 /// An integer range up to this takes every gain.
-const NARROW_RANGE: f64 = 1000.0;
+const NARROW_RANGE: f64 = 30.0;
 /// A continuous bound must move by this much to be worth a place on the trail.
 const LEAST_MOVE: f64 = 1e-3;
 /// One call scans each inequality about this often at most, since unbounded columns can climb for ever.

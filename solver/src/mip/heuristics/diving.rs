@@ -16,7 +16,7 @@ const BLUR: f64 = 0.1;
 pub(super) enum Rule {
     /// The column nearest to a whole number, preferably from below.
     Nearest,
-    /// The direction that can break most rows, since it decides the most.
+    /// Upwards, which decides the most, unless more rows hold a general integer from below.
     Locks,
     /// The least rise in cost for each row covered.
     VectorLength,

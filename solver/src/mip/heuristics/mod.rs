@@ -12,8 +12,8 @@ use super::tree::Worker;
 use crate::Error;
 
 /// Heuristics get this much work, and a share of all other work: a larger one at the root and until there is a point.
-const ALLOWANCE: u64 = 3_000_000;
-const ROOT_SHARE: f64 = 1.0;
+const ALLOWANCE: u64 = 1_000_000;
+const ROOT_SHARE: f64 = 0.3;
 const TREE_SHARE: f64 = 0.05;
 const SHARE_WITHOUT_POINT: f64 = 0.3;
 /// The share grows by this much if every call finds a better point.
@@ -21,6 +21,10 @@ const SHARE_FOR_SUCCESS: f64 = 1.0;
 /// One call may spend this much, and this share of all work so far.
 const CALL_ALLOWANCE: u64 = 20_000_000;
 const CALL_SHARE: f64 = 0.1;
+/// A model is wide if it has this many integer columns for each row.
+const WIDE: usize = 15;
+/// Proximity search works on the whole model, so it waits until the search has done this much.
+const PROXIMITY_AFTER: u64 = 1_000_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Method {
@@ -68,10 +72,14 @@ impl Worker<'_> {
     }
 
     /// What is cheap enough to try before any cut.
-    pub(super) fn run_first_heuristics(&mut self) -> Result<(), Error> {
+    pub(super) fn run_first_heuristics(&mut self, bound: f64) -> Result<(), Error> {
         if self.shared.search.plan.heuristics != Effort::Off && !self.has_point() {
             self.round_freely()?;
             self.round_and_propagate()?;
+        }
+        // A good point lets most columns of a wide model be fixed, which makes all that follows cheaper.
+        if self.problem.integers.len() > WIDE * self.problem.rows.len() && self.shared.restarts == 0 {
+            self.run_heuristics(0, bound)?;
         }
         Ok(())
     }
@@ -87,10 +95,11 @@ impl Worker<'_> {
             self.portfolio.root_work = other_work;
         }
         self.round_freely()?;
+        let mut is_spent = [false; METHODS.len()];
         while bound <= self.limit
             && self.spent.heuristics + self.work() - began < self.heuristic_budget(other_work)
         {
-            let Some(index) = self.next_method(depth).filter(|_| !self.must_stop()) else { break };
+            let Some(index) = self.next_method(&is_spent).filter(|_| !self.must_stop()) else { break };
             let (work, limit) = (self.work(), self.limit);
             self.run_method(METHODS[index].0)?;
             let (work, is_success) = (self.work() - work, self.shared.record.reached() < limit);
@@ -100,6 +109,7 @@ impl Worker<'_> {
                 successes: tally.successes + u64::from(is_success),
                 work: tally.work + work + 1000,
             };
+            is_spent[index] = !(is_success && METHODS[index].0 == Method::Rins);
             if depth > 0 {
                 break;
             }
@@ -118,20 +128,17 @@ impl Worker<'_> {
         plan.heuristics.of(allowance + (ROOT_SHARE * *root_work as f64 + share * other_work as f64) as u64)
     }
 
-    /// The method that has had least for its claim and its successes. At the root, none is repeated after a failure.
-    fn next_method(&self, depth: usize) -> Option<usize> {
+    /// The method that has had least for its claim and its successes.
+    fn next_method(&self, is_spent: &[bool]) -> Option<usize> {
         let search = self.shared.search;
         let may_nest = !search.plan.is_nested && search.plugins.lazy_rows.is_none();
         let applies = |&index: &usize| {
-            let tally = self.portfolio.tallies[index];
-            (depth > 0
-                || tally.calls == 0
-                || METHODS[index].0 == Method::Rins && tally.calls == tally.successes)
+            !is_spent[index]
                 && match METHODS[index].0 {
                     Method::Jump => self.limit.is_infinite() && search.plugins.model_is_complete(),
                     Method::Rens => may_nest,
                     Method::Rins => may_nest && self.has_point(),
-                    Method::Proximity => may_nest && self.has_point() && depth > 0,
+                    Method::Proximity => may_nest && self.has_point() && self.work() > PROXIMITY_AFTER,
                     Method::Dive(Rule::Guided) => self.has_point(),
                     Method::Rounding => !self.has_pricer(),
                     Method::Dive(_) => true,

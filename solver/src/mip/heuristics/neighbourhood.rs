@@ -13,6 +13,8 @@ use crate::{Error, Model, Options, Variable};
 /// With fewer of the integer columns fixed, a part is hardly easier than the whole.
 const LEAST_FIXED_SHARE: f64 = 0.3;
 const NODE_LIMIT: u64 = 1000;
+/// The share of the integer columns that the first neighbourhood leaves free.
+const FIRST_SIZE: f64 = 0.15;
 /// A part must close this share of the gap between the LP and the best point.
 const LEAST_PROGRESS: f64 = 0.01;
 /// Proximity search aims at this share of that gap.
@@ -24,7 +26,7 @@ pub(super) struct Size(f64);
 
 impl Default for Size {
     fn default() -> Self {
-        Self(0.15)
+        Self(FIRST_SIZE)
     }
 }
 
@@ -151,14 +153,9 @@ impl Worker<'_> {
     }
 
     fn nested_options(&mut self) -> Options {
-        let (stop, profiler) = (self.shared.search.options.stop.clone(), Default::default());
-        Options {
-            stop,
-            profiler,
-            seed: self.random.random(),
-            node_limit: Some(NODE_LIMIT),
-            ..Options::default()
-        }
+        let Options { stop, intervals, sifting, .. } = self.shared.search.options.clone();
+        let (seed, node_limit) = (self.random.random(), Some(NODE_LIMIT));
+        Options { stop, intervals, sifting, seed, node_limit, ..Options::default() }
     }
 
     fn pay_for(&mut self, findings: &Findings) {

@@ -1,5 +1,7 @@
 //! Rounding the LP's solution.
 
+use std::ops::Range;
+
 use rand::Rng;
 
 use crate::mip::domain::{Bound, Reason};
@@ -8,6 +10,10 @@ use crate::{Error, LpLimits, LpStatus};
 
 /// The LP for the continuous columns gets this many iterations, and one for each row.
 const COMPLETION_ITERATIONS: u64 = 200;
+/// Added to a value before it is rounded down: fixed if one direction breaks no row, else drawn from a range.
+const LEAN_UP: f64 = 0.999;
+const LEAN_DOWN: f64 = 0.001;
+const LEAN_EITHER_WAY: Range<f64> = 0.4..0.9;
 
 impl Worker<'_> {
     /// Rounds each fractional column in a direction that breaks no row, if they all have one.
@@ -37,12 +43,10 @@ impl Worker<'_> {
         for &column in self.problem.integers.iter().filter(|&&column| !self.domain.is_fixed(column)) {
             let (value, locks) = (values[column], self.problem.locks[column]);
             let used = (value - self.domain.range(column).0).min(1.0);
-            let lean = if locks.up == 0 {
-                0.999
-            } else if locks.down == 0 {
-                0.001
-            } else {
-                self.random.random_range(0.4..0.9)
+            let lean = match (locks.down, locks.up) {
+                (_, 0) => LEAN_UP,
+                (0, _) => LEAN_DOWN,
+                _ => self.random.random_range(LEAN_EITHER_WAY),
             };
             order.push((used, column, (value + lean).floor()));
         }

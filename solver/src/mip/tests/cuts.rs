@@ -18,7 +18,7 @@ fn check_rounds(model: &Model, families: &'static [Family], points: &[Vec<f64>])
     let mut domain = Domain::new(&problem.model, &inequalities);
     let mut lp = Relaxation::new(&problem, &options).unwrap();
     let search = Search { plan: Plan { families, ..Plan::default() }, ..Search::new(model, &options) };
-    let (mut separator, mut pool, mut count) = (Separator::new(&problem, &search), Pool::default(), 0);
+    let (mut separator, mut pool, mut count) = (Separator::new(&problem, &search, 0), Pool::default(), 0);
     domain.propagate().unwrap();
     domain.commit();
     for _ in 0..ROUNDS {
@@ -35,7 +35,7 @@ fn check_rounds(model: &Model, families: &'static [Family], points: &[Vec<f64>])
         }
         count += cuts.len();
         pool.extend(cuts);
-        lp.add_cuts(pool.select(lp.simplex.values(), &problem)).unwrap();
+        lp.add_cuts(pool.select(lp.simplex.values(), &problem, true)).unwrap();
     }
     count
 }

@@ -8,7 +8,7 @@ use crate::{Model, Options, Outcome, Status};
 
 const MODELS: u64 = 400;
 
-static CASES: LazyLock<Vec<(Model, Option<f64>)>> = LazyLock::new(|| {
+pub(super) static CASES: LazyLock<Vec<(Model, Option<f64>)>> = LazyLock::new(|| {
     (0..MODELS).map(random::model).map(|model| (model.clone(), random::optimum(&model))).collect()
 });
 
@@ -20,7 +20,7 @@ fn without_presolve() -> Options {
     Options { presolve: false, ..Options::default() }
 }
 
-fn assert_solves(seed: usize, outcome: &Outcome) {
+pub(super) fn assert_solves(seed: usize, outcome: &Outcome) {
     let (model, optimum) = &CASES[seed];
     let Some(optimum) = optimum else { return assert_eq!(outcome.status, Status::Infeasible, "seed {seed}") };
     assert_eq!(outcome.status, Status::Optimal, "seed {seed}");

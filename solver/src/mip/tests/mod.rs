@@ -2,4 +2,6 @@
 
 mod cuts;
 mod enumeration;
+mod plugins;
+mod promises;
 mod random;

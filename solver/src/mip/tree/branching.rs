@@ -5,8 +5,9 @@ use std::sync::Arc;
 use super::Worker;
 use super::node::{OpenNode, Origin, Step};
 use super::worker::Exit;
-use crate::mip::domain::Bound;
+use crate::mip::domain::{Bound, Side};
 use crate::mip::plugins::{Child, Decision};
+use crate::mip::record::lock;
 use crate::tolerance::INTEGRALITY;
 use crate::{Column, Error, LpLimits, LpStatus};
 
@@ -14,9 +15,9 @@ use crate::{Column, Error, LpLimits, LpStatus};
 const RELIABLE_SAMPLES: u32 = 4;
 /// Strong branching ends after this many columns in a row that beat none before them.
 const LOOKAHEAD: u32 = 8;
-const PROBE_ITERATIONS: u64 = 100;
+const PROBE_ITERATIONS: u64 = 40;
 /// Strong branching gets this much work, and this multiple of the work on the nodes themselves.
-const ALLOWANCE: u64 = 20_000_000;
+const ALLOWANCE: u64 = 8_000_000;
 const WORK_SHARE: f64 = 0.5;
 
 /// A child to be.
@@ -52,6 +53,7 @@ impl Worker<'_> {
             Part { origin, surcharge: gain - down.min(up), ..bound.into() }
         };
         let mut parts = vec![part(true, up), part(false, down)];
+        // Setting a binary decides more than clearing it, so that child goes first.
         if !self.domain.is_binary(column) && down < up {
             parts.reverse();
         }
@@ -101,8 +103,26 @@ impl Worker<'_> {
         }
     }
 
+    /// Notes what a branching gained. Other workers hear of it as long as that spares them probes.
+    pub(super) fn record_gain(&mut self, side: Side, gain: f64, distance: f64) {
+        let unit_gain = gain.max(0.0) / distance;
+        if self.history.record_gain(side, unit_gain) <= RELIABLE_SAMPLES && self.gains_heard.is_some() {
+            lock(&self.shared.early_gains).push((self.id, side, unit_gain));
+        }
+    }
+
+    fn hear_gains(&mut self) {
+        let Some(heard) = &mut self.gains_heard else { return };
+        let gains = lock(&self.shared.early_gains);
+        for &(_, side, unit_gain) in gains[*heard..].iter().filter(|gain| gain.0 != self.id) {
+            self.history.record_gain(side, unit_gain);
+        }
+        *heard = gains.len();
+    }
+
     /// The best column with its value and gains, or none if a probe has tightened the node.
     fn choose_column(&mut self) -> Result<Option<(usize, f64, [f64; 2])>, Exit> {
+        self.hear_gains();
         let priority = |column: usize| self.problem.model.columns[column].priority;
         let highest = self.fractional.iter().map(|entry| priority(entry.0)).max();
         let mut candidates: Vec<_> = (self.fractional.iter())
@@ -148,7 +168,7 @@ impl Worker<'_> {
                 matches!(probe.status, LpStatus::Optimal | LpStatus::IterationLimit | LpStatus::Cutoff);
             if has_gain && probe.objective.is_finite() {
                 gains[usize::from(is_up)] = (probe.objective - objective).max(0.0);
-                self.history.record_gain(
+                self.record_gain(
                     bound.side,
                     probe.objective - objective,
                     bound.value - bound.side.sign() * value,

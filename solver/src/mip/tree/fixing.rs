@@ -47,7 +47,8 @@ impl Worker<'_> {
         if self.has_pricer() {
             return Ok(());
         }
-        if node.depth == 0 {
+        if node.depth == 0 && (self.root_costs.applied.is_none() || self.lp_bound() >= self.root_costs.bound)
+        {
             let columns = self.resting_columns().map(|(term, rest)| (term, rest.round())).collect();
             self.root_costs = RootCosts { bound: self.lp_bound(), columns, applied: Some(self.limit) };
         }

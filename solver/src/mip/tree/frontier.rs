@@ -11,6 +11,9 @@ use super::Ending;
 use super::node::OpenNode;
 use crate::mip::record::lock;
 
+/// Freeing more nodes than this would hold up the answer, so another thread does it.
+const SLOW_TO_FREE: usize = 50_000;
+
 /// Among equal bounds the newest node comes first: it is deepest, and closest to the live LP.
 type Key = (OrderedFloat<f64>, Reverse<u64>);
 
@@ -27,6 +30,7 @@ struct State {
     by_estimate: BTreeSet<(OrderedFloat<f64>, Key)>,
     added: u64,
     bytes: usize,
+    share: f64,
     /// By worker: the least bound and the number of the nodes that it holds, if any.
     held: Vec<Option<(f64, usize)>>,
     /// The least bound of the nodes that could be neither solved nor split.
@@ -38,6 +42,7 @@ impl State {
     fn insert(&mut self, node: OpenNode) {
         self.added += 1;
         self.bytes += node.bytes();
+        self.share += node.share();
         let key = (OrderedFloat(node.bound), Reverse(self.added));
         self.by_estimate.insert((OrderedFloat(node.estimate), key));
         self.by_bound.insert(key, node);
@@ -47,12 +52,23 @@ impl State {
         let node = self.by_bound.remove(&key)?;
         self.by_estimate.remove(&(OrderedFloat(node.estimate), key));
         self.bytes -= node.bytes();
+        self.share -= node.share();
         Some(node)
     }
 
     fn prune(&mut self, limit: f64) {
         while let Some(&worst) = self.by_bound.keys().next_back().filter(|key| key.0.0 > limit) {
             self.remove(worst);
+        }
+    }
+}
+
+impl Drop for State {
+    fn drop(&mut self) {
+        if self.by_bound.len() > SLOW_TO_FREE {
+            let nodes = (std::mem::take(&mut self.by_bound), std::mem::take(&mut self.by_estimate));
+            // If no thread can be had, the nodes are freed here after all.
+            _ = std::thread::Builder::new().spawn(move || drop(nodes));
         }
     }
 }
@@ -134,6 +150,11 @@ impl Frontier {
         let queued = state.by_bound.keys().next().map(|key| key.0.0);
         let bounds = held.clone().map(|held| held.0).chain(queued).chain(state.abandoned);
         (bounds.fold(f64::INFINITY, f64::min), state.by_bound.len() + held.map(|held| held.1).sum::<usize>())
+    }
+
+    /// The part of a full binary tree that lies below the waiting nodes.
+    pub(super) fn open_share(&self) -> f64 {
+        lock(&self.state).share
     }
 
     /// Ends the search for all workers. The first reason given stands.

@@ -65,8 +65,10 @@ impl History {
         mean(&mut self.all).add(sample);
     }
 
-    pub(super) fn record_gain(&mut self, side: Side, gain: f64, distance: f64) {
-        self.record(side, |effects| &mut effects.gain, gain.max(0.0) / distance);
+    /// Takes the gain for each unit moved, and returns how many this side has had.
+    pub(super) fn record_gain(&mut self, side: Side, unit_gain: f64) -> u32 {
+        self.record(side, |effects| &mut effects.gain, unit_gain);
+        self.sides[side.index()].gain.count
     }
 
     pub(super) fn record_deductions(&mut self, side: Side, deductions: usize) {

@@ -1,6 +1,7 @@
 //! One tree over one presolved model.
 
 mod branching;
+mod cutting;
 mod fixing;
 mod frontier;
 mod history;
@@ -11,7 +12,7 @@ mod plunge;
 mod points;
 mod pricing;
 mod process;
-mod root;
+mod restart;
 mod worker;
 
 use std::sync::{Arc, Mutex};
@@ -23,7 +24,7 @@ pub(super) use points::broken_rows;
 pub(super) use worker::Worker;
 
 use super::Search;
-use super::domain::Inequalities;
+use super::domain::{Inequalities, Side};
 use super::grid::Grid;
 use super::problem::Problem;
 use super::record::Record;
@@ -66,12 +67,17 @@ pub(super) struct Shared<'a> {
     frontier: Frontier,
     /// The best point in the columns of this tree's model, where it need not be feasible.
     guide: Mutex<Option<Arc<[f64]>>>,
+    /// The first few gains of branching on each side, each with the worker that saw it.
+    early_gains: Mutex<Vec<(usize, Side, f64)>>,
 }
 
 pub(super) fn search(search: &Search<'_>, record: &Record<'_>, stage: &mut Stage) -> Result<Ending, Error> {
     let problem = Problem::new(std::mem::take(&mut stage.model));
     if problem.model.columns.iter().any(|variable| variable.lower > variable.upper) {
         return Ok(Ending::Exhausted);
+    }
+    if search.options.stop.is_due() {
+        return Ok(Ending::Limit);
     }
     let has_all_columns = search.plugins.pricer.is_none();
     let inequalities = if has_all_columns { Inequalities::new(&problem) } else { Inequalities::none() };
@@ -84,6 +90,7 @@ pub(super) fn search(search: &Search<'_>, record: &Record<'_>, stage: &mut Stage
         restarts: stage.restarts,
         reductions: &stage.reductions,
         frontier: Frontier::new(OpenNode::root(record.bound()), search.plan.node_memory),
+        early_gains: Mutex::default(),
         guide: Mutex::new(record.point().map(|point| reduce(point).into())),
     };
     let history = std::mem::replace(&mut stage.history, History::new(0));

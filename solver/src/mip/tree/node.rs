@@ -65,6 +65,11 @@ impl OpenNode {
         Self { last_step: None, depth: 0, bound, estimate: bound, origin: None, basis: None }
     }
 
+    /// Its part of a full binary tree.
+    pub(super) fn share(&self) -> f64 {
+        0.5_f64.powi(self.depth.min(64) as i32)
+    }
+
     /// Roughly the memory that it keeps alive.
     pub(super) fn bytes(&self) -> usize {
         let steps = std::iter::successors(self.last_step.as_deref(), |step| step.parent.as_deref());

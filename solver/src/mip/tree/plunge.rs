@@ -63,8 +63,8 @@ impl Worker<'_> {
                     return Ok(());
                 }
             }
-            // From a child or a sibling, the basis at hand is about as near as the parent's.
-            let is_near = last_depth.is_some_and(|last_depth| next.depth >= last_depth);
+            // Only a child of the last node finds its parent's basis at hand.
+            let is_near = last_depth.is_some_and(|last_depth| next.depth > last_depth);
             let spare = (self.stack.len() > 1 && frontier.is_wanted()).then(|| self.stack.remove(0));
             if spare.is_some() || self.work() > checked_in + CHECK_IN_WORK {
                 frontier.give(self.id, spare.into_iter(), &self.stack);
@@ -99,8 +99,7 @@ impl Worker<'_> {
             self.history.record_fate(origin.bound.side, matches!(result, Err(Exit::Closed)));
         }
         match result {
-            Ok(()) => {}
-            Err(Exit::Closed) => self.closed_share += 0.5_f64.powi(node.depth.min(64) as i32),
+            Ok(()) | Err(Exit::Closed) => {}
             Err(Exit::Unsolved) => self.shared.frontier.abandon(node.bound),
             Err(Exit::End(ending)) => {
                 self.stack.push(node);

@@ -36,7 +36,7 @@ impl Worker<'_> {
                 lazy_rounds -= 1;
                 continue;
             }
-            if !std::mem::replace(&mut is_strengthened, true) && self.strengthen(node)? {
+            if !std::mem::replace(&mut is_strengthened, true) && self.strengthen(node, is_near)? {
                 continue;
             }
             if !std::mem::replace(&mut has_searched, true) {
@@ -46,6 +46,9 @@ impl Worker<'_> {
             if node.depth == 0 {
                 self.domain.commit();
                 self.consider_restart(node)?;
+                if self.drop_futile_cuts() {
+                    continue;
+                }
             }
             if self.solution_is_within_bounds()
                 && self.charge(Kernel::Branching, |worker| worker.split(node))?
@@ -80,7 +83,7 @@ impl Worker<'_> {
         };
         if let (Some(origin), LpStatus::Optimal | LpStatus::Cutoff) = (node.origin.take(), status) {
             let gain = self.lp.simplex.objective() - origin.parent_objective;
-            self.history.record_gain(origin.bound.side, gain, origin.distance);
+            self.record_gain(origin.bound.side, gain, origin.distance);
         }
         match status {
             LpStatus::Optimal if self.has_pricer() => Ok(()),
@@ -91,7 +94,11 @@ impl Worker<'_> {
                 self.learn_from_lp(status);
                 Err(Exit::Closed)
             }
-            LpStatus::Stopped => Err(Exit::End(Ending::Limit)),
+            LpStatus::Stopped if self.has_pricer() => Err(Exit::End(Ending::Limit)),
+            LpStatus::Stopped => {
+                self.raise_bound(node, self.lp.simplex.proven_bound())?;
+                Err(Exit::End(Ending::Limit))
+            }
             LpStatus::Unbounded if node.depth == 0 => Err(Exit::End(Ending::Unbounded)),
             LpStatus::Unbounded | LpStatus::IterationLimit | LpStatus::Failed => Err(Exit::Unsolved),
         }

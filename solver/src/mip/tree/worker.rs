@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use super::cutting::Cadence;
 use super::fixing::RootCosts;
 use super::node::OpenNode;
 use super::path::Path;
@@ -70,13 +71,15 @@ pub(in crate::mip) struct Worker<'a> {
     /// The open nodes of the present plunge, the next one last.
     pub(super) stack: Vec<OpenNode>,
     pub(super) pool: Pool,
+    pub(super) cadence: Cadence,
     pub(super) separator: Option<Separator>,
     /// Lazy rows that the LP has yet to see.
     pub(super) new_rows: Vec<Constraint>,
     pub(super) root_costs: RootCosts,
     pub(super) proof: Accumulator,
-    /// The share of a full binary tree that this worker has closed.
-    pub(super) closed_share: f64,
+
+    /// How many of the shared gains it has read, once there are other workers.
+    pub(super) gains_heard: Option<usize>,
     /// The work and the iterations that the record knows of.
     reported: (u64, u64),
 }
@@ -106,11 +109,13 @@ impl<'a> Worker<'a> {
             path: Path::default(),
             stack: Vec::new(),
             pool: Pool::default(),
+            cadence: Cadence::default(),
             separator: None,
             new_rows: Vec::new(),
             root_costs: RootCosts::default(),
             proof: Accumulator::default(),
-            closed_share: 0.0,
+
+            gains_heard: None,
             reported: (0, 0),
         })
     }
@@ -118,6 +123,7 @@ impl<'a> Worker<'a> {
     /// A copy for another thread.
     pub(super) fn helper(&mut self, id: usize) -> Self {
         self.report_effort();
+        self.gains_heard = Some(0);
         Self { id, random: Xoshiro256PlusPlus::from_rng(&mut self.random), ..self.clone() }
     }
 
