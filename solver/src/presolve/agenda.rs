@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use super::problem::Problem;
 use crate::Stop;
 
 /// All of presolve may take this much work, and this much more for each nonzero, row and column.
@@ -72,5 +73,38 @@ impl Queue {
 
     pub(super) fn release(&mut self, index: usize) {
         self.is_waiting[index] = false;
+    }
+}
+
+/// The work that one sweep may take.
+#[derive(Clone, Copy)]
+pub(super) struct Allowance {
+    pub(super) base: u64,
+    pub(super) per_nonzero: u64,
+    /// What each success earns on top.
+    pub(super) per_finding: u64,
+}
+
+impl Allowance {
+    pub(super) fn open(self, problem: &Problem) -> Account {
+        let last_work =
+            problem.matrix.work() + self.base + self.per_nonzero * problem.matrix.nonzeros() as u64;
+        Account { last_work, per_finding: self.per_finding }
+    }
+}
+
+/// What is left of an allowance.
+pub(super) struct Account {
+    last_work: u64,
+    per_finding: u64,
+}
+
+impl Account {
+    pub(super) fn is_spent(&self, problem: &Problem) -> bool {
+        problem.matrix.work() > self.last_work || problem.is_exhausted()
+    }
+
+    pub(super) fn reward(&mut self) {
+        self.last_work += self.per_finding;
     }
 }

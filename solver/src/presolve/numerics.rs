@@ -140,6 +140,18 @@ impl Interval {
         value.max(self.lower).min(self.upper)
     }
 
+    /// The part within `other`, or the nearest point. Unlike `meet`, it cannot cross, even if round-off has
+    /// crossed `other`.
+    pub(super) fn narrowed(self, other: Self) -> Self {
+        let lower = self.nearest(other.lower);
+        Self { lower, upper: self.nearest(other.upper).max(lower) }
+    }
+
+    /// Whether only round-off keeps the ends apart.
+    pub(super) fn is_narrow(self) -> bool {
+        is_same(self.lower, self.upper) || self.width().abs() <= ROUND_OFF
+    }
+
     /// How far `value` lies beyond one end: negative on the inner side.
     pub(super) fn excess(self, side: Side, value: f64) -> f64 {
         side.sign() * (value - self[side])

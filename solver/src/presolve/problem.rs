@@ -157,7 +157,7 @@ impl Problem {
         if bounds.meet(implied).width() < -allowed_gap {
             return Err(Verdict::Infeasible);
         }
-        self.set_bounds(column, Interval::from_fn(|side| bounds.nearest(implied[side])));
+        self.set_bounds(column, bounds.narrowed(implied));
         Ok(())
     }
 

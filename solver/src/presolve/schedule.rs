@@ -2,8 +2,8 @@
 
 use super::Step;
 use super::integer::{
-    bound_tightening, clique_merging, coefficient_tightening, divisibility, dominated_columns,
-    implied_integers, nested_rows, probing,
+    bound_tightening, clique_merging, clique_tightening, coefficient_tightening, divisibility,
+    dominated_columns, implied_integers, nested_rows, probing,
 };
 use super::linear::{
     aggregation, doubleton_equation, dual_bounds, dual_fixing, fixed_column, forcing_row, implied_rows,
@@ -43,7 +43,7 @@ const EARLY_SWEEPS: [Sweep; 4] = [
 ];
 
 /// These cost more, or spoil what the early ones feed on: equations, free columns and continuous ones.
-const LATE_SWEEPS: [Sweep; 7] = [
+const LATE_SWEEPS: [Sweep; 8] = [
     (Reduction::ImpliedRows, implied_rows::reduce_all),
     (Reduction::SlackColumn, slack_column::reduce_all),
     (Reduction::ImpliedIntegers, implied_integers::reduce_all),
@@ -51,6 +51,7 @@ const LATE_SWEEPS: [Sweep; 7] = [
     (Reduction::DominatedColumns, dominated_columns::reduce_all),
     (Reduction::BoundTightening, bound_tightening::reduce_continuous),
     (Reduction::CliqueMerging, clique_merging::reduce_all),
+    (Reduction::CliqueTightening, clique_tightening::reduce_all),
 ];
 
 /// A round of sweeps is repeated if it leaves less than this share of the rows, columns or nonzeros.

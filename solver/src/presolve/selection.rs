@@ -25,6 +25,7 @@ pub(super) enum Reduction {
     NestedRows,
     DominatedColumns,
     CliqueMerging,
+    CliqueTightening,
     Probing,
 }
 
@@ -42,7 +43,8 @@ const REWRITES: [Reduction; 8] = [
     ParallelRows,
     ParallelColumns,
 ];
-const FOR_INTEGERS: [Reduction; 8] = [
+const FOR_INTEGERS: [Reduction; 9] = [
+    CliqueTightening,
     BoundTightening,
     CoefficientTightening,
     Divisibility,

@@ -115,6 +115,16 @@ fn a_tiny_fraction_under_a_big_coefficient_is_rounded_up() {
 }
 
 #[test]
+fn round_off_in_probing_is_no_conflict() {
+    let model = parse(
+        "min x + y\nst\n 5 <= 4 y + 6 z <= 6\n 3 x + 2 y + 3 z <= 5.5\n x + 2 y + z = 1\nbin\n y z\nend",
+    );
+    let presolved = presolve_with(&model, Scope::Mip, &plain(), [Reduction::Probing].into_iter().collect());
+    let Presolved::Reduced(reduced, _) = presolved else { panic!("{presolved:?}") };
+    assert!(checks::is_close(reduced.offset, 0.0) && reduced.columns.is_empty());
+}
+
+#[test]
 fn an_integer_without_cost_or_bound_takes_its_rows_along() {
     assert_eq!(solved_by_presolve("min 0 x + y\nst\n 2 x + y >= 7\n 3 x - y >= 2\ngen\n x\nend"), [4.0, 0.0]);
 }

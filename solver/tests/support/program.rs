@@ -190,33 +190,35 @@ impl Program {
         }
     }
 
-    /// The model, with its rows and columns in an order that follows from `order`.
-    pub(crate) fn model(&self, order: u64) -> Model {
-        let random = &mut Random::seed_from_u64(order);
-        let (mut places, mut rows): (Vec<usize>, Vec<&Row>) =
-            ((0..self.columns.len()).collect(), self.rows.iter().collect());
+    /// The model in one of many guises with the same answer: shuffled, and half the time in other units, which
+    /// brings round-off into every tie.
+    pub(crate) fn model(&self, guise: u64) -> Model {
+        let random = &mut Random::seed_from_u64(guise);
+        let units: &[f64] = if random.random() { &[1.0] } else { &[1.0, 1.0, 1.0 / 3.0, 0.7, 13.7, 0.09] };
+        let unit_of = |(place, column): (usize, &Column)| {
+            (place, if column.integer { 1.0 } else { pick(random, units) })
+        };
+        let mut places: Vec<(usize, f64)> = self.columns.iter().enumerate().map(unit_of).collect();
+        let mut rows: Vec<&Row> = self.rows.iter().collect();
         places.shuffle(random);
         rows.shuffle(random);
         let mut model = Model::new();
-        for &place in &places {
-            let Column { bounds: (lower, upper), integer, .. } = self.columns[place];
-            model.add_column(if integer {
-                Variable::integer(lower, upper)
-            } else {
-                Variable::continuous(lower, upper)
-            });
+        if self.maximise {
+            model.maximise(self.offset)
+        } else {
+            model.minimise(self.offset)
+        }
+        for &(place, unit) in &places {
+            let Column { bounds: (lower, upper), integer, cost, .. } = self.columns[place];
+            let kind = if integer { Variable::integer } else { Variable::continuous };
+            model.add_column(kind(lower / unit, upper / unit).cost(cost * unit));
         }
         for Row { coefficients, bounds } in rows {
-            let terms = weighted_sum(model.columns().zip(places.iter().map(|&place| coefficients[place])));
-            model.add_row(terms.between(bounds.0, bounds.1));
-        }
-        let objective =
-            weighted_sum(model.columns().zip(places.iter().map(|&place| self.columns[place].cost)))
-                + self.offset;
-        if self.maximise {
-            model.maximise(objective)
-        } else {
-            model.minimise(objective)
+            let scale = pick(random, units);
+            let values = places.iter().map(|&(place, unit)| scale * coefficients[place] * unit);
+            model.add_row(
+                weighted_sum(model.columns().zip(values)).between(scale * bounds.0, scale * bounds.1),
+            );
         }
         model
     }

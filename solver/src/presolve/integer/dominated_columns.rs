@@ -2,15 +2,13 @@
 //! has room to take over (Gamrath, Koch, Martin, Miltenberger and Weninger, 2015).
 
 use crate::presolve::Step;
+use crate::presolve::agenda::Allowance;
 use crate::presolve::linear::fixed_column;
 use crate::presolve::lines::{Lines, side_by_side, signature_bit};
 use crate::presolve::numerics::{COINCIDENCE, Interval, Side};
 use crate::presolve::problem::Problem;
 
-/// The work that a pass starts with, for each nonzero, and what each fixed column adds.
-const WORK_PER_NONZERO: u64 = 10;
-const BASE_WORK: u64 = 100_000;
-const WORK_PER_FINDING: u64 = 5_000;
+const ALLOWANCE: Allowance = Allowance { base: 100_000, per_nonzero: 10, per_finding: 5_000 };
 
 /// The rows that a column helps to meet as it grows, and those that it strains.
 #[derive(Clone, Copy, Default)]
@@ -24,10 +22,9 @@ pub(in crate::presolve) fn reduce_all(problem: &mut Problem) -> Step {
     let bits = |column, side| problem.locks(column, side).fold(0, |bits, (row, _)| bits | signature_bit(row));
     let sign = |column| Signature { helps: bits(column, Side::Lower), strains: bits(column, Side::Upper) };
     let signatures: Vec<Signature> = (0..problem.columns.len()).map(sign).collect();
-    let mut last_work =
-        problem.matrix.work() + BASE_WORK + WORK_PER_NONZERO * problem.matrix.nonzeros() as u64;
+    let mut account = ALLOWANCE.open(problem);
     for (worse, own) in signatures.iter().enumerate() {
-        if problem.matrix.work() > last_work || problem.is_exhausted() {
+        if account.is_spent(problem) {
             break;
         }
         // A better column must help wherever this one does, so the shortest such row holds all candidates.
@@ -47,7 +44,7 @@ pub(in crate::presolve) fn reduce_all(problem: &mut Problem) -> Step {
         };
         if candidates.iter().any(|term| replaces(term.0)) {
             fixed_column::push(problem, worse, Side::Lower, 0.0)?;
-            last_work += WORK_PER_FINDING;
+            account.reward();
         }
     }
     Ok(())

@@ -2,6 +2,8 @@
 
 pub(super) mod bound_tightening;
 pub(super) mod clique_merging;
+pub(super) mod clique_tightening;
+mod cliques;
 pub(super) mod coefficient_tightening;
 pub(super) mod divisibility;
 pub(super) mod dominated_columns;

@@ -2,14 +2,13 @@
 
 use crate::presolve::Step;
 use crate::presolve::activity::Activity;
+use crate::presolve::agenda::Allowance;
 use crate::presolve::lines::{Lines, side_by_side, signature_bit};
 use crate::presolve::matrix::Term;
 use crate::presolve::numerics::{COINCIDENCE, Side, cancelling_sum};
 use crate::presolve::problem::Problem;
 
-/// The work that a pass may take: a fixed part, and a part for each nonzero.
-const BASE_WORK: u64 = 100_000;
-const WORK_PER_NONZERO: u64 = 20;
+const ALLOWANCE: Allowance = Allowance { base: 100_000, per_nonzero: 20, per_finding: 2_000 };
 /// Rows further apart in scale than this are not combined, since a tolerance means something else to each.
 const LARGEST_RATIO: f64 = 1e3;
 
@@ -19,9 +18,9 @@ pub(in crate::presolve) fn reduce_all(problem: &mut Problem) -> Step {
     let signatures: Vec<u64> = (0..problem.rows.len()).map(sign).collect();
     // Whether a row is still there, and still as in `rows`.
     let mut is_intact: Vec<bool> = problem.rows.iter().map(|state| state.present).collect();
-    let last_work = problem.matrix.work() + BASE_WORK + WORK_PER_NONZERO * problem.matrix.nonzeros() as u64;
+    let mut account = ALLOWANCE.open(problem);
     for inner in 0..problem.rows.len() {
-        if problem.matrix.work() > last_work || problem.is_exhausted() {
+        if account.is_spent(problem) {
             break;
         }
         let rarest = rows.get(inner).iter().min_by_key(|term| problem.matrix.column_length(term.0));
@@ -39,6 +38,7 @@ pub(in crate::presolve) fn reduce_all(problem: &mut Problem) -> Step {
                 && let Some(changed) = compare(problem, &rows, inner, outer, ratio)
             {
                 is_intact[changed] = false;
+                account.reward();
             }
         }
     }

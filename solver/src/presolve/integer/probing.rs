@@ -8,15 +8,12 @@ use std::cmp::Reverse;
 use super::bound_tightening::worthwhile;
 use super::coefficient_tightening::LEAST_CHANGE;
 use super::propagator::{Conflict, Propagator};
+use crate::presolve::agenda::{Account, Allowance};
 use crate::presolve::numerics::{Interval, Side};
 use crate::presolve::problem::Problem;
 use crate::presolve::{Step, Verdict};
 
-/// The work that a pass starts with: a fixed part, and a part for each nonzero.
-const BASE_WORK: u64 = 300_000;
-const WORK_PER_NONZERO: u64 = 10;
-/// Each column that is fixed or tied to another earns this much more.
-const WORK_PER_FINDING: u64 = 30_000;
+const ALLOWANCE: Allowance = Allowance { base: 300_000, per_nonzero: 10, per_finding: 30_000 };
 /// One trial follows its consequences no further than this.
 const WORK_PER_TRIAL: u64 = 100_000;
 
@@ -49,7 +46,7 @@ struct Prober<'a> {
     is_linked: Vec<bool>,
     /// By row. One is all that can be used, since it changes the row that the others were measured on.
     slacks: Vec<Option<Slack>>,
-    findings: u64,
+    account: Account,
 }
 
 pub(in crate::presolve) fn reduce_all(problem: &mut Problem, history: &mut History) -> Step {
@@ -67,11 +64,11 @@ pub(in crate::presolve) fn reduce_all(problem: &mut Problem, history: &mut Histo
         links: Vec::new(),
         is_linked: vec![false; problem.columns.len()],
         slacks: vec![None; problem.rows.len()],
-        findings: 0,
+        account: ALLOWANCE.open(problem),
     };
-    let last_work = problem.matrix.work() + BASE_WORK + WORK_PER_NONZERO * problem.matrix.nonzeros() as u64;
+
     for binary in binaries {
-        if problem.matrix.work() > last_work + WORK_PER_FINDING * prober.findings || problem.is_exhausted() {
+        if prober.account.is_spent(problem) {
             break;
         }
         history.0[binary] = history.0[binary].saturating_add(1);
@@ -98,18 +95,14 @@ impl Prober<'_> {
             if at_zero.is_point() && at_one.is_point() && at_zero != at_one {
                 if !std::mem::replace(&mut self.is_linked[column], true) {
                     self.links.push(Link { column, binary, at_zero: at_zero.lower, at_one: at_one.lower });
-                    self.findings += 1;
+                    self.account.reward();
                 }
                 continue;
             }
             let old = self.propagator.bounds[column];
             let either =
                 Interval { lower: at_zero.lower.min(at_one.lower), upper: at_zero.upper.max(at_one.upper) };
-            let new = worthwhile(
-                &self.problem.columns[column],
-                old,
-                Interval::from_fn(|side| old.nearest(either[side])),
-            );
+            let new = worthwhile(&self.problem.columns[column], old, old.narrowed(either));
             if new != old {
                 self.establish(column, new)?;
             }
@@ -149,7 +142,9 @@ impl Prober<'_> {
     fn establish(&mut self, column: usize, bounds: Interval) -> Result<(), Conflict> {
         self.propagator.assume(column, bounds, WORK_PER_TRIAL)?;
         self.propagator.commit();
-        self.findings += u64::from(bounds.is_point());
+        if bounds.is_point() {
+            self.account.reward();
+        }
         Ok(())
     }
 }

@@ -119,7 +119,7 @@ impl<'a> Propagator<'a> {
             if target.integer && old.meet(implied).width() < 0.0 {
                 return Err(Conflict);
             }
-            let new = worthwhile(target, old, Interval::from_fn(|side| old.nearest(implied[side])));
+            let new = worthwhile(target, old, old.narrowed(implied));
             if new != old {
                 self.narrow(column, new);
             }

@@ -1,7 +1,7 @@
 //! A column whose value is known moves into the sides of its rows.
 
 use crate::presolve::matrix::Term;
-use crate::presolve::numerics::{Side, TELLING_COST, is_huge, is_same};
+use crate::presolve::numerics::{Side, TELLING_COST, is_huge};
 use crate::presolve::postsolve::{Duals, Standing, Undo};
 use crate::presolve::problem::Problem;
 use crate::presolve::{Scope, Step, Verdict};
@@ -9,7 +9,7 @@ use crate::presolve::{Scope, Step, Verdict};
 /// Removes a column whose bounds meet.
 pub(in crate::presolve) fn reduce(problem: &mut Problem, column: usize) -> Step {
     let bounds = problem.columns[column].bounds;
-    if is_same(bounds.lower, bounds.upper) {
+    if bounds.is_narrow() {
         fix(problem, column, Some(Side::Lower));
     } else if bounds.lower > bounds.upper {
         return Err(Verdict::Infeasible);
@@ -40,7 +40,7 @@ pub(super) fn fix(problem: &mut Problem, column: usize, side: Option<Side>) {
     }
     problem.offset += state.cost * value;
     problem.remove_column(column);
-    let is_point = is_same(state.bounds.lower, state.bounds.upper);
+    let is_point = state.bounds.is_narrow();
     problem.record(FixedColumn { column, value, side, is_point, cost: state.cost, terms });
 }
 

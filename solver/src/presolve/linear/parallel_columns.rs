@@ -14,7 +14,10 @@ pub(in crate::presolve) fn reduce_all(problem: &mut Problem) -> Step {
     for mut group in
         parallel::groups(problem.present_columns(), problem.rows.len(), |column| matrix.column(column))
     {
-        group.sort_by(|&first, &second| price(problem, first).total_cmp(&price(problem, second)));
+        let by_price = |first, second| price(problem, first).total_cmp(&price(problem, second));
+        group.sort_by(|&first, &second| {
+            by_price(first, second).then(first.1.abs().total_cmp(&second.1.abs()))
+        });
         displace(problem, group.iter().copied(), Side::Upper)?;
         displace(problem, group.iter().rev().copied(), Side::Lower)?;
         group.retain(|&(column, _)| problem.columns[column].present);
@@ -53,14 +56,22 @@ fn merge(problem: &mut Problem, kept: Term, gone: Term) -> bool {
     let (staying, leaving) = (problem.columns[kept.0], problem.columns[gone.0]);
     let ratio = gone.1 / kept.1;
     let reach = leaving.bounds.times(ratio);
+    let fills_gaps = ratio == ratio.round() && ratio.abs() <= staying.bounds.width() + 1.0;
     let can_split = staying.integer == leaving.integer
-        && (!staying.integer || ratio.abs() == 1.0 && staying.priority == leaving.priority)
+        && (!staying.integer || fills_gaps && staying.priority == leaving.priority)
         && ![staying.bounds.lower, staying.bounds.upper, reach.lower, reach.upper].into_iter().any(is_huge);
     if !can_split || cancelling_sum(leaving.cost, -ratio * staying.cost) != 0.0 {
         return false;
     }
     let (kept_bounds, gone_bounds) = (staying.bounds, leaving.bounds);
-    let merged = MergedColumns { kept: kept.0, gone: gone.0, ratio, kept_bounds, gone_bounds };
+    let merged = MergedColumns {
+        kept: kept.0,
+        gone: gone.0,
+        ratio,
+        integer: staying.integer,
+        kept_bounds,
+        gone_bounds,
+    };
     // A free sum may stay nonbasic at 0, and then both parts have to be nonbasic.
     let (bounds, at_zero) = (kept_bounds.plus(reach), merged.split(0.0));
     if bounds == Interval::ALL && rest(kept_bounds, at_zero.0).and(rest(gone_bounds, at_zero.1)).is_none() {
@@ -78,6 +89,7 @@ struct MergedColumns {
     kept: usize,
     gone: usize,
     ratio: f64,
+    integer: bool,
     kept_bounds: Interval,
     gone_bounds: Interval,
 }
@@ -89,13 +101,17 @@ fn rest(bounds: Interval, value: f64) -> Option<Standing> {
 }
 
 impl MergedColumns {
-    /// The values of `kept` and `gone`, at least one of them on a bound.
+    /// The values of `kept` and `gone`, of which one is on a bound unless they are integers.
     fn split(&self, sum: f64) -> (f64, f64) {
         let resting = self.gone_bounds.modest_side().map_or(0.0, |side| self.gone_bounds[side]);
         let wanted = cancelling_sum(sum, -self.ratio * resting);
         let kept = self.kept_bounds.nearest(wanted);
         let gone = if kept == wanted { resting } else { cancelling_sum(sum, -kept) / self.ratio };
-        (kept, self.gone_bounds.nearest(gone) + 0.0)
+        if !self.integer {
+            return (kept, self.gone_bounds.nearest(gone) + 0.0);
+        }
+        let gone = self.gone_bounds.nearest(if gone > resting { gone.ceil() } else { gone.floor() }) + 0.0;
+        (sum - self.ratio * gone, gone)
     }
 }
 

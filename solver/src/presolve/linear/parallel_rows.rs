@@ -1,7 +1,7 @@
 //! Of rows that are multiples of each other one stays, with the tightest of their sides.
 
 use super::parallel;
-use crate::presolve::numerics::{Ends, Interval};
+use crate::presolve::numerics::Ends;
 use crate::presolve::postsolve::{Duals, Standing, Undo};
 use crate::presolve::problem::Problem;
 use crate::presolve::{Step, Verdict};
@@ -28,7 +28,7 @@ fn merge(problem: &mut Problem, kept: usize, gone: usize, ratio: f64) -> Step {
     if old.meet(offered).width() < -tolerance {
         return Err(Verdict::Infeasible);
     }
-    let sides = Interval::from_fn(|side| old.nearest(offered[side]));
+    let sides = old.narrowed(offered);
     problem.set_sides(kept, sides);
     problem.remove_row(gone);
     let is_taken_over = Ends::from_fn(|side| sides[side] != old[side]);
