@@ -59,9 +59,7 @@ pub(super) fn anneal(
     let mut randoms: Vec<Random> = (0..plan.len()).map(|_| Random::from_rng(random)).collect();
     let mut current = plan.to_vec();
     for sweep in (0..sweeps).take_while(|_| !run.is_done()) {
-        let heat = std::env::var("H").map_or(1.0, |v| v.parse::<f64>().unwrap())
-            * HOTTEST
-            * (COLDEST / HOTTEST).powf(sweep as f64 / (sweeps - 1) as f64);
+        let heat = HOTTEST * (COLDEST / HOTTEST).powf(sweep as f64 / (sweeps - 1) as f64);
         let shaken = |((family, mut bins), random): ((&Family, Vec<Bin>), &mut Random)| {
             shake(run, family, &mut bins, heat, trials_per_job / sweeps * family.job_count(), random);
             bins.into_iter().map(|bin| Load::of(bin.jobs)).collect()

@@ -36,8 +36,8 @@ impl<'a> Ascent<'a> {
     /// Raises `best` for about `most_work`. Says whether it has stalled.
     pub(super) fn climb(&mut self, run: &Run<'_>, best: &mut Prices, most_work: u64) -> Result<bool, Error> {
         let kinds = self.view.families.iter().flat_map(|family| &family.kinds);
-        let a = std::env::var("A").map_or(0.5, |v| v.parse().unwrap());
-        let scales: Vec<f64> = kinds.map(|kind| (kind.weight as f64).powf(a) / kind.count as f64).collect();
+        // Heavy jobs have high prices, which need longer steps.
+        let scales: Vec<f64> = kinds.map(|kind| (kind.weight as f64).sqrt() / kind.count as f64).collect();
         let mut work = 0;
         while work < most_work {
             let norm: f64 =
@@ -62,9 +62,6 @@ impl<'a> Ascent<'a> {
             } else {
                 self.step *= SHRINKAGE;
             }
-        }
-        if std::env::var("OB").is_ok() {
-            eprintln!("    trials {} step {:.6} bound {:.0}", self.trials, self.step, best.bound);
         }
         Ok(false)
     }

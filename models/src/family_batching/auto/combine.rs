@@ -7,9 +7,8 @@ use ovenbird_solver::Stop;
 
 use crate::family_batching::view::View;
 
-/// The table of pairs takes 16 bytes times the square of this.
-pub(super) const MOST_RIVALS: usize = 2500;
-
+/// The most profiles, beyond each family's first, that the table of pairs has room for: up to 100 MB.
+pub(super) const MOST_RIVALS: usize = 1250;
 /// A profile is compared with only so many of the cheapest of its family.
 const MOST_CHALLENGERS: usize = 12;
 

@@ -10,8 +10,8 @@ use super::lineup::Lineup;
 
 /// What a set of jobs takes in a layer, beyond its bits.
 const MAP_ENTRY_BYTES: usize = 64;
-/// A node with more batches than this work lists would leave no room for the rest of the graph.
-const MOST_NODE_WORK: u64 = 20_000_000;
+/// A node's list of batches is narrowed after this much work for each unit of width.
+const PATIENCE_PER_WIDTH: u64 = 2000;
 
 pub(super) struct Node {
     /// The least excess of any path to it.
@@ -39,7 +39,7 @@ pub(super) struct Diagram {
     /// The nodes that were expanded. Every arc leads forwards in this order.
     pub(super) order: Vec<u32>,
     pub(super) sink: Option<u32>,
-    /// The least excess of a path through a node that was left out for want of width.
+    /// The least excess of a path that was left out for want of width.
     pub(super) horizon: f64,
     pub(super) work: u64,
 }
@@ -83,21 +83,25 @@ impl Diagram {
         let mut layers = vec![Layer::default(); job_count + 1];
         let mut key = vec![0; job_count.div_ceil(64)];
         layers[0].insert(key.clone().into(), 0);
-        let mut next_batches = NextBatches::new(lineup);
+        let patience = allowance.work.min(PATIENCE_PER_WIDTH * allowance.width as u64);
+        let mut next_batches = NextBatches::new(lineup, patience, stop);
         let (key_bytes, mut keys_dropped) = (8 * key.len() + MAP_ENTRY_BYTES, 0);
         for done_count in 0..job_count {
             keys_dropped += layers[done_count].len();
             let layer = diagram.most_promising(std::mem::take(&mut layers[done_count]), allowance.width);
             for (done, tail) in layer {
-                let Node { excess, ceiling, .. } = diagram.nodes[tail as usize];
+                let Node { excess, promise, ceiling, .. } = diagram.nodes[tail as usize];
                 let first_arc = diagram.arcs.len() as u32;
-                next_batches.most_work = allowance.work.min(next_batches.work + MOST_NODE_WORK);
+
                 let is_done = |job: usize| done[job / 64] >> (job % 64) & 1 == 1;
-                next_batches.list(is_done, ceiling, allowance.excess - excess, &mut |step| {
+                let narrowed = next_batches.list(is_done, ceiling, allowance.excess - excess, &mut |step| {
                     key.copy_from_slice(&done);
                     step.jobs.iter().for_each(|&job| key[job as usize / 64] |= 1 << (job % 64));
                     diagram.add_arc(excess, &step, &key, &mut layers[done_count + step.jobs.len()]);
                 });
+                if let Some(slack) = narrowed {
+                    diagram.horizon = diagram.horizon.min(promise.max(excess + slack));
+                }
                 diagram.nodes[tail as usize].arcs = first_arc..diagram.arcs.len() as u32;
                 diagram.order.push(tail);
                 allowance.check(
@@ -105,9 +109,6 @@ impl Diagram {
                     diagram.bytes() + key_bytes * (diagram.nodes.len() - keys_dropped),
                     stop,
                 )?;
-                if next_batches.work > next_batches.most_work {
-                    return Err(Cut::Memory);
-                }
             }
         }
         diagram.sink = layers[job_count].values().next().copied();

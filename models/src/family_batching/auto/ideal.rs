@@ -2,6 +2,7 @@
 
 use ovenbird_solver::Stop;
 
+use super::profiles::Profile;
 use crate::family_batching::knapsack::{Item, Knapsack};
 use crate::family_batching::plan::Block;
 use crate::family_batching::split_jobs;
@@ -47,4 +48,18 @@ fn by_knapsacks(family: &Family, knapsack: &mut Knapsack, stop: &Stop) -> Option
         done = heaviest;
     }
     Some(blocks)
+}
+
+/// The batches whose first k weigh as much as those of any of these profiles.
+pub(super) fn envelope(family: &Family, profiles: &[Profile]) -> Vec<Block> {
+    let (mut done, mut ahead) = (vec![0; profiles.len()], 0);
+    let block = |place: usize| {
+        let before = ahead;
+        for (done, profile) in done.iter_mut().zip(profiles) {
+            *done += profile.weights.get(place).unwrap_or(&0);
+            ahead = i64::max(ahead, *done);
+        }
+        Block { time: family.time, weight: (ahead - before).into(), repeat: 1 }
+    };
+    (0..profiles.iter().map(|profile| profile.weights.len()).max().unwrap_or(0)).map(block).collect()
 }

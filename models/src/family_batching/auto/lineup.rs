@@ -8,7 +8,7 @@ use super::prices::Tariff;
 use crate::family_batching::split_jobs;
 use crate::family_batching::view::Family;
 
-/// Surcharges come from knapsack tables with no more steps of size than this.
+/// Knapsack tables have no more steps of size than this.
 const MOST_TABLE_STEPS: i64 = 200;
 
 pub(super) struct Job {
@@ -20,6 +20,9 @@ pub(super) struct Job {
 
 pub(super) struct Lineup<'a> {
     pub(super) capacity: i64,
+    /// The size that one step of a knapsack table stands for, and the steps from 0 to the capacity.
+    table_step: i64,
+    table_width: usize,
     /// No batch weighs more.
     pub(super) heaviest_batch: f64,
     /// Every copy that has a weight, by falling size and then by falling weight.
@@ -55,8 +58,12 @@ impl<'a> Lineup<'a> {
 
         let heaviest_batch = split_jobs::heaviest_batch(family);
         let work = (jobs.len() * tariff.lines().len().pow(2) / 2) as u64;
+        let table_step = (family.capacity + MOST_TABLE_STEPS - 1) / MOST_TABLE_STEPS;
+        let table_width = (family.capacity / table_step) as usize + 1;
         let mut lineup = Self {
             work,
+            table_step,
+            table_width,
             heaviest_batch,
             capacity: family.capacity,
             jobs,
@@ -68,11 +75,18 @@ impl<'a> Lineup<'a> {
         lineup
     }
 
+    pub(super) fn table_width(&self) -> usize {
+        self.table_width
+    }
+
+    /// Rounding sizes down only admits more batches.
+    pub(super) fn table_steps(&self, size: i64) -> usize {
+        (size / self.table_step) as usize
+    }
+
     /// Line by line, raises each job's price as far as the rents of that line and all later ones allow.
     fn lift(&self, gap: f64, stop: &Stop) -> Vec<Vec<f64>> {
-        // Rounding sizes down only admits more batches.
-        let step = (self.capacity + MOST_TABLE_STEPS - 1) / MOST_TABLE_STEPS;
-        let (lines, room) = (self.tariff.lines(), (self.capacity / step) as usize);
+        let (lines, room) = (self.tariff.lines(), self.table_width - 1);
         let mut surcharges = vec![0.0; self.jobs.len()];
         let mut by_line = Vec::new();
         // By line and room, at least the profit of any jobs that fit.
@@ -80,7 +94,7 @@ impl<'a> Lineup<'a> {
         let admit = |tables: &mut [Vec<f64>], first: usize, job: &Job, surcharge: f64| {
             for (table, line) in tables[first..].iter_mut().zip(&lines[first..]) {
                 let (size, profit) =
-                    ((job.size / step) as usize, job.price + surcharge - line.time * job.weight as f64);
+                    (self.table_steps(job.size), job.price + surcharge - line.time * job.weight as f64);
                 if profit <= 0.0 {
                     break;
                 }
@@ -98,7 +112,7 @@ impl<'a> Lineup<'a> {
             for (job, surcharge) in
                 self.jobs.iter().zip(&mut surcharges).filter(|(_, surcharge)| **surcharge < gap)
             {
-                let rest = ((self.capacity - job.size) / step) as usize;
+                let rest = self.table_steps(self.capacity - job.size);
                 let later = lines[first..].iter().zip(&tables[first..]);
                 let spare = later
                     .map(|(line, table)| line.cost(job.weight) - table[rest] - job.price)

@@ -141,15 +141,6 @@ impl<'a> Master<'a> {
                     break;
                 }
             }
-            if std::env::var("OBLP").is_ok() {
-                eprintln!(
-                    "  lp {ceiling:.1} best {:.1} cols {} new {} its {}",
-                    best.bound,
-                    self.patterns.len(),
-                    found.len(),
-                    self.lp.iterations()
-                );
-            }
             if found.is_empty() {
                 return Ok(true);
             }

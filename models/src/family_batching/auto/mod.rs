@@ -12,6 +12,7 @@ mod master;
 mod prices;
 mod profiles;
 mod proof;
+mod queues;
 #[cfg(test)]
 mod tests;
 
@@ -31,11 +32,12 @@ const FIRST_EFFORT: u64 = 20_000;
 const MOST_FIRST_EFFORT: u64 = 40_000_000;
 /// Rounds stop growing here, after some minutes, so that sums of work stay far from overflow.
 const MOST_EFFORT: u64 = 1 << 36;
-/// The multiples of a round's effort that go into prices, and into the proof.
-const PRICING_SHARE: u64 = 16;
-const PROOF_SHARE: u64 = 4;
+/// The multiple of a round's effort that goes into prices, and again into the proof.
+const MAIN_SHARE: u64 = 4;
+/// The simplex counts its work in smaller units.
+const LP_SHARE: u64 = 6;
 /// A round's local search makes one trial for so many units of its effort.
-const EFFORT_PER_TRIAL: u64 = 10;
+const EFFORT_PER_TRIAL: u64 = 4;
 /// Other methods that ask for prices or shortlists wait about a second at most for each.
 const LENT_EFFORT: u64 = 300_000_000;
 /// Column generation does not converge in useful time with more rows than this.
@@ -86,7 +88,7 @@ struct Pricing<'a> {
 impl<'a> Pricing<'a> {
     fn new(run: &Run<'_>, view: &'a View, marks: &'a Marks, plan: &[Packing]) -> Result<Self, Error> {
         let first = marks.appraise(view, fluid_prices(view), &run.stop)?;
-        let is_small = view.kind_count() <= std::env::var("K").map_or(MOST_LP_KINDS, |v| v.parse().unwrap());
+        let is_small = view.kind_count() <= MOST_LP_KINDS;
         let master = is_small.then(|| Master::new(run, view, marks, plan).ok()).flatten();
         let ascent = Some(Ascent::new(view, marks, &first, view.cost(plan) as f64));
         Ok(Self { prices: first.prices, master, ascent })
@@ -95,7 +97,8 @@ impl<'a> Pricing<'a> {
     /// Returns the batches that the LP's solution rounds to, if there is an LP.
     fn improve(&mut self, run: &Run<'_>, effort: u64) -> Result<Option<Vec<Packing>>, Error> {
         if let Some(master) = &mut self.master {
-            let (ending, rounded) = (master.improve(run, &mut self.prices, effort), master.rounded());
+            let (ending, rounded) =
+                (master.improve(run, &mut self.prices, LP_SHARE * effort), master.rounded());
             match ending {
                 Ok(false) => {}
                 Ok(true) => (self.master, self.ascent) = (None, None),
@@ -118,46 +121,28 @@ fn raise_bound(run: &Run<'_>, view: &View, bound: f64) {
 }
 
 pub(super) fn solve(run: &Run<'_>) -> Result<(), Error> {
-    let t = std::time::Instant::now();
     let view = bounded_view(run);
-    let say = |what: &str, cost: i128| {
-        if std::env::var("OB").is_ok() {
-            eprintln!(
-                "{:8.3} {what} cost {cost} bound {} gap {:.4}%",
-                t.elapsed().as_secs_f64(),
-                view.steps(run.bound().unwrap()),
-                100.0 * run.value().unwrap().gap_to(run.bound().unwrap())
-            )
-        }
-    };
     let mut best = Incumbent::new(run, &view, greedy::plan(&view))?;
     best.offer(vec![Packing::new(); view.families.len()])?;
     let ideals = ideal::profiles(&view, &run.stop);
     run.raise_bound(view.unit * smith_cost(ideals.concat()));
     let mut effort = MOST_FIRST_EFFORT.min(FIRST_EFFORT * run.instance.job_count());
-    say("start", best.cost);
-    best.anneal(&best.plan.clone(), effort / 4)?;
-    say("anneal", best.cost);
+    best.anneal(&best.plan.clone(), effort / 10)?;
     let marks = Marks::new(&view, &best.plan);
     let mut pricing = Pricing::new(run, &view, &marks, &best.plan)?;
     let mut proof = Proof::new(&view, &marks, ideals);
     loop {
-        if let Some(rounded) = pricing.improve(run, PRICING_SHARE * effort)? {
-            say("lp", best.cost);
+        if let Some(rounded) = pricing.improve(run, MAIN_SHARE * effort)? {
             let rounded = best.offer(rounded)?;
-            say("rounded", view.cost(&rounded));
-            best.anneal(&rounded, effort / 2)?;
+            best.anneal(&rounded, effort / 5)?;
         }
-        say("priced", best.cost);
         // An LP's prices are poor until it nears its end.
         let is_spent =
-            pricing.master.is_none() && proof.advance(&mut best, &pricing.prices, PROOF_SHARE * effort)?;
-        say("proof", best.cost);
+            pricing.master.is_none() && proof.advance(&mut best, &pricing.prices, MAIN_SHARE * effort)?;
         if is_spent && pricing.ascent.is_none() && !local_search::applies(run, &view) {
             return Ok(());
         }
         best.anneal(&best.plan.clone(), effort)?;
-        say("anneal", best.cost);
         effort = MOST_EFFORT.min(4 * effort);
     }
 }

@@ -57,9 +57,7 @@ impl Marks {
             length += block.time as f64 * block.repeat as f64;
             batches += block.repeat as f64;
         }
-        let spacing = length
-            / (1.5 * batches)
-                .clamp(FEWEST_MARKS, std::env::var("M").map_or(MOST_MARKS, |v| v.parse().unwrap()));
+        let spacing = length / (1.5 * batches).clamp(FEWEST_MARKS, MOST_MARKS);
         let (mut times, mut time) = (vec![0.5], 0.5);
         while time < 2.0 * length {
             // Ratios fall fastest at the start, so the rent bends most there.

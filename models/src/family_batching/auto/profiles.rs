@@ -71,22 +71,6 @@ impl Shortlist {
     pub(super) fn search(&mut self, lineup: &Lineup, allowance: Allowance, stop: &Stop) -> Result<u64, Cut> {
         let mut diagram = Diagram::new(lineup, allowance, stop)?;
         let (tails, firsts) = unbeaten_tails(&mut diagram, allowance, stop)?;
-        if std::env::var("OB").is_ok_and(|v| v == "2") {
-            eprintln!(
-                "    jobs {} width {} budget {:.1} horizon {:.1} nodes {} expanded {} arcs {} tails {} profiles {} min {:.1} work {}",
-                lineup.jobs.len(),
-                allowance.width,
-                allowance.excess,
-                diagram.horizon,
-                diagram.nodes.len(),
-                diagram.order.len(),
-                diagram.arcs.len(),
-                tails.len(),
-                firsts.len(),
-                if firsts.is_empty() { -1.0 } else { tails[firsts.start as usize].excess },
-                diagram.work
-            );
-        }
         let profile = |first: u32| {
             let numbers = std::iter::successors(Some(first), |&tail| Some(tails[tail as usize].rest));
             let path = numbers.take_while(|&tail| tail != 0).map(|tail| tails[tail as usize]);

@@ -7,10 +7,10 @@ use super::diagram::{Allowance, Cut};
 use super::lineup::Lineup;
 use super::prices::{Marks, Prices, Tariff};
 use super::profiles::{Profile, Shortlist};
-use super::{Incumbent, raise_bound};
+use super::{Incumbent, ideal, raise_bound};
 use crate::Error;
 use crate::family_batching::heed_stop;
-use crate::family_batching::plan::{Block, Packing};
+use crate::family_batching::plan::{Block, Packing, smith_cost};
 use crate::family_batching::view::{Family, View};
 
 /// A larger family is not searched: the work of a node grows with its jobs.
@@ -18,12 +18,14 @@ const MOST_FAMILY_JOBS: u64 = 5000;
 /// All the diagrams that exist at once keep to this, or to half the memory limit.
 const MOST_BYTES: u64 = 640 << 20;
 const FIRST_WIDTH: usize = 8;
+/// No wider layer would fit in memory.
+const MOST_WIDTH: usize = 1 << 24;
 /// A search goes so many times as far as is needed, since the need grows when better profiles are found.
 const HEADROOM: f64 = 1.25;
 
 pub(super) struct Proof<'a> {
     marks: &'a Marks,
-    /// By family, a profile that none beats.
+    /// By family, a profile that the best schedule's does not beat.
     ideals: Vec<Vec<Block>>,
     /// By family.
     lists: Vec<Shortlist>,
@@ -135,9 +137,9 @@ impl<'a> Proof<'a> {
                 Lineup::new(family, Tariff::new(family, self.marks, prices, number), 2.0 * excess, &run.stop);
             let outcome = list.search(&lineup, Allowance { excess, width: *width, work, bytes }, &run.stop);
             *width = match outcome {
-                Ok(_) => width.saturating_mul(4),
+                Ok(_) if *width < MOST_WIDTH => 4 * *width,
                 Err(Cut::Time) => *width,
-                Err(Cut::Memory) => 0,
+                Ok(_) | Err(Cut::Memory) => 0,
             };
             outcome.unwrap_or(most_work) + lineup.work
         };
@@ -155,6 +157,7 @@ impl<'a> Proof<'a> {
     fn combine(&mut self, best: &mut Incumbent<'_>, prices: &Prices, most_work: u64) -> Result<bool, Error> {
         let (run, view) = (best.run, best.view);
         self.trim(best, prices);
+        self.sharpen_ideals(best);
         if !view.families.iter().all(is_searchable) {
             return Ok(false);
         }
@@ -164,35 +167,15 @@ impl<'a> Proof<'a> {
             .zip(&best.plan)
             .map(|(family, packing)| Profile::of(family, packing))
             .collect();
-        let reach = self.reach();
-        let mut options: Vec<Vec<&Profile>> = Vec::new();
-        for (list, present) in self.lists.iter().zip(&present) {
-            let listed = list.profiles.iter().take_while(|profile| profile.excess - list.least < reach);
-            options.push(
-                [present]
-                    .into_iter()
-                    .chain(listed.filter(|profile| profile.weights != present.weights))
-                    .collect(),
-            );
-        }
+        let (options, reach) = self.options(&present);
         let weights: Vec<Vec<Weights<'_>>> = options
             .iter()
             .map(|options| options.iter().map(|profile| &profile.weights[..]).collect())
             .collect();
-        let t = std::time::Instant::now();
         let (choice, is_proven) = best_choice(view, &weights, most_work, &run.stop);
         best.offer(
             options.iter().zip(choice).map(|(options, place)| options[place].packing.clone()).collect(),
         )?;
-        if std::env::var("OB").is_ok() {
-            eprintln!(
-                "  combine {:?} {is_proven} {:?} cost {} slack {:.1}",
-                weights.iter().map(Vec::len).take(12).collect::<Vec<_>>(),
-                t.elapsed(),
-                best.cost,
-                best.cost as f64 - self.floor(prices)
-            );
-        }
         if is_proven {
             self.trim(best, prices);
             // A better schedule would have a profile that was not among the options.
@@ -202,13 +185,27 @@ impl<'a> Proof<'a> {
         Ok(!is_proven)
     }
 
-    /// How far above its family's least excess a profile may be, if the table of pairs is to fit.
-    fn reach(&self) -> f64 {
-        let mut excesses = Vec::new();
-        for list in &self.lists {
-            excesses.extend(list.profiles.iter().map(|profile| profile.excess - list.least));
+    /// Each family's present profile, and those listed that the table of pairs has room for. The others have
+    /// at least the returned excess beyond their family's least.
+    fn options<'b>(&'b self, present: &'b [Profile]) -> (Vec<Vec<&'b Profile>>, f64) {
+        let mut rivals = Vec::new();
+        for (family, (list, present)) in self.lists.iter().zip(present).enumerate() {
+            let others = list.profiles.iter().filter(|profile| profile.weights != present.weights);
+            rivals.extend(others.map(|profile| (profile.excess - list.least, family, profile)));
         }
-        excesses.sort_by(f64::total_cmp);
-        excesses.get(MOST_RIVALS / 2).copied().unwrap_or(f64::INFINITY)
+        rivals.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut options: Vec<Vec<&Profile>> = present.iter().map(|profile| vec![profile]).collect();
+        rivals.iter().take(MOST_RIVALS).for_each(|&(_, family, profile)| options[family].push(profile));
+        (options, rivals.get(MOST_RIVALS).map_or(f64::INFINITY, |rival| rival.0))
+    }
+
+    /// A complete list bounds its family better than any relaxation, and with no need of good prices.
+    fn sharpen_ideals(&mut self, best: &Incumbent<'_>) {
+        for ((ideal, list), family) in self.ideals.iter_mut().zip(&self.lists).zip(&best.view.families) {
+            if list.is_complete() {
+                *ideal = ideal::envelope(family, &list.profiles);
+            }
+        }
+        best.run.raise_bound(best.view.unit * smith_cost(self.ideals.concat()));
     }
 }

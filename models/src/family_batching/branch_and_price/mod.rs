@@ -84,15 +84,6 @@ impl Restricted {
             }
             let most = HEURISTIC_COLUMNS * self.partition.view.families.len();
             let Some(columns) = pricing.improve(&[], lp.duals(), most) else { return Ok(false) };
-            if std::env::var("OBLP").is_ok() {
-                eprintln!(
-                    "lp {:.2} bound {:.2} cols {} its {}",
-                    lp.objective(),
-                    pricing.bound,
-                    pricing.batches.len(),
-                    lp.iterations()
-                );
-            }
             let has_converged =
                 columns.is_empty() || lp.objective() - pricing.bound <= CONVERGED * lp.objective();
             lp.add_columns(&columns)?;
