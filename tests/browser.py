@@ -155,7 +155,9 @@ class GanttPage(unittest.TestCase):
         self.assertIsNone(self.browser.value("window.hacked"))
 
     def axis(self):
-        return self.browser.value("[...document.querySelectorAll('#axis text')].map(t => t.textContent).filter(Boolean)")
+        return self.browser.value(
+            "[...document.querySelectorAll('#axis text')].map(t => t.textContent).filter(Boolean)"
+        )
 
     def test_hover_shows_a_job_named_script_as_text(self):
         page = self.show(HOSTILE)

@@ -17,7 +17,9 @@ use clap::Subcommand;
 use crate::failure::Failure;
 use crate::flags::SharedFlags;
 
+// Only the chosen command's flags are built, which shortens every start.
 #[derive(Subcommand, Debug)]
+#[command(defer = true)]
 pub(crate) enum Command {
     /// Find a schedule, and a bound on how good any schedule can be
     Solve(solve::Solve),

@@ -23,19 +23,21 @@ pub(crate) enum Destination {
     Stdout,
     /// A regular file, by the path that links lead to.
     File(PathBuf),
-    /// A device or a named pipe, which is written in place.
+    /// A device, a named pipe or an open descriptor, which is written in place.
     Stream(PathBuf),
 }
 
 impl Destination {
     /// Makes sure that `path` can be written and is none of the `inputs`. No path means standard output.
     pub(crate) fn check(path: Option<&Path>, inputs: &[&Path]) -> Result<Self, Failure> {
-        let Some(path) = path.filter(|&path| path != "-") else { return Ok(Self::Stdout) };
+        let Some(path) = path.filter(|&path| path != "-" && path != "/dev/stdout") else {
+            return Ok(Self::Stdout);
+        };
         let refuse = |cause: &str| Failure::in_file(path.display(), format_args!("cannot write: {cause}"));
         if let Ok(metadata) = fs::metadata(path) {
             if metadata.is_dir() {
                 return Err(refuse("it is a folder"));
-            } else if !metadata.is_file() {
+            } else if !metadata.is_file() || path == "/dev/stderr" || path.starts_with("/dev/fd") {
                 return Ok(Self::Stream(path.to_owned()));
             } else if inputs.iter().any(|input| is_same_file(input, path)) {
                 return Err(refuse("it is an input of this run; choose another name"));
@@ -70,7 +72,9 @@ impl Destination {
         };
         let (name, written) = match self {
             Self::Stdout => (Path::new("standard output"), buffered(&mut io::stdout().lock())),
-            Self::Stream(path) => (&**path, File::create(path).and_then(|mut file| buffered(&mut file))),
+            Self::Stream(path) => {
+                (&**path, File::options().append(true).open(path).and_then(|mut file| buffered(&mut file)))
+            }
             Self::File(path) => (&**path, replace(path, buffered)),
         };
         match written {

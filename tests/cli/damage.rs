@@ -82,6 +82,9 @@ fn damaged_files_never_crash_the_program() {
         desk.write(name, &damaged);
         let ran = desk.run(&match name {
             "jobs.json" => "solve jobs.json --time-limit 0 --threads 1".to_owned(),
+            "plan.csv" | "plan.json" if random.random() => {
+                format!("solve jobs.csv --start {name} {shop} --time-limit 0 --threads 1")
+            }
             "plan.csv" | "plan.json" => format!("verify jobs.csv {name} {shop}"),
             _ => format!("solve jobs.csv {shop} --time-limit 0 --threads 1 --gantt plan.svg"),
         });

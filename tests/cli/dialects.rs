@@ -39,6 +39,7 @@ fn delimiters_and_decimal_commas() {
         assert_as_clean(solve_table(text, ""));
     }
     assert_as_clean(solve_table(CLEAN.replace("4.5", "\"4,5\""), ""));
+    assert_eq!(solve_table("time\n1.234\n", "").result()["value"], 1.234);
     assert_eq!(solve_table("time\n1,5\n", "").result()["value"], 1.5);
 }
 
@@ -112,6 +113,7 @@ fn a_totals_row_is_never_a_job() {
         ",,3780,24,15.5",
         "Total (5 jobs),,3780,24,15.5",
         "Summe,,1,1,1",
+        "All orders,,3780,24,15.5",
     ] {
         assert_as_clean(solve_table(format!("{CLEAN}{total}\n"), "").says(&["row 7", "totals row"]));
     }

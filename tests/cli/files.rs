@@ -66,6 +66,8 @@ fn links_and_permissions_are_respected() {
         desk.run(&format!("{SOLVE} --output {name}")).refuses(&["is an input"]);
     }
     desk.shell("ovenbird solve - --capacity 10 --output jobs.csv < jobs.csv").refuses(&["is an input"]);
+    desk.shell(&format!("echo earlier > log; ovenbird {SOLVE} --output /dev/stdout >> log; cat log"))
+        .prints(&["earlier\nWeighted"]);
     desk.run(&format!("{SOLVE} --output latest.csv")).exits(0);
     assert!(desk.path("latest.csv").is_symlink() && desk.read("plan.csv").contains("J4"));
     assert_eq!(desk.path("plan.csv").metadata().unwrap().permissions().mode() & 0o777, 0o640);

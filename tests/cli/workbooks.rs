@@ -113,3 +113,19 @@ fn damaged_and_oversized_workbooks_are_refused() {
     huge[entry + 24..entry + 28].copy_from_slice(&2_000_000_000_u32.to_le_bytes());
     refuses(&huge, "500 MB");
 }
+
+#[test]
+fn an_address_past_all_rows_is_refused() {
+    let mut whole =
+        zip::ZipArchive::new(Cursor::new(workbook(&[("jobs", CLEAN)]).save_to_buffer().unwrap())).unwrap();
+    let mut damaged = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for index in 0..whole.len() {
+        let mut part = whole.by_index(index).unwrap();
+        let text = std::io::read_to_string(&mut part).unwrap();
+        damaged.start_file(part.name().unwrap(), SimpleFileOptions::default()).unwrap();
+        damaged.write_all(text.replace("r=\"C2\"", "r=\"C4294967298\"").as_bytes()).unwrap();
+    }
+    let ran =
+        Desk::with("jobs.xlsx", damaged.finish().unwrap().into_inner()).solve("jobs.xlsx --capacity 10");
+    assert_eq!(ran.exits(2).says(&["it is damaged"]).err.lines().count(), 1);
+}

@@ -158,12 +158,16 @@ impl Totals<'_> {
         let is_telling = matches > 0 && above.rows >= FEWEST_SUMMED && record.copies == 1;
         // With no names, the label may be a family's, which its other jobs carry too.
         let is_family = name.is_none() && family == Some(text);
+        // Jobs are called `J7` or `C`, while a total in words that we lack is not.
+        let is_numbered =
+            name.is_some_and(|name| name.len() < 3 || name.contains(|c: char| c.is_ascii_digit()));
+        let holds_only_sums = values.contains(&None) && values.iter().flatten().count() == matches;
         let is_total = match label {
             Label::Whole | Label::Among if is_family => lacks_time || is_telling,
             Label::Whole => matches > 0 || lacks_time || is_last,
             Label::Among => is_telling || (matches > 0 && is_last) || (lacks_time && record.starts_block),
             Label::None if lacks_name => is_telling || (matches > 0 && is_last && above.rows > 1),
-            Label::None => is_last && is_telling && name.is_none() && matches > 1,
+            Label::None => is_last && is_telling && !is_numbered && (matches > 1 || holds_only_sums),
         };
         if is_total {
             let what = if label == Label::None {
@@ -175,7 +179,9 @@ impl Totals<'_> {
         } else if label == Label::Whole && !is_family {
             let cause = "looks like a totals row, but is not the sum of the rows above";
             report.fault(spot, format_args!("{} {cause}; delete it, or else {REMEDY}", Quoted(text)));
-        } else if is_last && (is_telling || (label != Label::None && !is_family)) {
+        } else if is_last
+            && ((is_telling && (matches > 1 || !is_numbered)) || (label != Label::None && !is_family))
+        {
             report.warn(
                 spot,
                 "this is read as a job, though it looks like a totals row; if it is one, delete it",

@@ -20,7 +20,7 @@ use crate::clock::{Clock, TimeUnit};
 const SPREADSHEET_ERRORS: [&str; 8] =
     ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!"];
 
-/// The flags that settle what a file leaves open.
+// The flags that settle what a file leaves open.
 #[derive(Args, Debug, Default)]
 pub(crate) struct NotationFlags {
     /// What the number 1 means as a time: s, min, h or d [default: as the headings say]

@@ -9,8 +9,8 @@ use super::{Heading, Vocabulary};
 use crate::input::limits::{self, LONGEST_ROW, MOST_COLUMNS};
 use crate::input::source::legacy_text;
 
-/// On equal evidence, the last is taken. A lone column may hold decimal commas.
-const DELIMITERS: [u8; 4] = [b'|', b',', b'\t', b';'];
+/// On equal evidence, the last is taken. A lone column may hold either decimal mark, as with tabs.
+const DELIMITERS: [u8; 4] = [b'|', b',', b';', b'\t'];
 const UNCLOSED_QUOTE: &str = "a quote opens here that does not close; a quote within a cell is written \"\"";
 
 struct Delimited<R> {

@@ -1,6 +1,7 @@
 //! The sheets of an xlsx workbook.
 
 use std::io::{self, Cursor, Read};
+use std::panic::{self, AssertUnwindSafe};
 
 use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 
@@ -30,6 +31,15 @@ pub(super) struct Sheet {
 
 /// Reads the sheet asked for, or else the only one that holds the kind of table sought.
 pub(super) fn open(bytes: &[u8], wanted: Option<&str>, vocabulary: &dyn Vocabulary) -> Result<Sheet, String> {
+    // The workbook reader panics at some damage, such as a cell's address that overflows.
+    let usual_hook = panic::take_hook();
+    panic::set_hook(Box::new(|_| {}));
+    let outcome = panic::catch_unwind(AssertUnwindSafe(|| choose_sheet(bytes, wanted, vocabulary)));
+    panic::set_hook(usual_hook);
+    outcome.unwrap_or_else(|_| Err(damaged(XlsxError::Unexpected("it is damaged"))))
+}
+
+fn choose_sheet(bytes: &[u8], wanted: Option<&str>, vocabulary: &dyn Vocabulary) -> Result<Sheet, String> {
     check_unpacked_size(bytes).map_err(|error| format!("cannot read the workbook: {error}"))?;
     let mut book: Book<'_> = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let all: Vec<_> =
