@@ -97,7 +97,7 @@ impl Auto<'_> {
         let Relaxation { shares, weights } = Sparse::new(shop, &self.spans).relax(run)?;
         (self.prices, self.weights) = (Prices::new(shop, weights.clone()), weights);
         let cover = Cover::new(shop, &self.spans, &shares);
-        let plans = (0..ROUNDINGS).map(|_| cover.draw(shop, &mut self.random));
+        let plans = (0..ROUNDINGS).take_while(|_| !run.is_done()).map(|_| cover.draw(shop, &mut self.random));
         let Some(plan) = plans.min_by_key(|plan| lateness(plan)) else { return Ok(()) };
         anneal(run, shop, &self.prices, plan, ANNEALING_PER_TASK * shop.tasks.len() as u64, &mut self.random)
     }

@@ -1,6 +1,11 @@
 //! One sequence of batches for all stages, with the heads and tails that make an insertion cheap to judge.
 
+use std::ops::Range;
+
 use super::shop::{Cost, Sequence, Shop, advance, retreat};
+
+/// About the most times that one move may visit. In a very long line it then looks only near the job's place.
+const MOST_MOVE_WORK: usize = 4_000_000;
 
 #[derive(Clone)]
 pub(super) struct Line<'a> {
@@ -12,6 +17,8 @@ pub(super) struct Line<'a> {
     heads: Vec<i64>,
     /// Row b: the time that the last b batches need from their start at each stage. For the makespan only.
     tails: Vec<i64>,
+    /// The place of the latest change.
+    focus: usize,
     /// The times visited so far.
     pub(super) work: u64,
 }
@@ -27,6 +34,7 @@ impl<'a> Line<'a> {
             times: times.collect(),
             heads: zeros.clone(),
             tails: zeros,
+            focus: 0,
             work: 0,
         };
         line.refresh(0, sequence.len());
@@ -65,6 +73,7 @@ impl<'a> Line<'a> {
     /// Brings heads and tails up to date, when only the batches `first..end` are new.
     fn refresh(&mut self, first: usize, end: usize) {
         let (stages, count) = (self.shop.stages, self.batches.len());
+        self.focus = first;
         self.heads.truncate((first + 1) * stages);
         for times in self.times.chunks_exact(stages).skip(first) {
             let last = self.heads.len();
@@ -80,6 +89,12 @@ impl<'a> Line<'a> {
             }
         }
         self.work += ((count + 4) * stages) as u64;
+    }
+
+    /// The places below `end` near `centre`, as many as can be judged by timing the whole line for each.
+    fn places_near(&self, centre: usize, end: usize) -> Range<usize> {
+        let reach = (MOST_MOVE_WORK / self.heads.len()).max(2);
+        centre.saturating_sub(reach)..end.min(centre + reach)
     }
 
     fn retime(&mut self, place: usize) {
@@ -127,8 +142,10 @@ impl<'a> Line<'a> {
         let (size, weight) = (shop.capacity - shop.room(&jobs), shop.weight(&jobs));
         let (mut joined, mut front) = (own.clone(), own.clone());
         let mut best = ((Cost::MAX, 0), 0, 0);
+        let count = self.batches.len() + 1;
+        let places = if shop.weights.is_some() { self.places_near(self.focus, count) } else { 0..count };
         // From the back, since late places are quick to judge and cut short the judging of early ones.
-        for place in (0..=self.batches.len()).rev() {
+        for place in places.rev() {
             let has_room =
                 shop.most_in_batch > 1 && self.batches.get(place).is_some_and(|b| shop.room(b) >= size);
             if has_room {
@@ -206,16 +223,21 @@ impl<'a> Line<'a> {
         let slot =
             self.batches[home].iter().position(|&other| other == job).expect("the job is in its batch");
         self.work += (shop.jobs * shop.stages) as u64;
-        let mut rest = self.batches[home].clone();
+        let (mut rest, home_room) = (self.batches[home].clone(), shop.room(&self.batches[home]));
         rest.swap_remove(slot);
         let rest_times: Vec<i64> = (0..shop.stages).map(|stage| shop.batch_time(&rest, stage)).collect();
         let length = |line: &Self, place: usize| line.row(&line.times, place).iter().sum::<i64>();
-        for away in (0..self.batches.len()).filter(|&away| away != home) {
+        let until = self.work + MOST_MOVE_WORK as u64;
+        for away in self.places_near(home, self.batches.len()).filter(|&away| away != home) {
             let old_length = length(self, home) + length(self, away);
+            let away_room = shop.room(&self.batches[away]);
             for other_slot in 0..self.batches[away].len() {
+                if self.work > until {
+                    return;
+                }
                 let other = self.batches[away][other_slot];
                 let growth = shop.sizes[other] - shop.sizes[job];
-                if growth > shop.room(&self.batches[home]) || -growth > shop.room(&self.batches[away]) {
+                if growth > home_room || -growth > away_room {
                     continue;
                 }
                 let home_length: i64 = rest_times.iter().zip(shop.times(other)).map(|(a, b)| a.max(b)).sum();

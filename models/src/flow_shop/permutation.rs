@@ -11,7 +11,7 @@ use crate::Error;
 use crate::run::Run;
 
 /// The search is not tried with more possible batches, times jobs and stages, than this.
-const MOST_BATCH_CELLS: usize = 50_000_000;
+const MOST_BATCH_CELLS: usize = 20_000_000;
 /// The nodes remembered for one set of jobs, and for all sets.
 const MOST_RIVALS: usize = 64;
 const MOST_REMEMBERED_TIMES: usize = 20_000_000;
