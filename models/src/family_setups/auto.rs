@@ -13,13 +13,18 @@ use crate::run::{Random, Run};
 
 /// With more spans than this, listing them would take longer than annealing needs.
 const MOST_SPANS: f64 = 1e6;
-const MOST_LP_SPANS: usize = 200_000;
+/// With more spans than this, the LP gets only a sample. Its prices give a bound over all of them nonetheless.
+const MOST_LP_SPANS: usize = 10_000;
+const MOST_SAMPLED_SPANS: usize = 50_000;
+const GRID_STEPS_IN_SPAN: usize = 8;
+const GRID_STEPS_IN_FAMILY: usize = 100;
 const FIRST_WIDTH: usize = 16;
 /// Each round is this many times as large as the one before.
 const GROWTH: usize = 4;
 const ROUNDINGS: usize = 32;
 /// The work of the first annealing, for each task.
 const ANNEALING_PER_TASK: u64 = 500;
+const ANNEALING_PER_SPAN: u64 = 300;
 const SWEEP_WORK_PER_ANNEALING: u64 = 8;
 /// For so much work of a sweep the tree gets one node a family, since it gains on the sweep as families multiply.
 const WORK_PER_NODE: u64 = 8_000_000;
@@ -68,7 +73,9 @@ impl Auto<'_> {
     fn search(&mut self) -> Result<(), Error> {
         let (run, shop) = (self.run, self.shop);
         self.sweep(FIRST_WIDTH)?;
-        if self.spans.len() <= MOST_LP_SPANS && !run.is_done() {
+        // A large LP takes long, and the run may end before it does.
+        self.anneal(ANNEALING_PER_SPAN * self.spans.len() as u64)?;
+        if !run.is_done() {
             let priced = self.price();
             run.survive("sparse model", priced);
         }
@@ -91,12 +98,28 @@ impl Auto<'_> {
         Ok(())
     }
 
+    /// The spans for the LP: all, or where they are many, those that begin and end on a grid.
+    fn sample(&self) -> Vec<Span> {
+        let is_on_grid = |span: &&Span| {
+            let tasks = &self.shop.families[span.family].tasks;
+            let grid = (span.end - span.first).div_ceil(GRID_STEPS_IN_SPAN);
+            let grid = grid.max(tasks.len().div_ceil(GRID_STEPS_IN_FAMILY)).next_power_of_two();
+            [span.first, span.end].iter().all(|&cut| cut == tasks.end || (cut - tasks.start) % grid == 0)
+        };
+        let takes_all = self.spans.len() <= MOST_LP_SPANS;
+        self.spans.iter().filter(|span| takes_all || is_on_grid(span)).copied().collect()
+    }
+
     /// Solves the LP, takes its prices, and rounds its solution.
     fn price(&mut self) -> Result<(), Error> {
         let (run, shop) = (self.run, self.shop);
-        let Relaxation { shares, weights } = Sparse::new(shop, &self.spans).relax(run)?;
+        let spans = self.sample();
+        if spans.len() > MOST_SAMPLED_SPANS {
+            return Ok(());
+        }
+        let Relaxation { shares, weights } = Sparse::new(shop, &spans).relax(run)?;
         (self.prices, self.weights) = (Prices::new(shop, weights.clone()), weights);
-        let cover = Cover::new(shop, &self.spans, &shares);
+        let cover = Cover::new(shop, &spans, &shares);
         let plans = (0..ROUNDINGS).take_while(|_| !run.is_done()).map(|_| cover.draw(shop, &mut self.random));
         let Some(plan) = plans.min_by_key(|plan| lateness(plan)) else { return Ok(()) };
         anneal(run, shop, &self.prices, plan, ANNEALING_PER_TASK * shop.tasks.len() as u64, &mut self.random)

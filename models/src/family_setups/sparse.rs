@@ -88,7 +88,9 @@ impl<'a> Sparse<'a> {
             let tasks = family.tasks.clone();
             let end = tasks.start + shop.tasks[tasks.clone()].partition_point(|task| task.due <= time);
             due_work += shop.work(tasks.start..end);
-            terms.extend((tasks.start..end).map(|task| (self.setups[task], family.setup)));
+            let possible =
+                self.setups[tasks.start..end].iter().filter(|&&setup| self.paths.bounds(setup).1 > 0.0);
+            terms.extend(possible.map(|&setup| (setup, family.setup)));
             due_ends.push(end);
         }
         for (index, span) in

@@ -110,6 +110,18 @@ fn sweep_sparse_model_and_cobip_agree_beyond_enumeration() {
 }
 
 #[test]
+fn auto_proves_families_too_long_for_the_whole_lp() {
+    let jobs: Vec<_> = (0..400).map(|job| (job % 2, 1 + (job as i32 * 7) % 5, 4 * job as i32)).collect();
+    let (instance, settings) = (instance(&[2, 9], &jobs), settings("auto"));
+    let (shop, run) = (Shop::new(&instance), Run::new(&instance, &settings));
+    assert!(shop.span_count() > 10_000.0);
+    let unpriced = Prices::new(&shop, Vec::new());
+    let swept = sweep(&run, &shop, &shop.spans(), &unpriced, shop.horizon(), 100_000).unwrap();
+    assert!(swept.bound > shop.ordered_job_bound());
+    assert_eq!(proved(&instance, "auto"), shop.unit() * i128::from(swept.bound));
+}
+
+#[test]
 fn merging_applies_both_rules_and_the_schedule_undoes_it() {
     // The first two merge only thanks to the setup. The fourth joins the third, and the fifth stays apart.
     let instance = instance(&[3], &[(0, 2, 10), (0, 1, 14), (0, 2, 30), (0, 5, 34), (0, 1, 36)]);
