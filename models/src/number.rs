@@ -45,15 +45,13 @@ impl Quantity {
 
     /// The nearest float.
     pub fn to_f64(self) -> f64 {
-        self.0 as f64 / MILLION as f64
+        nearest_float(self.0.into(), MILLION, self)
     }
 
     /// Reads a decimal such as `-1.25` or `3e2`, and says whether it had to be rounded to six places.
     pub fn parse_rounding(text: &str) -> Result<(Self, bool), NumberError> {
         let (mantissa, exponent) = match text.split_once(['e', 'E']) {
-            Some((mantissa, exponent)) => {
-                (mantissa, exponent.parse::<i32>().map_err(|_| NumberError::Malformed)?)
-            }
+            Some((mantissa, exponent)) => (mantissa, parse_exponent(exponent)?),
             None => (text, 0),
         };
         let unsigned = mantissa.strip_prefix(['+', '-']).unwrap_or(mantissa);
@@ -79,6 +77,15 @@ impl Quantity {
         }
         Ok((Self(if mantissa.starts_with('-') { -millionths } else { millionths } as i64), rounded))
     }
+}
+
+/// An exponent that is too long for its type is still a number, and as good as the type's largest.
+fn parse_exponent(text: &str) -> Result<i32, NumberError> {
+    let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
+    if digits.is_empty() || !digits.bytes().all(|digit| digit.is_ascii_digit()) {
+        return Err(NumberError::Malformed);
+    }
+    Ok(text.parse().unwrap_or(if text.starts_with('-') { i32::MIN } else { i32::MAX }))
 }
 
 impl FromStr for Quantity {
@@ -114,8 +121,7 @@ impl Value {
 
     /// The nearest float.
     pub fn to_f64(self) -> f64 {
-        let unit = i128::from(MILLION * MILLION);
-        (self.0 / unit) as f64 + (self.0 % unit) as f64 / unit as f64
+        nearest_float(self.0, MILLION * MILLION, self)
     }
 
     /// The distance down to `bound`, as a share of the larger of their sizes.
@@ -125,6 +131,16 @@ impl Value {
         } else {
             (self - bound).to_f64() / self.to_f64().abs().max(bound.to_f64().abs())
         }
+    }
+}
+
+/// One division rounds once if both sides are exact floats. Otherwise reading the text does.
+fn nearest_float(count: i128, unit: i64, text: impl fmt::Display) -> f64 {
+    let quotient = count as f64 / unit as f64;
+    if count.unsigned_abs() >> f64::MANTISSA_DIGITS == 0 {
+        quotient
+    } else {
+        text.to_string().parse().unwrap_or(quotient)
     }
 }
 
@@ -240,3 +256,6 @@ pub(crate) fn gcd(mut a: i64, mut b: i64) -> i64 {
     }
     a.abs()
 }
+
+#[cfg(test)]
+mod tests;

@@ -213,3 +213,6 @@ fn value_of(instance: &Instance, last_stage: &[Numbered<'_>]) -> Value {
         Objective::WeightedTardiness => runs.map(|run| weighted_time_past(run, due(run.1))).sum(),
     }
 }
+
+#[cfg(test)]
+mod tests;

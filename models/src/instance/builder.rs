@@ -1,9 +1,8 @@
 //! Checks the parts of an instance and puts them together.
 
-use std::fmt;
-
 use rustc_hash::FxHashMap;
 
+use super::faults::{Findings, InvalidInstance, Place};
 use super::{Changeover, Flow, Instance, Job, Machine, Objective};
 use crate::Quantity;
 
@@ -11,48 +10,6 @@ use crate::Quantity;
 const MOST_JOBS: u64 = 1_000_000_000_000;
 /// Keeps weighted sums within the 1.7e26 that a `Value` holds.
 const LARGEST_VALUE: f64 = 1e25;
-
-/// The part of the input that a fault is in, counted from 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Place {
-    /// No part in particular.
-    Instance,
-    /// A job.
-    Job(usize),
-    /// A machine.
-    Machine(usize),
-    /// A changeover.
-    Changeover(usize),
-}
-
-/// One thing wrong with an instance.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Fault {
-    /// Where it is.
-    pub place: Place,
-    /// The key or column at fault.
-    pub field: &'static str,
-    /// The cause, naming the job or machine.
-    pub message: String,
-}
-
-/// Everything that is wrong with an instance.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct InvalidInstance {
-    /// At least one fault.
-    pub faults: Vec<Fault>,
-}
-
-impl fmt::Display for InvalidInstance {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&self.faults.iter().map(|fault| fault.message.as_str()).collect::<Vec<_>>().join("; "))
-    }
-}
-
-impl std::error::Error for InvalidInstance {}
 
 /// An instance in the making.
 #[derive(Clone, Debug, Default)]
@@ -63,38 +20,6 @@ pub struct InstanceBuilder {
     jobs: Vec<Job>,
     machines: Vec<Machine>,
     changeovers: Vec<Changeover>,
-}
-
-#[derive(Default)]
-struct Findings {
-    faults: Vec<Fault>,
-    warnings: Vec<String>,
-}
-
-impl Findings {
-    fn fault(&mut self, place: Place, field: &'static str, message: String) {
-        self.faults.push(Fault { place, field, message });
-    }
-
-    fn check_range(
-        &mut self,
-        place: Place,
-        owner: &dyn fmt::Display,
-        field: &'static str,
-        number: Quantity,
-        least: Quantity,
-    ) {
-        let rule = if number > Quantity::MAX || number < -Quantity::MAX {
-            "lie between -10^12 and 10^12"
-        } else if number >= least {
-            return;
-        } else if least > Quantity::ZERO {
-            "be positive"
-        } else {
-            "not be negative"
-        };
-        self.fault(place, field, format!("{owner} has {field} {number}, which must {rule}"));
-    }
 }
 
 const LEAST_POSITIVE: Quantity = Quantity::from_millionths(1);

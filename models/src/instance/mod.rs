@@ -1,9 +1,13 @@
 //! The one kind of instance.
 
 mod builder;
+mod faults;
 mod parts;
+#[cfg(test)]
+mod tests;
 
-pub use builder::{Fault, InstanceBuilder, InvalidInstance, Place};
+pub use builder::InstanceBuilder;
+pub use faults::{Fault, InvalidInstance, Place};
 pub use parts::{Changeover, Flow, Job, Machine, Objective};
 use rustc_hash::FxHashMap;
 
