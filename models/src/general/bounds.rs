@@ -179,10 +179,16 @@ fn lateness<'a>(shop: &Shop<'_>, pool: &Pool, visits: impl Iterator<Item = &'a V
     if family.is_none() {
         return shop.no_cost();
     }
+    let head = i128::from(head);
+    last_end(head, busy, setups, longest_setup, pool.machines).max(head + divide_up(area, pool.capacity))
+        - i128::from(due)
+}
+
+/// The earliest that some machines can finish batches that take `busy` in all and cannot start before `head`.
+pub(super) fn last_end(head: i128, busy: i128, setups: i128, longest_setup: i128, machines: i128) -> i128 {
     // Each machine's first setup may come before the jobs do.
-    let later_setups = (setups - pool.machines * longest_setup).max(0);
-    let span = divide_up(busy + later_setups, pool.machines).max(divide_up(area, pool.capacity));
-    (i128::from(head) + span).max(divide_up(busy + setups, pool.machines)) - i128::from(due)
+    let later_setups = (setups - machines * longest_setup).max(0);
+    (head + divide_up(busy + later_setups, machines)).max(divide_up(busy + setups, machines))
 }
 
 /// What the jobs add to their costs alone by sharing capacity. They come in the order of Smith's rule.

@@ -1,24 +1,38 @@
 //! Every instance, under all the rules.
 
+mod auto;
 mod bounds;
 mod dispatch;
+mod exact;
+mod local_search;
 mod lots;
 mod plan;
+mod priced;
 mod replan;
 mod setups;
 mod shop;
+mod special_cases;
 #[cfg(test)]
 mod tests;
+mod time_indexed;
 
 pub(crate) use replan::replan;
 
 use crate::run::Run;
 use crate::{Error, Method};
 
-pub(crate) const METHODS: &[Method] = &[Method::new("auto", "the best of the general methods").solving(auto)];
+pub(crate) const METHODS: &[Method] = &[
+    Method::new("auto", "local search, bounds, exact search and exact windows, by turns")
+        .solving(auto::solve),
+    Method::new("local-search", "dispatching, then annealing with moves, swaps, splits and merges")
+        .solving(local_search::solve),
+    Method::new("time-indexed", "a time-indexed MIP under all the rules of one stage, with priced batches")
+        .formulated::<time_indexed::TimeIndexed>()
+        .solving(time_indexed::solve),
+];
 
-fn auto(run: &Run<'_>) -> Result<(), Error> {
-    let shop = shop::Shop::new(run.instance);
-    run.raise_bound(shop.value(bounds::quick(&shop)));
-    dispatch::offer_best(run, &shop).map(drop)
+/// Gives the run a bound and a schedule however early the stop, and returns the best plan by dispatching.
+fn warm_up(run: &Run<'_>, shop: &shop::Shop<'_>) -> Result<plan::Plan, Error> {
+    run.raise_bound(shop.value(bounds::quick(shop)));
+    dispatch::offer_best(run, shop)
 }

@@ -1,7 +1,8 @@
 //! A schedule without its times.
 
-use super::shop::Shop;
+use super::shop::{Shop, Standing};
 use crate::Schedule;
+use crate::run::Run;
 use crate::schedule::Timetable;
 
 /// For each lane, its batches of items in order. The lanes are the machines, or else the stages.
@@ -13,6 +14,25 @@ pub(super) struct Plan {
 impl Plan {
     pub(super) fn empty(shop: &Shop<'_>) -> Self {
         Self { lanes: vec![Vec::new(); shop.stages * shop.machines()] }
+    }
+
+    /// The plan of the run's best schedule, if the shop's items are single jobs.
+    pub(super) fn best(run: &Run<'_>, shop: &Shop<'_>) -> Option<Self> {
+        Self::of(shop, &run.schedule()?)
+    }
+
+    /// On one stage, the machine after each batch of a lane.
+    pub(super) fn standings(&self, shop: &Shop<'_>, lane: usize) -> Vec<Standing> {
+        let step = |standing: &mut Standing, batch: &Vec<usize>| {
+            *standing = shop.after(*standing, batch);
+            Some(*standing)
+        };
+        self.lanes[lane].iter().scan(shop.fresh(), step).collect()
+    }
+
+    /// On one stage, the end of the last batch.
+    pub(super) fn makespan(&self, shop: &Shop<'_>) -> i64 {
+        self.lanes.iter().map(|lane| shop.cost_after(shop.fresh(), lane).0.free).max().unwrap_or(0)
     }
 
     /// The plan of a valid schedule, if the shop's items are single jobs.

@@ -1,6 +1,7 @@
 //! Makes a schedule for today's instance out of an earlier one.
 
 use super::dispatch::{self, Rule};
+use super::local_search;
 use super::lots::{self, Lot};
 use super::plan::Plan;
 use super::shop::Shop;
@@ -15,6 +16,12 @@ pub(crate) fn replan(run: &Run<'_>) -> Result<(), Error> {
     {
         run.warn(format!("the earlier schedule was repaired, since {}", violation.message));
     }
+    offer_repaired(run, earlier)
+}
+
+/// Keeps what holds of any schedule, inserts the jobs that it then lacks, and offers the result.
+pub(super) fn offer_repaired(run: &Run<'_>, earlier: &Schedule) -> Result<(), Error> {
+    let instance = run.instance;
     let mut kept = salvage(instance, earlier);
     let missing =
         if instance.stages() > 1 { align_stages(instance, &mut kept) } else { kept[0].missing.clone() };
@@ -32,7 +39,11 @@ pub(crate) fn replan(run: &Run<'_>) -> Result<(), Error> {
             plan.lanes[stage + machine].push(items.collect());
         }
     }
-    let plan = dispatch::extend(&shop, Rule::all(&shop)[0], plan, (old..lots.len()).collect());
+    let mut plan = dispatch::extend(&shop, Rule::all(&shop)[0], plan, (old..lots.len()).collect());
+    if old < lots.len() {
+        run.offer(plan.schedule(&shop))?;
+        local_search::insert(run, &shop, &mut plan, old..lots.len());
+    }
     run.offer(plan.schedule(&shop)).map(drop)
 }
 

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::lots::{self, Lot};
 use super::setups::Setups;
 use crate::number::Grid;
+use crate::run::Run;
 use crate::{Instance, Quantity, Value};
 
 /// An objective value, in multiples of [`Shop::unit`].
@@ -148,6 +149,22 @@ impl<'a> Shop<'a> {
             && (!self.restricts_machines || self.instance.allows(item.lot.job, machine))
     }
 
+    /// The machines, in sets that no job can tell apart.
+    pub(super) fn machine_classes(&self) -> Vec<Vec<usize>> {
+        let mut named_by = vec![Vec::new(); self.machines()];
+        for job in 0..self.jobs.len() {
+            self.instance
+                .listed_machines(job)
+                .into_iter()
+                .flatten()
+                .for_each(|&machine| named_by[machine].push(job));
+        }
+        let key = |machine: usize| (self.capacities[machine], &named_by[machine]);
+        let mut machines: Vec<usize> = (0..self.machines()).collect();
+        machines.sort_by_key(|&machine| key(machine));
+        machines.chunk_by(|&one, &other| key(one) == key(other)).map(<[usize]>::to_vec).collect()
+    }
+
     pub(super) fn mean_time(&self) -> f64 {
         self.items.iter().map(|item| item.time as f64).sum::<f64>() / self.items.len() as f64
     }
@@ -160,6 +177,11 @@ impl<'a> Shop<'a> {
                 self.times(job.lot.job).iter().copied().fold(shortest[job.family], i64::min);
         }
         shortest
+    }
+
+    /// Whether taking a batch out of a sequence might delay the next one.
+    pub(super) fn rewards_detours(&self) -> bool {
+        self.setups.may_reward_detours(&self.shortest_times())
     }
 
     /// A machine at time 0.
@@ -185,6 +207,19 @@ impl<'a> Shop<'a> {
         }
     }
 
+    /// On one stage, the machine after these batches, and their cost.
+    pub(super) fn cost_after(&self, standing: Standing, batches: &[Vec<usize>]) -> (Standing, Cost) {
+        batches.iter().fold((standing, self.no_cost()), |(standing, cost), batch| {
+            let after = self.after(standing, batch);
+            (
+                after,
+                batch
+                    .iter()
+                    .fold(cost, |cost, &item| self.join(cost, self.cost(&self.items[item], after.free))),
+            )
+        })
+    }
+
     /// The cost of no job at all.
     pub(super) fn no_cost(&self) -> Cost {
         if self.adds_costs { 0 } else { NO_LATENESS }
@@ -197,6 +232,12 @@ impl<'a> Shop<'a> {
 
     pub(super) fn value(&self, cost: Cost) -> Value {
         self.unit * cost
+    }
+
+    /// The run's best value and its bound. Both exist after the warm-up.
+    pub(super) fn value_and_bound(&self, run: &Run<'_>) -> (Cost, Cost) {
+        let cost = |value: Option<Value>, otherwise| value.map_or(otherwise, |value| self.cost_of(value));
+        (cost(run.value(), -NO_LATENESS), cost(run.bound(), self.no_cost()))
     }
 
     /// The least cost that is worth at least `value`.

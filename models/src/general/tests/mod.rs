@@ -1,24 +1,133 @@
 //! The general methods against enumeration.
+//!
+//! Annealing finds the optimum of such small shops at once, which would hide a search that prunes too much. So
+//! the exact parts are also started from a poor schedule.
 
+mod replanning;
+mod rules;
 mod shops;
 
 use proptest::prelude::*;
 
-use self::shops::{ONE_STAGE, STAGED, draw};
+use self::shops::{ONE_STAGE, STAGED, Shape, draw};
+use super::exact::{Prover, Windows};
+use super::plan::Plan;
+use super::priced::Pricing;
 use super::shop::Shop;
-use super::{bounds, dispatch};
+use super::time_indexed::TimeIndexed;
+use super::{bounds, dispatch, special_cases};
 use crate::enumerate::optimum;
+use crate::formulation::{self, Formulation};
 use crate::run::Run;
 use crate::testing::{config, settings};
+use crate::{Instance, Value, solve};
+
+const WHOLE_NUMBERS: Shape = Shape { odd_numbers: false, ..ONE_STAGE };
+
+fn any_shop() -> impl Strategy<Value = Instance> {
+    (any::<u64>(), 0..4).prop_map(|(seed, kind)| draw(seed, if kind == 0 { STAGED } else { ONE_STAGE }))
+}
+
+/// The value and the bound that `method` reaches from a schedule with each job alone on its first machine.
+fn from_poor_start(instance: &Instance, method: impl FnOnce(&Run<'_>, &Shop<'_>)) -> (Value, Value) {
+    let (shop, settings) = (Shop::new(instance), settings("auto"));
+    let (run, mut plan) = (Run::new(instance, &settings), Plan::empty(&shop));
+    for (index, item) in shop.items.iter().enumerate() {
+        let machine = (0..shop.machines()).find(|&machine| shop.fits(item, machine)).unwrap();
+        (0..shop.stages).for_each(|stage| plan.lanes[stage + machine].push(vec![index]));
+    }
+    run.offer(plan.schedule(&shop)).unwrap();
+    run.raise_bound(shop.value(bounds::quick(&shop)));
+    method(&run, &shop);
+    let solution = run.finish().unwrap();
+    assert_eq!(solution.warnings, Vec::<String>::new());
+    (solution.value, solution.bound)
+}
+
+fn encloses((value, bound): (Value, Value), instance: &Instance) -> bool {
+    (bound..=value).contains(&optimum(instance))
+}
 
 proptest! {
     #![proptest_config(config(1500))]
 
     #[test]
-    fn quick_bounds_and_dispatching_enclose_the_optimum(seed: u64, staged: bool) {
-        let (instance, settings) = (draw(seed, if staged { STAGED } else { ONE_STAGE }), settings("auto"));
-        let (shop, run, optimum) = (Shop::new(&instance), Run::new(&instance, &settings), optimum(&instance));
-        dispatch::offer_best(&run, &shop).unwrap();
-        prop_assert!(shop.value(bounds::quick(&shop)) <= optimum && optimum <= run.value().unwrap());
+    fn quick_bounds_and_dispatching_enclose_the_optimum(instance in any_shop()) {
+        let result = from_poor_start(&instance, |run, shop| drop(dispatch::offer_best(run, shop).unwrap()));
+        prop_assert!(encloses(result, &instance));
+    }
+
+    #[test]
+    fn the_search_alone_proves_the_optimum(instance in any_shop()) {
+        let result = from_poor_start(&instance, |run, shop| Prover::new(shop, false).advance(run, 1 << 40, None).unwrap());
+        prop_assert_eq!(result, (optimum(&instance), optimum(&instance)));
+    }
+}
+
+proptest! {
+    #![proptest_config(config(250))]
+
+    #[test]
+    fn auto_proves_the_optimum(instance in any_shop()) {
+        let (mut settings, optimum) = (settings("auto"), optimum(&instance));
+        settings.threads = 1 + instance.jobs().len() % 2;
+        let solution = solve(&instance, &settings).unwrap();
+        prop_assert_eq!((solution.value, solution.bound, solution.warnings), (optimum, optimum, vec![]));
+    }
+
+    #[test]
+    fn any_prices_bound_the_optimum_and_guide_the_search_to_it(seed: u64, work in 1..400_000_u64) {
+        let instance = draw(seed, ONE_STAGE);
+        let result = from_poor_start(&instance, |run, shop| {
+            let mut pricing = Pricing::new(run, shop).unwrap();
+            run.raise_bound(shop.value(pricing.advance(run, work)));
+            assert!(run.bound().unwrap() <= optimum(&instance));
+            Prover::new(shop, true).advance(run, 1 << 40, pricing.guide(run)).unwrap();
+        });
+        prop_assert_eq!(result, (optimum(&instance), optimum(&instance)));
+    }
+
+    #[test]
+    fn special_cases_bound_the_optimum(instance in any_shop()) {
+        prop_assert!(encloses(from_poor_start(&instance, |run, shop| special_cases::solve(run, shop).unwrap()), &instance));
+    }
+
+    #[test]
+    fn windows_that_hold_every_job_reach_the_optimum(seed: u64) {
+        let instance = draw(seed, Shape { jobs: 5, ..ONE_STAGE });
+        let (value, _) = from_poor_start(&instance, |run, shop| drop(Windows::new(run, shop).advance(run, 200_000).unwrap()));
+        prop_assert_eq!(value, optimum(&instance));
+    }
+}
+
+proptest! {
+    #![proptest_config(config(40))]
+
+    #[test]
+    fn local_search_finds_the_optimum(seed: u64, staged: bool) {
+        let instance = draw(seed, if staged { STAGED } else { Shape { jobs: 5, ..ONE_STAGE } });
+        let solution = solve(&instance, &settings("local-search")).unwrap();
+        prop_assert!(solution.value == optimum(&instance) && solution.bound <= solution.value);
+    }
+
+    #[test]
+    fn time_indexed_proves_the_optimum(seed: u64) {
+        let instance = draw(seed, WHOLE_NUMBERS);
+        let solution = solve(&instance, &settings("time-indexed")).unwrap();
+        prop_assert_eq!((solution.value, solution.bound), (optimum(&instance), optimum(&instance)));
+        prop_assert!(crate::bound(&instance, &settings("time-indexed")).unwrap() <= solution.value.to_f64() + 1e-6);
+    }
+
+    #[test]
+    fn the_time_indexed_model_holds_a_poor_start_and_the_optimum(seed: u64, most_listed in prop_oneof![Just(1_usize), Just(300)]) {
+        let instance = draw(seed, Shape { jobs: 4, ..WHOLE_NUMBERS });
+        let result = from_poor_start(&instance, |run, shop| {
+            if !run.is_done() {
+                let (formulation, model) = TimeIndexed::lay_out(run, shop, shop.no_cost(), None, most_listed).unwrap();
+                assert!(model.is_feasible(&formulation.encode(run, &run.schedule().unwrap()).unwrap()));
+                formulation::search(run, &formulation, &model, &run.engine_options(), |search| search.run()).unwrap();
+            }
+        });
+        prop_assert_eq!(result, (optimum(&instance), optimum(&instance)));
     }
 }

@@ -1,0 +1,64 @@
+//! `auto`: one thread takes turns at every method, each turn longer than the last, and the others anneal.
+
+use super::exact::{Prover, Windows};
+use super::local_search::{Searcher, on_every_thread};
+use super::plan::Plan;
+use super::priced::Pricing;
+use super::shop::Shop;
+use super::{special_cases, warm_up};
+use crate::Error;
+use crate::run::Run;
+
+/// The special case has its turn after this much annealing, by when small instances are solved.
+const WORK_BEFORE_SPECIAL_CASE: u64 = 5_000_000;
+
+pub(super) fn solve(run: &Run<'_>) -> Result<(), Error> {
+    let shop = Shop::new(run.instance);
+    let plan = warm_up(run, &shop)?;
+    on_every_thread(run, |thread| {
+        if thread == 0 {
+            return take_turns(run, &shop, plan.clone()).map(|()| run.stop.interrupt());
+        }
+        let mut searcher = Searcher::new(run, &shop, plan.clone(), thread);
+        while !run.is_done() {
+            searcher.cycle()?;
+        }
+        Ok(())
+    })
+}
+
+/// Ends at the stop, or when no method has anything left to try.
+fn take_turns(run: &Run<'_>, shop: &Shop<'_>, plan: Plan) -> Result<(), Error> {
+    let mut searcher = Searcher::new(run, shop, plan, 0);
+    let mut work = searcher.cycle()?;
+    let mut pricing = (!run.is_done()).then(|| Pricing::new(run, shop)).flatten();
+    let (mut prover, mut windows) = (Prover::new(shop, pricing.is_some()), Windows::new(run, shop));
+    let (mut total, mut has_relaxed, mut windows_gain) = (work, false, true);
+    // With other threads annealing, this one gives more of its time to the rest.
+    let favour = run.settings.threads.clamp(1, 3) as u64;
+    while !run.is_done() {
+        let is_pricing = pricing.as_ref().is_some_and(|pricing| !pricing.is_finished());
+        if let Some(pricing) = pricing.as_mut().filter(|_| is_pricing) {
+            run.raise_bound(shop.value(pricing.advance(run, 4 * favour * work)));
+        }
+        if !prover.is_finished() {
+            let guide = pricing.as_mut().and_then(|pricing| pricing.guide(run));
+            prover.advance(run, if is_pricing { work / 2 } else { 3 * favour * work }, guide)?;
+        }
+        if !has_relaxed && (total >= WORK_BEFORE_SPECIAL_CASE || searcher.is_stuck()) {
+            has_relaxed = true;
+            run.survive("the special case", special_cases::solve(run, shop));
+        }
+        windows_gain = windows.advance(run, if windows_gain { work / 2 } else { work / 8 })?;
+        if searcher.is_stuck() && prover.is_finished() && !is_pricing {
+            break;
+        }
+        work = if searcher.is_stuck() && !prover.is_finished() {
+            work.saturating_mul(2).min(u64::MAX / 16)
+        } else {
+            searcher.cycle()?
+        };
+        total = total.saturating_add(work);
+    }
+    Ok(())
+}
