@@ -11,6 +11,9 @@ use crate::run::Run;
 
 /// The special case has its turn after this much annealing, by when small instances are solved.
 const WORK_BEFORE_SPECIAL_CASE: u64 = 5_000_000;
+const MOST_ITEMS_FOR_EAGER_PRICING: usize = 300;
+/// With more items, annealing that is stuck may yet get lucky, so it goes on to the deadline.
+const MOST_ITEMS_TO_GIVE_UP: usize = 20;
 
 pub(super) fn solve(run: &Run<'_>) -> Result<(), Error> {
     let shop = Shop::new(run.instance);
@@ -36,28 +39,28 @@ fn take_turns(run: &Run<'_>, shop: &Shop<'_>, plan: Plan) -> Result<(), Error> {
     let (mut total, mut has_relaxed, mut windows_gain) = (work, false, true);
     // With other threads annealing, this one gives more of its time to the rest.
     let favour = run.settings.threads.clamp(1, 3) as u64;
+    // In a large shop, annealing has far more left to gain.
+    let pricing_share = if shop.items.len() <= MOST_ITEMS_FOR_EAGER_PRICING { 3 } else { 1 };
+    let may_give_up = shop.items.len() <= MOST_ITEMS_TO_GIVE_UP || run.stop.remaining().is_none();
     while !run.is_done() {
         let is_pricing = pricing.as_ref().is_some_and(|pricing| !pricing.is_finished());
         if let Some(pricing) = pricing.as_mut().filter(|_| is_pricing) {
-            run.raise_bound(shop.value(pricing.advance(run, 4 * favour * work)));
+            run.raise_bound(shop.value(pricing.advance(run, pricing_share * favour * work)));
         }
         if !prover.is_finished() {
             let guide = pricing.as_mut().and_then(|pricing| pricing.guide(run));
-            prover.advance(run, if is_pricing { work / 2 } else { 3 * favour * work }, guide)?;
+            let share = if searcher.is_stuck() { 12 } else { 3 };
+            prover.advance(run, if is_pricing { work / 2 } else { share * favour * work }, guide)?;
         }
         if !has_relaxed && (total >= WORK_BEFORE_SPECIAL_CASE || searcher.is_stuck()) {
             has_relaxed = true;
             run.survive("the special case", special_cases::solve(run, shop));
         }
         windows_gain = windows.advance(run, if windows_gain { work / 2 } else { work / 8 })?;
-        if searcher.is_stuck() && prover.is_finished() && !is_pricing {
+        if may_give_up && searcher.is_stuck() && prover.is_finished() && !is_pricing {
             break;
         }
-        work = if searcher.is_stuck() && !prover.is_finished() {
-            work.saturating_mul(2).min(u64::MAX / 16)
-        } else {
-            searcher.cycle()?
-        };
+        work = searcher.cycle()?;
         total = total.saturating_add(work);
     }
     Ok(())

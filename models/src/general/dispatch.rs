@@ -3,13 +3,14 @@
 //! The worth is that of the apparent-tardiness-cost rule, summed over a batch.
 
 use super::plan::Plan;
+use super::queues::Queues;
 use super::shop::{Item, Shop, Standing};
 use crate::Error;
 use crate::run::Run;
 
 /// Items looked at in one pass, after which each batch is simply that of the most urgent item.
 const PASS_WORK: usize = 8_000_000;
-/// Filling a batch ends after this many items that do not suit it.
+/// Filling a batch ends after this many kinds of item that do not suit it.
 const MOST_MISSES: usize = 48;
 const MOST_SEEDS: usize = 40;
 const MOST_MACHINES_TRIED: usize = 200;
@@ -87,15 +88,21 @@ pub(super) fn extend(shop: &Shop<'_>, rule: Rule, mut plan: Plan, mut waiting: V
     let end_of = |lane: &Vec<Vec<usize>>| {
         lane.iter().fold(shop.fresh(), |standing, batch| shop.after(standing, batch))
     };
+    // What keeps an item out of a batch keeps those like it out too.
+    let traits = |item: &Item| {
+        (item.group, item.size, item.time, item.release, shop.instance.listed_machines(item.lot.job))
+    };
+    let are_alike = |one: usize, other: usize| traits(&shop.items[one]) == traits(&shop.items[other]);
     let mut floor = Floor {
         shop,
         rule,
         standings: plan.lanes[..shop.machines()].iter().map(end_of).collect(),
-        everyone: Queues::new(shop.items.len(), 1, waiting.iter().map(|&item| (0, item))),
+        everyone: Queues::new(shop.items.len(), 1, waiting.iter().map(|&item| (0, item)), are_alike),
         by_group: Queues::new(
             shop.items.len(),
             shop.groups,
             waiting.iter().map(|&item| (shop.items[item].group, item)),
+            are_alike,
         ),
         mean_time: shop.mean_time(),
         seeds: (PASS_WORK / (MOST_MISSES * waiting.len().max(1))).clamp(2, MOST_SEEDS),
@@ -107,34 +114,6 @@ pub(super) fn extend(shop: &Shop<'_>, rule: Rule, mut plan: Plan, mut waiting: V
         plan.lanes[machine].push(batch);
     }
     plan
-}
-
-/// Circular linked lists of items, whose heads follow the items in the same arrays.
-struct Queues {
-    items: usize,
-    next: Vec<usize>,
-    previous: Vec<usize>,
-}
-
-impl Queues {
-    fn new(items: usize, queues: usize, members: impl Iterator<Item = (usize, usize)>) -> Self {
-        let (mut next, mut previous): (Vec<_>, Vec<_>) = (0..items + queues).map(|node| (node, node)).unzip();
-        for (queue, item) in members {
-            let (head, last) = (items + queue, previous[items + queue]);
-            (next[last], previous[item], next[item], previous[head]) = (item, last, head, item);
-        }
-        Self { items, next, previous }
-    }
-
-    fn members(&self, queue: usize) -> impl Iterator<Item = usize> {
-        std::iter::successors(Some(self.next[self.items + queue]), |&node| Some(self.next[node]))
-            .take_while(|&node| node < self.items)
-    }
-
-    fn remove(&mut self, item: usize) {
-        let (before, after) = (self.previous[item], self.next[item]);
-        (self.next[before], self.previous[after]) = (after, before);
-    }
 }
 
 struct Floor<'a> {
@@ -152,13 +131,13 @@ struct Floor<'a> {
 impl Floor<'_> {
     fn load_next(&mut self) -> Option<(usize, Vec<usize>)> {
         let shop = self.shop;
-        let urgent = self.everyone.members(0).next()?;
+        let urgent = self.everyone.first(0)?;
         let machine = self.machine_for(&shop.items[urgent])?;
         let mut best = self.fill(urgent, machine);
         if let Some(patience) = self.rule.patience.filter(|_| self.work < PASS_WORK) {
             let family = Some(self.standings[machine].family).filter(|&family| family != shop.setups.idle());
-            let staying = family.into_iter().flat_map(|family| self.by_group.members(family).take(2));
-            let seeds = self.everyone.members(0).take(self.seeds).skip(1).chain(staying);
+            let staying = family.into_iter().flat_map(|family| self.by_group.leaders(family).take(2));
+            let seeds = self.everyone.leaders(0).take(self.seeds).skip(1).chain(staying);
             let worth = |batch: &[usize]| self.worth(batch, machine, &shop.items[urgent], patience);
             let (mut most, mut work) = (worth(&best), 0);
             for seed in seeds.filter(|&seed| shop.fits(&shop.items[seed], machine)) {
@@ -201,16 +180,19 @@ impl Floor<'_> {
         let (shop, first) = (self.shop, &self.shop.items[seed]);
         let start = shop.after(self.standings[machine], &[seed]).free - first.time;
         let (mut batch, mut room, mut misses) = (vec![seed], shop.capacities[machine] - first.size, 0);
-        for other in self.by_group.members(first.group).filter(|&other| other != seed) {
+        let mut next = self.by_group.first(first.group);
+        while let Some(other) = next.filter(|_| misses < MOST_MISSES) {
+            next = self.by_group.after(other);
+            if other == seed {
+                continue;
+            }
             let item = &shop.items[other];
             let is_timely = item.release <= start && (self.rule.stretches || item.time <= first.time);
             if is_timely && item.size <= room && shop.fits(item, machine) {
                 batch.push(other);
                 room -= item.size;
-            } else if misses == MOST_MISSES {
-                break;
             } else {
-                misses += 1;
+                (next, misses) = (self.by_group.after_run_of(other), misses + 1);
             }
         }
         batch

@@ -8,6 +8,7 @@ mod local_search;
 mod lots;
 mod plan;
 mod priced;
+mod queues;
 mod replan;
 mod setups;
 mod shop;

@@ -35,7 +35,8 @@ impl<'a> Windows<'a> {
 
     /// Tries random windows of the best schedule for about this much work, and says whether one gained.
     pub(crate) fn advance(&mut self, run: &Run<'_>, work: u64) -> Result<bool, Error> {
-        let Some(mut plan) = Plan::best(run, self.shop).filter(|_| self.shop.stages == 1) else {
+        let Some(mut plan) = Plan::best(run, self.shop).filter(|_| self.shop.stages == 1 && !run.is_done())
+        else {
             return Ok(false);
         };
         let (before, mut done) = (run.value(), 0);

@@ -139,6 +139,9 @@ impl<'a> Searcher<'a> {
     /// Anneals once from the best schedule of any thread, and returns the work that it took.
     pub(super) fn cycle(&mut self) -> Result<u64, Error> {
         let (run, shop, before) = (self.run, self.shop, self.run.value());
+        if run.is_done() {
+            return Ok(0);
+        }
         if let Some(plan) = Plan::best(run, shop) {
             self.plan = plan;
         }

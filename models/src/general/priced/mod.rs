@@ -12,13 +12,14 @@ use self::bundle::Bundle;
 pub(super) use self::knapsack::{Offer, divided_profit};
 use self::paths::Paths;
 
+use super::bounds;
 use super::plan::Plan;
 use super::shop::{Cost, Item, Shop, Standing};
 use crate::run::Run;
 
 /// The work of one pass on the first clock, and the most on any.
-const COARSE_PASS_WORK: f64 = 2e5;
-const MOST_PASS_WORK: f64 = 2e7;
+const COARSE_PASS_WORK: f64 = 3e5;
+const MOST_PASS_WORK: f64 = 1.2e7;
 /// A mean job lasts at least this many ticks, or rounding leaves little of it.
 const FEWEST_TICKS_A_JOB: f64 = 3.0;
 const REFINEMENT: i64 = 3;
@@ -41,6 +42,8 @@ pub(super) struct Pricing<'a> {
     paths: Paths<'a>,
     horizon: i64,
     finest_tick: i64,
+    /// The best bound known, which the run may not have been told.
+    bound: Cost,
     /// Its centre holds the best prices.
     bundle: Bundle,
     /// Whether the paths are those of the best prices.
@@ -70,11 +73,16 @@ impl<'a> Pricing<'a> {
             (finest(MOST_PASS_WORK)?, finest(COARSE_PASS_WORK).unwrap_or(coarsest));
         paths.set_clock(first_tick, horizon);
         let bundle = Bundle::new(first_prices(shop, &plan, horizon), 0.0, Vec::new(), 0.0);
+        let (value, bound) = (
+            shop.value_and_bound(run).0,
+            run.bound().map_or_else(|| bounds::quick(shop), |bound| shop.cost_of(bound)),
+        );
         let mut pricing = Self {
             shop,
             paths,
             horizon,
             finest_tick,
+            bound,
             bundle,
             is_current: false,
             passes: 0,
@@ -82,7 +90,7 @@ impl<'a> Pricing<'a> {
             unrefuted: Cost::MAX,
             is_finished: false,
         };
-        pricing.restart(shop.value_and_bound(run));
+        pricing.restart(value);
         Some(pricing)
     }
 
@@ -92,16 +100,17 @@ impl<'a> Pricing<'a> {
 
     /// Improves the prices for about this much work, and returns the best bound known.
     pub(super) fn advance(&mut self, run: &Run<'_>, work: u64) -> Cost {
-        let (value, mut bound) = self.shop.value_and_bound(run);
+        let (value, bound) = self.shop.value_and_bound(run);
+        self.bound = self.bound.max(bound);
         let (goal, mut done) = (if self.shop.adds_costs { value as f64 } else { 0.0 }, 0);
-        while !self.is_finished && bound < value && done < work && self.improve(run, goal).is_some() {
+        while !self.is_finished && self.bound < value && done < work && self.improve(run, goal).is_some() {
             done += self.paths.take_work() + std::mem::take(&mut self.bundle.work);
             let proven = self.bundle.value - self.rounding();
             match self.paths.target {
-                None => bound = bound.max(proven.ceil() as Cost),
+                None => self.bound = self.bound.max(proven.ceil() as Cost),
                 Some(target) if proven > 0.0 => {
-                    bound = bound.max(target + 1);
-                    self.restart((value, bound));
+                    self.bound = self.bound.max(target + 1);
+                    self.restart(value);
                 }
                 Some(_) => {}
             }
@@ -111,15 +120,16 @@ impl<'a> Pricing<'a> {
                     if is_finest && self.shop.adds_costs { LEAST_PROGRESS } else { LEAST_COARSE_PROGRESS };
                 let gain = self.bundle.value - std::mem::replace(&mut self.round_value, self.bundle.value);
                 if gain <= least * (goal - self.bundle.value) + self.rounding() {
-                    self.move_on((value, bound), is_finest);
+                    self.move_on(value, is_finest);
                 }
             }
         }
-        bound
+        self.bound
     }
 
     /// The prices have settled: goes on to a lower target or a finer clock, if there is one.
-    fn move_on(&mut self, (value, bound): (Cost, Cost), is_finest: bool) {
+    fn move_on(&mut self, value: Cost, is_finest: bool) {
+        let bound = self.bound;
         let was_last = self.unrefuted <= bound;
         self.unrefuted = self.unrefuted.min(self.paths.target.unwrap_or(bound));
         if self.unrefuted <= bound && !is_finest {
@@ -129,12 +139,12 @@ impl<'a> Pricing<'a> {
             self.is_finished = true;
             return;
         }
-        self.restart((value, bound));
+        self.restart(value);
     }
 
     /// Starts from the prices at hand. Targets bisect the gap, and the last is the one that a search would test.
-    fn restart(&mut self, (value, bound): (Cost, Cost)) {
-        let open = self.unrefuted.min(value) - bound;
+    fn restart(&mut self, value: Cost) {
+        let (bound, open) = (self.bound, self.unrefuted.min(value) - self.bound);
         self.paths.target =
             (!self.shop.adds_costs).then_some(if open > 0 { bound + (open - 1) / 2 } else { value - 1 });
         (self.passes, self.is_current) = (0, false);

@@ -119,7 +119,7 @@ impl<'a> Paths<'a> {
                 members.iter().map(|&item| self.shop.items[item].time / tick).collect();
             lengths.sort_unstable();
             lengths.dedup();
-            4 + self.changeovers.len() + members.len() * (1 + lengths.len() / 8)
+            4 + self.changeovers.len() + members.len() * (2 + lengths.len() / 8)
         };
         (horizon / tick + 1) as f64
             * self.classes.iter().flat_map(|class| &class.members).map(of_family).sum::<usize>() as f64

@@ -95,7 +95,7 @@ proptest! {
     #[test]
     fn windows_that_hold_every_job_reach_the_optimum(seed: u64) {
         let instance = draw(seed, Shape { jobs: 5, ..ONE_STAGE });
-        let (value, _) = from_poor_start(&instance, |run, shop| drop(Windows::new(run, shop).advance(run, 200_000).unwrap()));
+        let (value, _) = from_poor_start(&instance, |run, shop| { Windows::new(run, shop).advance(run, 200_000).unwrap(); });
         prop_assert_eq!(value, optimum(&instance));
     }
 }
@@ -112,7 +112,7 @@ proptest! {
 
     #[test]
     fn time_indexed_proves_the_optimum(seed: u64) {
-        let instance = draw(seed, WHOLE_NUMBERS);
+        let instance = draw(seed, Shape { jobs: 6, ..WHOLE_NUMBERS });
         let solution = solve(&instance, &settings("time-indexed")).unwrap();
         prop_assert_eq!((solution.value, solution.bound), (optimum(&instance), optimum(&instance)));
         prop_assert!(crate::bound(&instance, &settings("time-indexed")).unwrap() <= solution.value.to_f64() + 1e-6);

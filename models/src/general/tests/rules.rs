@@ -1,13 +1,13 @@
 //! Single rules, large counts and refusals.
 
-use ovenbird_solver::Stop;
-
 use super::shops::{ONE_STAGE, Shape, draw};
 use crate::enumerate::optimum;
-use crate::general::lots;
+use crate::general::shop::Shop;
+use crate::general::{lots, warm_up};
+use crate::run::Run;
 use crate::testing::settings;
 use crate::{
-    Changeover, Error, Instance, InstanceBuilder, Job, Machine, Objective, Problem, Quantity, Settings, solve,
+    Changeover, Error, Instance, InstanceBuilder, Job, Machine, Objective, Problem, Quantity, solve,
 };
 
 /// One instance of each special case, with the jobs changed by `change`.
@@ -96,9 +96,12 @@ fn lots_hold_every_copy_and_are_few() {
 
 #[test]
 fn billions_of_jobs_get_a_schedule_near_the_bound() {
-    for &objective in Objective::ALL {
-        let settings = Settings { gap: 0.3, stop: Stop::default(), ..settings("auto") };
-        assert!(solve(&huge_counts(objective), &settings).unwrap().gap() <= 0.3, "{objective:?}");
+    for (&objective, gap) in Objective::ALL.iter().zip([0.1, 0.3, 0.1, 0.3]) {
+        let (instance, settings) = (huge_counts(objective), settings("auto"));
+        let run = Run::new(&instance, &settings);
+        warm_up(&run, &Shop::new(&instance)).unwrap();
+        let solution = run.finish().unwrap();
+        assert!(solution.gap() <= gap, "{objective:?}: {}", solution.gap());
     }
 }
 
@@ -109,7 +112,7 @@ fn time_indexed_refuses_what_it_cannot_model() {
             .unwrap_err()
     };
     assert!(matches!(refusal([Job::staged("a", [1, 2]), Job::staged("b", [2, 1])]), Error::NotApplicable(_)));
-    assert!(matches!(refusal([Job::new("a", 1000.000_001), Job::new("b", 1)]), Error::TooLarge(_)));
+    assert!(matches!(refusal([Job::new("a", 1_000.000_001), Job::new("b", 1)]), Error::TooLarge(_)));
     assert!(matches!(refusal([Job::new("a", 1).count(1 << 30), Job::new("b", 1)]), Error::TooLarge(_)));
 }
 

@@ -36,7 +36,13 @@ pub(super) struct TimeIndexed {
 
 pub(super) fn solve(run: &Run<'_>) -> Result<(), Error> {
     TimeIndexed::warm_up(run)?;
-    let (formulation, model) = TimeIndexed::price_and_build(run, |bound| run.raise_bound(bound))?;
+    let (formulation, model) = match TimeIndexed::price_and_build(run, |bound| run.raise_bound(bound)) {
+        Err(Error::TooLarge(cause)) => {
+            run.warn(format!("the bound is that of the priced batches alone, since {cause}"));
+            return Ok(());
+        }
+        built => built?,
+    };
     formulation::search(run, &formulation, &model, &run.engine_options(), |search| search.run()).map(drop)
 }
 
@@ -59,7 +65,7 @@ impl Formulation for TimeIndexed {
         ranges.iter_mut().for_each(|range| range.1 = range.1.min(makespan));
         check_size(run, &shop, &layout::banks(&shop, MOST_LISTED), &ranges)?;
         let mut searcher = Searcher::new(run, &shop, plan, 0);
-        (0..WARM_UP_CYCLES).take_while(|_| !run.is_done()).try_for_each(|_| searcher.cycle().map(drop))
+        (0..WARM_UP_CYCLES).try_for_each(|_| searcher.cycle().map(drop))
     }
 
     fn build(run: &Run<'_>) -> Result<(Self, Model), Error> {
@@ -94,10 +100,26 @@ impl Formulation for TimeIndexed {
                 .machines
                 .iter()
                 .zip(network.decode(point))
-                .for_each(|(&machine, lane)| plan.lanes[machine] = lane);
+                .for_each(|(&machine, lane)| plan.lanes[machine] = within_capacity(&shop, machine, lane));
         }
         plan.schedule(&shop)
     }
+}
+
+/// Splits any batch that the engine's tolerance let overflow, as it may when sizes are finely divided.
+fn within_capacity(shop: &Shop<'_>, machine: usize, lane: Vec<Vec<usize>>) -> Vec<Vec<usize>> {
+    let mut batches = Vec::new();
+    for mut items in lane {
+        while !items.is_empty() {
+            let mut room = shop.capacities[machine];
+            let fitting = items.iter().take_while(|&&item| {
+                room -= shop.items[item].size;
+                room >= 0
+            });
+            batches.push(items.drain(..fitting.count()).collect());
+        }
+    }
+    batches
 }
 
 fn check_size(
