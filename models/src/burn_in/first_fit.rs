@@ -11,6 +11,7 @@ use super::oven::Oven;
 use super::packing::{Contents, Load, makespan};
 use crate::Error;
 use crate::run::Run;
+use crate::size_tree::SizeTree;
 
 pub(super) fn solve(run: &Run<'_>) -> Result<(), Error> {
     let families = Families::new(run.instance);
@@ -29,7 +30,8 @@ pub(super) fn better_fit(oven: &Oven, stop: &Stop) -> Vec<Load> {
 /// Packs so many jobs of each kind. Filling one batch at a time gives the same batches as placing one job at a
 /// time, and shows how often each repeats.
 pub(super) fn first_fit(oven: &Oven, mut left: Vec<i64>) -> Vec<Load> {
-    let mut waiting = Waiting::new(oven, &left);
+    let mut waiting = SizeTree::new(left.len());
+    (0..left.len()).filter(|&kind| left[kind] > 0).for_each(|kind| waiting.set(kind, oven.kinds[kind].size));
     let mut loads = Vec::new();
     loop {
         let (mut kinds, mut room, mut repeat) = (Contents::new(), oven.capacity, i64::MAX);
@@ -38,7 +40,7 @@ pub(super) fn first_fit(oven: &Oven, mut left: Vec<i64>) -> Vec<Load> {
             room -= copies * oven.kinds[kind].size;
             repeat = repeat.min(left[kind] / copies);
             kinds.push((kind, copies));
-            waiting.set(kind, GONE);
+            waiting.set(kind, SizeTree::ABSENT);
         }
         if kinds.is_empty() {
             return loads;
@@ -49,42 +51,6 @@ pub(super) fn first_fit(oven: &Oven, mut left: Vec<i64>) -> Vec<Load> {
             waiting.set(kind, oven.kinds[kind].size);
         }
         loads.push(load);
-    }
-}
-
-const GONE: i64 = i64::MAX;
-
-/// A tournament tree over the kinds, in which the smaller size wins.
-struct Waiting(Vec<i64>);
-
-impl Waiting {
-    fn new(oven: &Oven, left: &[i64]) -> Self {
-        let leaves = left.len().next_power_of_two();
-        let mut tree = vec![GONE; 2 * leaves];
-        for kind in (0..left.len()).filter(|&kind| left[kind] > 0) {
-            tree[leaves + kind] = oven.kinds[kind].size;
-        }
-        (1..leaves).rev().for_each(|node| tree[node] = tree[2 * node].min(tree[2 * node + 1]));
-        Self(tree)
-    }
-
-    fn set(&mut self, kind: usize, size: i64) {
-        let mut node = self.0.len() / 2 + kind;
-        self.0[node] = size;
-        while node > 1 {
-            node /= 2;
-            self.0[node] = self.0[2 * node].min(self.0[2 * node + 1]);
-        }
-    }
-
-    fn first_within(&self, room: i64) -> Option<usize> {
-        let (leaves, mut node) = (self.0.len() / 2, 1);
-        (self.0[node] <= room).then(|| {
-            while node < leaves {
-                node = 2 * node + usize::from(self.0[2 * node] > room);
-            }
-            node - leaves
-        })
     }
 }
 

@@ -21,9 +21,9 @@ use crate::run::Run;
 const MOST_ROWS: usize = 10_000;
 /// `cumulative-flow` takes part if capacity × distinct sizes × distinct times is at most this.
 const MOST_ARCS: f64 = 60_000.0;
-/// It first does so once the tree has done this much work for each arc, and then for so many nodes.
-const FLOW_DELAY: u64 = 4_000;
 const FIRST_FLOW_NODES: u64 = 200;
+/// About what the flow model's first turn costs for each arc, where some jobs fill over half the oven.
+const FLOW_WORK_PER_ARC: f64 = 4_000.0;
 /// An oven too large for the search over batches is cut into blocks of this many kinds.
 const BLOCK_KINDS: usize = 2_000;
 const LEAST_TURN: u64 = 2_000_000;
@@ -62,7 +62,6 @@ impl<'a> Portfolio<'a> {
     pub(super) fn new(run: &'a Run<'a>, oven: &'a Oven) -> Self {
         let mut options = run.engine_options();
         (options.stop, options.threads) = (run.stop.child(), 1);
-        let arcs = oven.capacity as f64 * (oven.sizes.len() * oven.levels.len()) as f64;
         Self {
             run,
             oven,
@@ -70,7 +69,7 @@ impl<'a> Portfolio<'a> {
             stage: Stage::Counting,
             bounds: LevelBounds::by_counting(oven),
             sweeps: None,
-            flow: (arcs <= MOST_ARCS).then_some((FIRST_FLOW_NODES, arcs as u64 * FLOW_DELAY)),
+            flow: flow_delay(oven).map(|work| (FIRST_FLOW_NODES, work)),
             block_turns: 1,
         }
     }
@@ -193,6 +192,15 @@ impl<'a> Portfolio<'a> {
             Err(error) => self.run.survive("cumulative-flow", Err(error)),
         }
     }
+}
+
+/// The work after which the tree first gives way to `cumulative-flow`, if its graphs are small enough. Among
+/// small jobs alone its LPs are far slower, and the waste table knows most of what its cuts would find.
+fn flow_delay(oven: &Oven) -> Option<u64> {
+    let arcs = oven.capacity as f64 * (oven.sizes.len() * oven.levels.len()) as f64;
+    let has_large_jobs = oven.sizes.last().is_some_and(|&size| 2 * size > oven.capacity);
+    let work_per_arc = if has_large_jobs { FLOW_WORK_PER_ARC } else { FLOW_WORK_PER_ARC.max(4.0 * arcs) };
+    (arcs <= MOST_ARCS).then_some((arcs * work_per_arc) as u64)
 }
 
 /// Runs one sweep, and the tree on another thread for as long as that takes.

@@ -20,12 +20,9 @@ use super::first_fit;
 use super::oven::Oven;
 use super::packing::{Load, Tray, fill};
 use super::standing::Standing;
-use crate::formulation::{self, Formulation, whole_bound};
+use crate::formulation::{self, Formulation, check_magnitude, whole_bound};
 use crate::run::Run;
 use crate::{Error, Method, Schedule, Value};
-
-/// Past this many steps of time, the engine cannot tell two makespans one step apart.
-const LONGEST_MAKESPAN: i64 = 100_000_000_000;
 
 /// What an iteration and its share of the tree's work come to, for each nonzero of the model.
 const WORK_PER_NONZERO: u64 = 5;
@@ -88,16 +85,7 @@ impl<M: OvenModel> Formulation for Joined<M> {
 }
 
 fn check_precision<M: OvenModel>(run: &Run<'_>, families: &Families) -> Result<(), Error> {
-    match run.value() {
-        Some(value) if value > families.unit() * i128::from(LONGEST_MAKESPAN) => {
-            Err(Error::TooLarge(format!(
-                "`{}` cannot be exact with a makespan near {value} in steps of {}; round the times, or use `auto`",
-                M::NAME,
-                families.unit()
-            )))
-        }
-        _ => Ok(()),
-    }
+    check_magnitude(M::NAME, run.value().map_or(0.0, |value| value.to_f64() / families.unit().to_f64()))
 }
 
 /// Searches each family's model on its own, in parallel. Each gets an even share of the time that is left.
@@ -131,9 +119,10 @@ pub(super) fn search<M: OvenModel>(
     options: &Options,
     standing: &mut Standing,
 ) -> Result<u64, Error> {
-    if standing.is_closed() || standing.value > LONGEST_MAKESPAN || options.stop.is_due() {
+    if standing.is_closed() || options.stop.is_due() {
         return Ok(0);
     }
+    check_magnitude(M::NAME, standing.value as f64)?;
     let mut model = Model::new();
     let part = M::build(run, oven, &mut model)?;
     let mut start = vec![0.0; model.columns().len()];

@@ -170,6 +170,13 @@ fn models_that_are_too_large_are_refused() {
 }
 
 #[test]
+fn auto_alone_takes_times_too_fine_for_a_model() {
+    let instance = of_kinds(10.0, [(1e9 + 0.25, 4.0, 3), (1e9, 3.0, 4), (0.000_001, 3.0, 2)]);
+    assert_eq!(proved(&instance, "auto").value, optimum(&instance));
+    assert!(matches!(solve(&instance, &settings("arc-flow")), Err(Error::TooLarge(_))));
+}
+
+#[test]
 fn every_method_answers_when_stopped_at_once() {
     let (_, instance) = InstanceSet::named("chen").unwrap().generate(1, Some(200)).unwrap().swap_remove(1);
     let best = proved(&instance, "auto").value;
