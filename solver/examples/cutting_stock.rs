@@ -70,3 +70,8 @@ fn main() -> Result<(), Error> {
     assert_eq!((outcome.status, outcome.value), (Status::Optimal, Some(453.0)));
     Ok(())
 }
+
+#[test]
+fn runs() -> Result<(), Error> {
+    main()
+}

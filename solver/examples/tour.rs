@@ -72,3 +72,8 @@ fn main() -> Result<(), Error> {
     assert!(outcome.point.is_some_and(|point| tour.check(&point).is_empty()));
     Ok(())
 }
+
+#[test]
+fn runs() -> Result<(), Error> {
+    main()
+}

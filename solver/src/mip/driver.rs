@@ -34,6 +34,8 @@ pub(super) fn explore(search: &Search<'_>, record: &Record<'_>) -> Result<Ending
                     stage.model = model;
                     stage.reductions.push(postsolve);
                 }
+                // A known point refutes that verdict on the whole model, and must not be called optimal for it.
+                Presolved::Infeasible if stage.restarts == 0 && record.point().is_some() => {}
                 Presolved::Infeasible => return Ok(Ending::Exhausted),
                 Presolved::Unchanged | Presolved::UnboundedOrInfeasible => {}
             }

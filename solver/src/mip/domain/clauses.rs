@@ -2,8 +2,13 @@
 
 use super::{Bound, Domain, Reason};
 
-/// Past this many clauses, the half that has been idle longest is forgotten.
-const CAPACITY: usize = 2000;
+/// Past its capacity, the half of the store that has been idle longest is forgotten. The capacity shrinks while
+/// watching takes more than a part of all work, and grows otherwise.
+const LEAST_CAPACITY: usize = 100;
+const MOST_SPARE_CAPACITY: usize = 4000;
+const WATCHING_PART: u64 = 25;
+/// Looking at a clause is seldom served from the cache.
+const VISIT_WORK: u64 = 8;
 
 #[derive(Clone, Debug)]
 struct Clause {
@@ -25,6 +30,10 @@ pub(super) struct Clauses {
     facts: Vec<Bound>,
     /// How often a clause has yielded a bound or a conflict.
     uses: u64,
+    spare_capacity: usize,
+    /// The work on watching since the store was last halved, and all work until then.
+    watching_work: u64,
+    halved_at: u64,
 }
 
 impl Clauses {
@@ -34,6 +43,10 @@ impl Clauses {
 
     pub(super) fn bounds(&self, clause: u32) -> &[Bound] {
         &self.all[clause as usize].bounds
+    }
+
+    fn capacity(&self) -> usize {
+        LEAST_CAPACITY + self.spare_capacity
     }
 
     fn watch(&mut self, clause: usize) {
@@ -64,15 +77,19 @@ impl Domain<'_> {
 
     /// Whether [`tidy`](Self::tidy) has something to do.
     pub(in crate::mip) fn is_untidy(&self) -> bool {
-        !self.clauses.facts.is_empty() || self.clauses.all.len() > CAPACITY
+        !self.clauses.facts.is_empty() || self.clauses.all.len() > self.clauses.capacity()
     }
 
     /// With an empty trail: forgets idle clauses, and imposes what has been learnt about the whole tree.
-    pub(in crate::mip) fn tidy(&mut self) -> Result<(), Reason> {
+    pub(in crate::mip) fn tidy(&mut self, all_work: u64) -> Result<(), Reason> {
         let clauses = &mut self.clauses;
-        if clauses.all.len() > CAPACITY {
+        if clauses.all.len() > clauses.capacity() {
+            let is_costly = WATCHING_PART * clauses.watching_work > all_work - clauses.halved_at;
+            let spare = if is_costly { clauses.spare_capacity / 2 } else { clauses.capacity() * 3 / 2 };
+            (clauses.spare_capacity, clauses.watching_work, clauses.halved_at) =
+                (spare.min(MOST_SPARE_CAPACITY), 0, all_work);
             clauses.all.sort_by_key(|clause| std::cmp::Reverse(clause.last_used));
-            clauses.all.truncate(CAPACITY / 2);
+            clauses.all.truncate(clauses.capacity() / 2);
             clauses.watchers.iter_mut().for_each(Vec::clear);
             (0..clauses.all.len()).for_each(|clause| clauses.watch(clause));
             clauses.fresh = clauses.all.len();
@@ -97,7 +114,8 @@ impl Domain<'_> {
             self.clauses.head += 1;
             let mut place = 0;
             while let Some(&clause) = self.clauses.watchers[side.index()].get(place) {
-                self.work += 4;
+                self.work += VISIT_WORK;
+                self.clauses.watching_work += VISIT_WORK;
                 let bounds = &mut self.clauses.all[clause as usize].bounds;
                 if bounds[0].side == side {
                     bounds.swap(0, 1);

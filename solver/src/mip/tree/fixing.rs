@@ -70,7 +70,7 @@ impl Worker<'_> {
 
     /// With no step taken: applies all that has been learnt about the whole tree. Fails if no point is left.
     pub(super) fn tighten_globally(&mut self) -> Result<(), Reason> {
-        self.domain.tidy()?;
+        self.domain.tidy(self.work())?;
         if self.root_costs.is_behind(self.limit) {
             self.root_costs.applied = Some(self.limit);
             let gap = (self.limit - self.root_costs.bound).max(0.0);

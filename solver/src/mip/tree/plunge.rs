@@ -12,9 +12,12 @@ use crate::Kernel;
 const ESTIMATE_PERIOD: u64 = 2;
 /// A plunge leaves nodes whose bound has used up more than this share of the gap.
 const GAP_SHARE: f64 = 0.5;
-/// A plunge backtracks until it has this share of the nodes so far, within these limits.
+/// A plunge backtracks until it has this share of the nodes so far, within this limit.
 const PLUNGE_SHARE: u64 = 10;
 const LONGEST_PLUNGE: u64 = 200;
+/// A jump costs as much as several nodes, so in a large tree even a poor plunge gets this share, up to this.
+const POOR_PLUNGE_SHARE: u64 = 500;
+const LONGEST_POOR_PLUNGE: u64 = 50;
 /// The frontier and the record hear from a worker after this much work.
 const CHECK_IN_WORK: u64 = 200_000;
 
@@ -49,6 +52,7 @@ impl Worker<'_> {
     fn plunge(&mut self, pause_at: u64) -> Result<(), Ending> {
         let (frontier, search, record) = (&self.shared.frontier, self.shared.search, self.shared.record);
         let last_node = self.nodes + (self.nodes / PLUNGE_SHARE).min(LONGEST_PLUNGE);
+        let last_poor_node = self.nodes + (self.nodes / POOR_PLUNGE_SHARE).min(LONGEST_POOR_PLUNGE);
         let (mut least_bound, mut checked_in) = (self.publish_bound(), self.work());
         let mut last_depth = None;
         loop {
@@ -57,7 +61,8 @@ impl Worker<'_> {
             let Some(next) = self.stack.last() else { return Ok(()) };
             if let Some(last_depth) = last_depth {
                 let is_long = next.depth <= last_depth && self.nodes >= last_node;
-                let is_poor = next.bound > least_bound + GAP_SHARE * (self.limit - least_bound);
+                let is_poor = self.nodes >= last_poor_node
+                    && next.bound > least_bound + GAP_SHARE * (self.limit - least_bound);
                 let must_go_on = search.plan.depth_first || frontier.is_full();
                 if (is_long || is_poor) && !must_go_on || self.work() >= pause_at {
                     return Ok(());
