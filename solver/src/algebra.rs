@@ -48,6 +48,10 @@ pub(crate) fn merge_entries<K: Ord + Copy>(entries: &mut Vec<(K, f64)>) {
     entries.retain(|entry| entry.1 != 0.0);
 }
 
+pub(crate) fn greatest_common_divisor(first: u64, second: u64) -> u64 {
+    if second == 0 { first } else { greatest_common_divisor(second, first % second) }
+}
+
 impl Expression {
     /// `self ≤ other`
     pub fn at_most(self, other: impl Into<Self>) -> Constraint {

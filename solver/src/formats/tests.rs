@@ -152,6 +152,17 @@ fn fixed_mps_has_blank_names_and_names_with_spaces() {
 }
 
 #[test]
+fn written_mps_with_short_names_keeps_to_the_fixed_columns() {
+    let text =
+        "max 2 a_b + c + 1\nst\n r: 1 <= a_b + 0.125 c <= 4\n s: a_b >= -1\nbounds\n c free\nbin a_b\nend";
+    let mut model = parse(text).model;
+    // A space in a name leaves only the fixed reading.
+    let spaced = written(&model, Format::Mps).replace("a_b", "a b");
+    model.columns[0].name = Some("a b".into());
+    assert_eq!(parse(&spaced).model, model);
+}
+
+#[test]
 fn lp_keeps_constants_ranges_and_keywords_used_as_names() {
     let text = "max: 2x + 3 * y[1] - x + 4\nst\n end: x - 1 >= 2\n -2 <= x - y[1] + 1 <= 5\n 3 >= 2e\n\
         bounds\n -inf <= x <= 9\n y[1] free\n 2 >= e\nbin e\nsemi-continuous\nend";

@@ -1,6 +1,7 @@
 //! The values that the objective can take, and what follows for pruning. Everything here minimises.
 
 use crate::Model;
+use crate::algebra::greatest_common_divisor;
 
 /// Without a step, values this close count as equal, if the largest cost is at least 1.
 const ABSOLUTE_TIE: f64 = 1e-6;
@@ -106,8 +107,4 @@ fn step_of_costs(model: &Model) -> Option<f64> {
         }
         Some(divisor.max(1) as f64 / denominator)
     })
-}
-
-fn greatest_common_divisor(first: u64, second: u64) -> u64 {
-    if second == 0 { first } else { greatest_common_divisor(second, first % second) }
 }

@@ -7,7 +7,7 @@ use crate::support::checks::{self, Answer};
 use crate::support::enumeration::enumerate;
 use crate::support::program::Program;
 use crate::support::{Check, expect, require, seeds};
-use crate::{Column, Stop, Variable, solve_relaxation, sum};
+use crate::{Column, Stop, Variable, solve, solve_relaxation, sum};
 
 fn plain() -> Options {
     Options { presolve: false, ..Options::default() }
@@ -89,6 +89,32 @@ fn mip_reductions_keep_an_optimal_point() {
             checks::feasible(reduced, &postsolve.reduce_point(&restored), value)
         },
     );
+}
+
+/// Enumeration cannot take integers without bounds, so here the tree without presolve is the reference.
+#[test]
+fn mips_with_unbounded_integers_keep_their_answer() {
+    let options = |presolve| Options { presolve, node_limit: Some(300), ..Options::default() };
+    let mut compared = 0;
+    for seed in seeds(400) {
+        let mut model = Program::random(seed, 3 + seed as usize % 12, true).model(seed);
+        let sign = model.sense.sign();
+        for variable in
+            model.columns.iter_mut().filter(|variable| variable.integer).step_by(1 + seed as usize % 3)
+        {
+            if sign * variable.cost >= 0.0 {
+                variable.upper = f64::INFINITY
+            } else {
+                variable.lower = f64::NEG_INFINITY
+            }
+        }
+        let answer = |presolve| Answer::of(&solve(&model, &options(presolve)).unwrap());
+        if let (Ok(found), Ok(reference)) = (answer(true), answer(false)) {
+            expect(found.agrees_with(reference), seed, &model);
+            compared += 1;
+        }
+    }
+    assert!(compared >= seeds(400).count() * 3 / 4, "only {compared} were solved");
 }
 
 fn parse(text: &str) -> Model {

@@ -45,7 +45,7 @@ fn solve_leaf(model: &Model) -> Found {
         return (Answer::Optimal(model.objective_at(&point)), point);
     }
     let mut options = Options::default();
-    options.presolve = false;
+    (options.presolve, options.sifting) = (false, false);
     let outcome = solve_relaxation(model, &options).expect("the LP is solved");
     (Answer::of(&outcome).expect("the LP has no limit"), outcome.point.unwrap_or_default())
 }

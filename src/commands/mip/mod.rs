@@ -129,6 +129,9 @@ impl Mip {
         }
         let log = Log::new(session.elapsed());
         let mut search = Search::new(model, &options).on_progress(|progress| log.update(progress));
+        if let Some(bytes) = session.flags.memory_limit {
+            search = search.node_memory(usize::try_from(bytes).unwrap_or(usize::MAX));
+        }
         if let Some(point) = given.and_then(|point| start::complete(model, point, &options)) {
             search = search.start(point);
         }

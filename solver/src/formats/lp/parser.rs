@@ -116,7 +116,7 @@ impl<'a> Parser<'a> {
 
     pub(super) fn column(&mut self) -> Result<Column, ReadError> {
         self.columns_named += 1;
-        if self.columns_named % STOP_INTERVAL == 0 {
+        if self.columns_named.is_multiple_of(STOP_INTERVAL) {
             heed(self.stop)?;
         }
         let name = self.take(Kind::Name).ok_or_else(|| self.expected("the name of a column"))?;

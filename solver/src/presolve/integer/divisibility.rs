@@ -1,5 +1,6 @@
 //! A row of integer columns moves in steps of its coefficients' common divisor.
 
+use crate::algebra::greatest_common_divisor;
 use crate::presolve::matrix::Term;
 use crate::presolve::numerics::{HUGE, Interval, is_whole};
 use crate::presolve::postsolve::Undo;
@@ -10,11 +11,11 @@ use crate::presolve::{Step, Verdict};
 const DENOMINATORS: [f64; 7] = [1.0, 10.0, 100.0, 1e3, 1e4, 2520.0, 1e6];
 /// A row is rewritten in whole numbers if they stay below this, or below its own.
 const MODEST_COEFFICIENT: f64 = 1e3;
-/// A larger step would only trade a wide range for large coefficients.
-const LARGEST_MODULUS: i64 = 10_000;
+/// A change of variable gives no coefficient beyond this: it would only trade a wide range for round-off.
+const LARGEST_PRODUCT: f64 = 1e5;
 
 fn gcd(first: i64, second: i64) -> i64 {
-    if second == 0 { first.abs() } else { gcd(second, first % second) }
+    greatest_common_divisor(first.unsigned_abs(), second.unsigned_abs()) as i64
 }
 
 /// The largest number of which all coefficients are whole multiples.
@@ -72,7 +73,8 @@ fn find_residue(problem: &mut Problem, row: usize, side: i64) -> Step {
     let mut before = 0;
     for (place, &(column, value)) in terms.iter().enumerate() {
         let modulus = gcd(before, after[place + 1]);
-        if (2..=LARGEST_MODULUS).contains(&modulus) {
+        let stays_modest = |(_, entry): Term| entry.abs() * modulus as f64 <= LARGEST_PRODUCT;
+        if modulus > 1 && problem.matrix.column(column).all(stays_modest) {
             let residue = (0..modulus).find(|residue| (value * residue - side) % modulus == 0);
             return change_variable(
                 problem,
