@@ -31,6 +31,8 @@ def answer(path: str, presolve: bool) -> str:
     model = reader.getLp()
     highs = solve(model, presolve)
     status = highs.getModelStatus()
+    if status == Status.kModelEmpty and model.num_row_ == 0:
+        return f"optimal {model.offset_!r}"
     if status == Status.kOptimal:
         return f"optimal {highs.getObjectiveValue()!r}"
     if status not in (Status.kInfeasible, Status.kUnbounded, Status.kUnboundedOrInfeasible):
