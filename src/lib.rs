@@ -1,4 +1,24 @@
 //! A batch-scheduling optimiser on its own LP and MIP engine.
+//!
+//! Build an [`Instance`] and [`solve`] it. The [`Solution`] holds a verified schedule, and a bound that no
+//! schedule can beat.
+//!
+//! ```
+//! use ovenbird::{Instance, Job, Settings, solve};
+//!
+//! let job = |name, family, weight, size| Job::new(name, 1).family(family).weight(weight).size(size);
+//! let jobs = [
+//!     job("1", "A", 20, 1), job("2", "A", 20, 1), job("3", "A", 11, 3),
+//!     job("4", "A", 10, 3), job("5", "B", 10, 2), job("6", "B", 20, 2),
+//! ];
+//! let instance = Instance::builder().capacity(4).jobs(jobs).build()?;
+//! let solution = solve(&instance, &Settings::default())?;
+//! assert!(solution.is_optimal());
+//! assert_eq!(solution.value.to_string(), "173");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The engine itself, for any LP or MIP, is [`solver`].
 
 pub use ovenbird_models::*;
 pub use ovenbird_solver as solver;
