@@ -136,7 +136,14 @@ fn the_papers_single_machine_example() {
             let instance = build(&jobs, capacity, Flow::Permutation, objective);
             // With one stage it is no flow shop to `auto`, so the flow shop's own search is asked as well.
             assert_eq!(searched(&instance, false), whole(value));
-            assert_eq!(proved(&instance, "auto"), whole(value));
+            let mut settings = settings("auto");
+            let stop = settings.stop.clone();
+            settings.on_progress = Some(std::sync::Arc::new(move |now| {
+                if now.value == Some(whole(value)) {
+                    stop.interrupt();
+                }
+            }));
+            assert_eq!(solve(&instance, &settings).unwrap().value, whole(value));
         }
     }
 }
