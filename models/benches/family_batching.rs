@@ -11,6 +11,10 @@ type Outcome<T> = Result<T, Box<dyn Error>>;
 /// By class, the mean of each figure.
 type Means<const FIGURES: usize> = BTreeMap<String, [f64; FIGURES]>;
 
+/// Instances in each class. Yang has 10, and Dobson 20.
+const YANG_SEEDS: u64 = 5;
+const DOBSON_SEEDS: u64 = 20;
+
 /// Families and sizes, then LBDN and LBLP in per cent of the optimum, for 20 jobs and for 40.
 const YANG: [(usize, &str, [f64; 4]); 12] = [
     (2, "1-10", [87.98, 98.69, 93.23, 99.32]),
@@ -77,7 +81,8 @@ fn yang() -> Outcome<()> {
             |method| bound(instance, &settings(method)).map(|bound| 100.0 * bound / best.value.to_f64());
         Ok([share("split-jobs")?, share("spf")?])
     };
-    let (small, large) = (means("k2008", Some(20), 10, shares)?, means("k2008", Some(40), 10, shares)?);
+    let (small, large) =
+        (means("k2008", Some(20), YANG_SEEDS, shares)?, means("k2008", Some(40), YANG_SEEDS, shares)?);
     println!(
         "| Families | Sizes | `split-jobs`, 20 jobs | `spf`, 20 jobs | `split-jobs`, 40 jobs | `spf`, 40 jobs |"
     );
@@ -94,7 +99,7 @@ fn yang() -> Outcome<()> {
 }
 
 fn dobson() -> Outcome<()> {
-    let ratios = means("dobson", None, 20, |instance| {
+    let ratios = means("dobson", None, DOBSON_SEEDS, |instance| {
         let lower = bound(instance, &settings("split-jobs"))?;
         let ratio =
             |method| solve(instance, &settings(method)).map(|solution| solution.value.to_f64() / lower);

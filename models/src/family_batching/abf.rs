@@ -114,7 +114,7 @@ impl Formulation for Assignment {
     }
 
     fn build(run: &Run<'_>) -> Result<(Self, Model), Error> {
-        let view = View::separate(run, "abf")?;
+        let view = View::for_capacity_rows(run, "abf")?;
         let positions = view.total(|family| family.most_batches() as f64);
         let (pairs, family_count) = (positions * view.kind_count() as f64, view.families.len() as f64);
         let products = pairs * family_count;

@@ -17,6 +17,8 @@ const MOST_ROUNDS: usize = 20;
 /// The step's factor is halved after so many steps without a better bound, until it is this small.
 const PATIENCE: u32 = 15;
 const SMALLEST_FACTOR: f64 = 0.002;
+/// Smaller gains are rounding, and would keep the step from ever shrinking.
+const LEAST_RELATIVE_GAIN: f64 = 1e-9;
 
 pub(super) fn solve(run: &Run<'_>, view: &View) -> Result<(), Error> {
     let mut plan = greedy::plan(view);
@@ -117,8 +119,8 @@ impl<'a> Assignment<'a> {
             if norm == 0.0 {
                 return self.repair(&multipliers);
             }
-            // Gains that are lost in rounding would keep the step from ever shrinking.
-            if bound > best.0 + 1e-9 * self.slots.cost {
+
+            if bound > best.0 + LEAST_RELATIVE_GAIN * self.slots.cost {
                 (best, failures) = ((bound, multipliers.clone()), 0);
             } else if failures == PATIENCE {
                 (factor, failures) = (factor / 2.0, 0);

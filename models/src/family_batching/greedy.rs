@@ -2,6 +2,7 @@
 
 use super::plan::{Load, Packing};
 use super::view::{Family, View};
+use crate::size_tree::SizeTree;
 
 pub(super) fn plan(view: &View) -> Vec<Packing> {
     view.families.iter().map(|family| pack(family, family.counts())).collect()
@@ -32,33 +33,5 @@ pub(super) fn pack(family: &Family, mut left: Vec<u64>) -> Packing {
         for place in places.into_iter().filter(|&place| left[order[place]] > 0) {
             sizes.set(place, family.kinds[order[place]].size);
         }
-    }
-}
-
-/// Finds the first of a row of sizes that fits, in logarithmic time. A node holds the least size below it.
-struct SizeTree(Vec<i64>);
-
-impl SizeTree {
-    const ABSENT: i64 = i64::MAX;
-
-    fn new(places: usize) -> Self {
-        Self(vec![Self::ABSENT; 2 * places.next_power_of_two()])
-    }
-
-    fn set(&mut self, place: usize, size: i64) {
-        let mut node = self.0.len() / 2 + place;
-        self.0[node] = size;
-        while node > 1 {
-            node /= 2;
-            self.0[node] = self.0[2 * node].min(self.0[2 * node + 1]);
-        }
-    }
-
-    fn first_within(&self, room: i64) -> Option<usize> {
-        let (leaves, mut node) = (self.0.len() / 2, 1);
-        while node < leaves {
-            node = 2 * node + usize::from(self.0[2 * node] > room);
-        }
-        (self.0[node] <= room).then(|| node - leaves)
     }
 }

@@ -47,8 +47,8 @@ impl Slot {
 }
 
 impl Horizon {
-    /// `size` gives the rows, columns and nonzeros from the periods in all and per step of time. A model too
-    /// large is refused before the horizon takes up room.
+    /// Refuses a model that is too large before the horizon takes up room. `size` gives its rows, columns and
+    /// nonzeros from the number of periods, in all and for each step of time.
     pub(super) fn new<S: Starts>(
         run: &Run<'_>,
         view: &View,

@@ -79,7 +79,7 @@ impl Formulation for Positions {
     }
 
     fn build(run: &Run<'_>) -> Result<(Self, Model), Error> {
-        let view = View::separate(run, "positions")?;
+        let view = View::for_capacity_rows(run, "positions")?;
         let positions = view.total(|family| family.most_batches() as f64);
         let waits = positions * positions * (positions + 1.0) / 2.0;
         let terms = view.total(|family| family.kinds.len() as f64 * (2.0 + family.most_batches() as f64));

@@ -189,6 +189,28 @@ fn auto_proves_the_largest_and_the_finest_numbers() {
 }
 
 #[test]
+fn no_method_overfills_a_batch_by_a_millionth() {
+    let instance =
+        instance(10.0, &[(0, 1.0, 5.000_001, 3.0, 1), (0, 1.0, 5.0, 2.0, 1), (0, 1.0, 6.0, 1.0, 1)]);
+    for method in names(Method::can_solve) {
+        match solve(&instance, &settings(method)) {
+            Ok(solution) => assert_eq!(solution.value, optimum(&instance), "{method}"),
+            Err(refusal) => assert!(refusal.to_string().contains("round the sizes"), "{method}: {refusal}"),
+        }
+    }
+}
+
+#[test]
+fn auto_proves_a_thousand_small_families() {
+    let job = |number: u32| {
+        let (family, mixed) = (number as usize % 1000, number.wrapping_mul(2_654_435_761) >> 8);
+        (family, (5 + family % 23) as f64, f64::from(1 + mixed % 10), f64::from(1 + mixed / 10 % 10), 1)
+    };
+    let instance = instance(10.0, &(0..4000).map(job).collect::<Vec<_>>());
+    assert!(solve(&instance, &settings("auto")).unwrap().is_optimal());
+}
+
+#[test]
 fn a_model_that_is_too_large_is_refused_with_its_size() {
     let (_, instance) = &generated("k2008", 1, 400)[1];
     let Err(Error::TooLarge(message)) = solve(instance, &settings("spf")) else { panic!("not refused") };

@@ -11,6 +11,9 @@ use crate::formulation::Formulation;
 use crate::run::Run;
 use crate::{Error, Schedule, Value};
 
+/// A job this many times smaller than the capacity could start on a y that passes for 0.
+const NEGLIGIBLE_SIZE_DIVISOR: i64 = 10_000;
+
 /// With `VARIANT`, (21) and (22) take the place of (20).
 pub(super) struct TimeIndexed<S, const VARIANT: bool> {
     view: View,
@@ -68,7 +71,7 @@ impl<S: Starts, const VARIANT: bool> TimeIndexed<S, VARIANT> {
     fn tie_to_batches(&self, model: &mut Model, family: usize) {
         let (kinds, capacity) = (&self.view.families[family].kinds, self.view.families[family].capacity);
         for (starts, kind) in self.job_starts[family].iter().zip(kinds) {
-            if VARIANT || kind.size <= capacity / 10_000 {
+            if VARIANT || kind.size <= capacity / NEGLIGIBLE_SIZE_DIVISOR {
                 for (&start, &batch) in starts.iter().zip(&self.batch_starts[family]) {
                     model.add_row((start - batch).at_most(0.0));
                 }
@@ -84,7 +87,7 @@ impl<S: Starts, const VARIANT: bool> Formulation for TimeIndexed<S, VARIANT> {
 
     fn build(run: &Run<'_>) -> Result<(Self, Model), Error> {
         let method = if VARIANT { "tifv" } else { "tif" };
-        let view = View::separate(run, method)?;
+        let view = View::for_capacity_rows(run, method)?;
         let (jobs, families) = (view.kind_count() as f64, view.families.len() as f64);
         let horizon = Horizon::new::<S>(run, &view, method, |periods, density| {
             let columns_over = |family: &Family| if VARIANT { family.kinds.len() + 1 } else { 1 };

@@ -71,7 +71,7 @@ impl<S: Starts> Formulation for BigM<S> {
     }
 
     fn build(run: &Run<'_>) -> Result<(Self, Model), Error> {
-        let view = View::separate(run, "tifm")?;
+        let view = View::for_capacity_rows(run, "tifm")?;
         let batches = view.total(|family| family.most_batches() as f64);
         let pairs = view.total(|family| family.most_batches() as f64 * family.kinds.len() as f64);
         let length = view.total(|family| family.most_batches() as f64 * family.time as f64);

@@ -2,12 +2,13 @@
 
 use std::cmp::Reverse;
 
+use crate::formulation::check_magnitude;
 use crate::number::{Grid, gcd};
 use crate::run::Run;
 use crate::{Error, Instance, Value};
 
-/// The engine works in floats, and cannot be trusted to tell apart neighbouring costs above this.
-const LARGEST_MODEL_COST: f64 = 1e11;
+/// In a capacity row of more steps than this, the engine's tolerance could let an overfull batch pass.
+const MOST_CAPACITY_STEPS: i64 = 200_000;
 /// Batches are counted with sizes rounded down to so many steps of the capacity.
 const COUNTING_STEPS: i64 = 1000;
 /// A count of batches that is beyond any model.
@@ -173,18 +174,21 @@ impl View {
         Ok(view)
     }
 
+    /// The same, for a model that leaves it to the engine to keep batches within the capacity.
+    pub(super) fn for_capacity_rows(run: &Run<'_>, method: &str) -> Result<Self, Error> {
+        let view = Self::separate(run, method)?;
+        match view.families[0].capacity {
+            ..=MOST_CAPACITY_STEPS => Ok(view),
+            steps => Err(Error::TooLarge(format!(
+                "the numbers in the model of `{method}` would be too large: the capacity is {steps} times the \
+                 sizes' common step, against a limit of {MOST_CAPACITY_STEPS}; round the sizes, or use `auto`"
+            ))),
+        }
+    }
+
     /// Refuses numbers so fine that the engine could call a schedule optimal when it is only nearly so.
     pub(super) fn check_precision(&self, run: &Run<'_>, method: &str) -> Result<(), Error> {
-        let cost = run.value().map_or(0.0, |value| self.steps(value) as f64);
-        let capacity = self.families.iter().map(|family| family.capacity).max().unwrap_or(0) as f64;
-        if cost.max(capacity) <= LARGEST_MODEL_COST {
-            return Ok(());
-        }
-        Err(Error::TooLarge(format!(
-            "the numbers in the model of `{method}` would be too large: with every decimal made whole they \
-             reach {:.0e}, against a limit of {LARGEST_MODEL_COST:.0e}; round the data, or use `auto`",
-            cost.max(capacity)
-        )))
+        check_magnitude(method, run.value().map_or(0.0, |value| self.steps(value) as f64))
     }
 
     /// A schedule's value in steps.

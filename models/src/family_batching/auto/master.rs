@@ -18,6 +18,8 @@ const LEAST_GAIN: f64 = 1e-6;
 const NEGLIGIBLE_SHARE: f64 = 0.01;
 /// Past so many columns for each row, the dearest are dropped.
 const COLUMNS_PER_ROW: usize = 6;
+/// A smaller fraction of a batch says too little to be rounded up.
+const LEAST_ROUNDED_UP: f64 = 0.25;
 
 struct Pattern {
     family: usize,
@@ -209,7 +211,8 @@ impl<'a> Master<'a> {
             alike.map(|alike| (alike[0].0, alike.iter().map(|one| one.1).sum())).collect();
         used.sort_by(|a, b| b.1.fract().total_cmp(&a.1.fract()));
         let whole = used.iter().map(|&(pattern, runs)| (pattern, runs as u64));
-        let once_more = used.iter().map(|&(pattern, runs)| (pattern, u64::from(runs.fract() > 0.25)));
+        let once_more =
+            used.iter().map(|&(pattern, runs)| (pattern, u64::from(runs.fract() > LEAST_ROUNDED_UP)));
         let mut left: Vec<Vec<u64>> = self.view.families.iter().map(|family| family.counts()).collect();
         let mut plan = vec![Packing::new(); left.len()];
         for (pattern, most) in whole.chain(once_more) {
