@@ -1,5 +1,6 @@
 //! One run of a command: its clock, its stop, and the settings that follow from the shared flags.
 
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
@@ -11,7 +12,9 @@ use ovenbird::solver::{Profiler, Stop};
 use crate::flags::SharedFlags;
 use crate::terminal;
 
-/// Reading may overrun the time limit by this much, so that even a limit of 0 gives a schedule.
+/// Files of so many bytes in all are always read, so that even a limit of 0 gives a schedule.
+const ALWAYS_READ: u64 = 250_000;
+/// Reading larger ones, or a pipe, may overrun the time limit by this much.
 const READING_GRACE: Duration = Duration::from_millis(600);
 /// What shells report for a program that Ctrl-C ended.
 const INTERRUPTED: i32 = 130;
@@ -53,9 +56,12 @@ impl<'a> Session<'a> {
     /// Runs `read`, and ends the program if the time limit or Ctrl-C comes first.
     ///
     /// A reader can wait on a pipe for ever, so it is watched from outside. Nothing is written yet.
-    pub(crate) fn reading<T>(&self, read: impl FnOnce() -> T) -> T {
+    pub(crate) fn reading<T>(&self, inputs: &[&Path], read: impl FnOnce() -> T) -> T {
         let (_still_reading, finished) = mpsc::channel::<()>();
-        if let Some(remaining) = self.stop.remaining() {
+        let length = |path: &&Path| path.metadata().ok().filter(|file| file.is_file()).map(|file| file.len());
+        let is_small =
+            inputs.iter().map(length).sum::<Option<u64>>().is_some_and(|total| total <= ALWAYS_READ);
+        if let Some(remaining) = self.stop.remaining().filter(|_| !is_small) {
             thread::spawn(move || {
                 if finished.recv_timeout(remaining + READING_GRACE) == Err(RecvTimeoutError::Timeout) {
                     terminal::error("the time ran out while reading the input; raise --time-limit");

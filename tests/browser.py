@@ -143,7 +143,7 @@ class GanttPage(unittest.TestCase):
     def show(self, table, *flags, name="plan.html"):
         (self.folder / "jobs.csv").write_text(table)
         solve = [self.program, "solve", "jobs.csv", "--capacity", "10", "--time-limit", "1", "--gantt", name]
-        subprocess.run([*solve, *flags], cwd=self.folder, check=True, capture_output=True)
+        subprocess.run([*solve, *flags, "--quiet"], cwd=self.folder, check=True, stdout=subprocess.DEVNULL)
         self.browser.open(self.folder / name)
         return self.browser
 

@@ -37,8 +37,9 @@ struct Document<'a> {
 impl Bound {
     pub(crate) fn run(&self, flags: &SharedFlags) -> Result<(), Failure> {
         let session = Session::begin(flags, None);
-        let output = Output::check(flags, &self.instance.paths([&self.file])?)?;
-        let instance = session.reading(|| self.instance.load(&self.file))?.instance;
+        let inputs = self.instance.paths([&self.file])?;
+        let output = Output::check(flags, &inputs)?;
+        let instance = session.reading(&inputs, || self.instance.load(&self.file))?.instance;
         let (method, objective) = (self.method.as_str(), instance.objective().name());
         let bound = ovenbird::bound(&instance, &session.settings(method))?;
         let (seconds, profile) = (session.elapsed().as_secs_f64(), profile::report(&session));

@@ -29,8 +29,9 @@ impl Export {
     pub(crate) fn run(&self, flags: &SharedFlags) -> Result<(), Failure> {
         let session = Session::begin(flags, None);
         let path = flags.output.as_deref().unwrap_or(Path::new("-"));
-        let target = ModelFile::check(path, &self.instance.paths([&self.file])?)?;
-        let instance = session.reading(|| self.instance.load(&self.file))?.instance;
+        let inputs = self.instance.paths([&self.file])?;
+        let target = ModelFile::check(path, &inputs)?;
+        let instance = session.reading(&inputs, || self.instance.load(&self.file))?.instance;
         let model = ovenbird::export(&instance, &session.settings(&self.method))?;
         target.write(&model)?;
         let (rows, columns, nonzeros) = (model.rows().len(), model.columns().len(), model.nonzeros());

@@ -44,9 +44,11 @@ fn row(problem: Problem, method: &Method) -> Row {
 
 impl Methods {
     pub(crate) fn run(&self, flags: &SharedFlags) -> Result<(), Failure> {
-        let output = Output::check(flags, &self.instance.paths(&self.file)?)?;
+        let inputs = self.instance.paths(&self.file)?;
+        let output = Output::check(flags, &inputs)?;
         let rows: Vec<Row> = if let Some(file) = &self.file {
-            let instance = Session::begin(flags, None).reading(|| self.instance.load(file))?.instance;
+            let instance =
+                Session::begin(flags, None).reading(&inputs, || self.instance.load(file))?.instance;
             Method::applicable(&instance).into_iter().map(|method| row(instance.problem(), method)).collect()
         } else {
             let of = |&problem: &Problem| Method::of(problem).iter().map(move |method| row(problem, method));

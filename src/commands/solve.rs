@@ -52,7 +52,7 @@ impl Solve {
         let session = Session::begin(flags, Some(DEFAULT_TIME_LIMIT));
         let inputs = self.instance.paths([&self.file].into_iter().chain(&self.start))?;
         let deliveries = Deliveries::check(flags, self.gantt.as_deref(), &inputs)?;
-        let (input, start) = session.reading(|| {
+        let (input, start) = session.reading(&inputs, || {
             let input = self.instance.load(&self.file)?;
             let start = self.start.as_deref().map(|path| self.load_start(path, &input)).transpose()?;
             Ok::<_, Failure>((input, start))

@@ -44,8 +44,9 @@ struct Document {
 impl Verify {
     pub(crate) fn run(&self, flags: &SharedFlags) -> Result<ExitCode, Failure> {
         let session = Session::begin(flags, None);
-        let output = Output::check(flags, &self.instance.paths([&self.file, &self.schedule])?)?;
-        let (input, plan) = session.reading(|| {
+        let inputs = self.instance.paths([&self.file, &self.schedule])?;
+        let output = Output::check(flags, &inputs)?;
+        let (input, plan) = session.reading(&inputs, || {
             let input = self.instance.load(&self.file)?;
             self.instance.load_plan(&self.schedule, &input).map(|plan| (input, plan))
         })?;

@@ -201,7 +201,7 @@ impl<'a> Plot<'a> {
         }
         if self.is_roomy() {
             let runs =
-                if load.batch.repeat > 1 { format!(" × {}", load.batch.repeat) } else { String::new() };
+                if load.batch.repeat > 1 { format!(" ({} runs)", load.batch.repeat) } else { String::new() };
             self.label(out, Place { top: top - 11.0, ..place }, "number", &format!("{}{runs}", load.number))?;
             self.label(out, Place { top: top + self.box_height + 8.0, ..place }, "fill", &load.fill())?;
         }

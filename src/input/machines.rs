@@ -3,7 +3,7 @@
 use ovenbird::{Machine, Quantity};
 
 use super::draft::Part;
-use super::jobs::skips_as_total;
+use super::jobs::{JobColumns, skips_as_total};
 use super::limits::{self, MOST_MACHINES};
 use super::notation::{Kind, Notation, NotationFlags};
 use super::report::Report;
@@ -48,7 +48,8 @@ impl Vocabulary for MachineColumns {
     }
 
     fn suits(&self, header: &Cells) -> bool {
-        self.score(header) == FIELDS.len()
+        // A table of jobs may have `machines` and `size` too.
+        self.score(header) == FIELDS.len() && !JobColumns(&[]).suits(header)
     }
 }
 

@@ -109,6 +109,11 @@ impl<'a> Load<'a> {
 
     /// A job as lists show it, such as `2 × J7`.
     pub(crate) fn entry(job: &Job, copies: u64) -> Cow<'_, str> {
-        if copies == 1 { job.name.as_str().into() } else { format!("{copies} × {}", job.name).into() }
+        match (copies, job.name.parse::<u64>()) {
+            (1, _) => job.name.as_str().into(),
+            // `3 × 2` would read as a product.
+            (_, Ok(_)) => format!("{copies} × job {}", job.name).into(),
+            _ => format!("{copies} × {}", job.name).into(),
+        }
     }
 }

@@ -45,6 +45,6 @@ fn names_stay_text_and_the_page_needs_nothing_else() {
 #[test]
 fn a_million_runs_are_drawn_as_one() {
     for chart in charts("time,size,count\n3,5,2000000\n", "") {
-        assert!(chart.contains("1 × 1000000") && chart.len() < 30_000);
+        assert!(chart.contains("1 (1000000 runs)") && chart.len() < 30_000);
     }
 }

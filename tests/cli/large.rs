@@ -48,7 +48,7 @@ fn json_that_would_never_end_is_refused() {
 fn endless_input_is_refused_within_a_cap_on_memory_and_time() {
     let capped = |source: &str| {
         Desk::new()
-            .shell(&format!("ulimit -v 1000000; ulimit -t 60; ({source}) | ovenbird solve - --capacity 1"))
+            .shell(&format!("ulimit -v 1000000; ulimit -t 60; ({source}) | ovenbird methods - --capacity 1"))
     };
     capped("cat /dev/zero").refuses(&["row 1"]);
     capped("echo '{'; cat /dev/zero").refuses(&["500 MB"]);

@@ -38,7 +38,8 @@ fn lists_and_matrices_give_what_json_gives() {
         let ran = desk.solve("jobs.csv --machines machines.csv --changeovers changeovers.csv");
         assert_eq!(ran.result(), expected, "{changeovers}");
     }
-    let mut book = workbook(&[("Sheet1", LIST), ("Sheet2", JOBS), ("Sheet3", MACHINES)]);
+    let jobs = JOBS.replace("\"small, big one\"", "small; big one");
+    let mut book = workbook(&[("Sheet1", LIST), ("Sheet2", &jobs), ("Sheet3", MACHINES)]);
     desk.write("shop.xlsx", book.save_to_buffer().unwrap());
     assert_eq!(desk.solve("shop.xlsx --machines shop.xlsx --changeovers shop.xlsx").result(), expected);
 }

@@ -70,7 +70,7 @@ impl Mip {
         }
         let inputs: Vec<&Path> = [&self.file].into_iter().chain(&self.start).map(PathBuf::as_path).collect();
         let output = Output::check(flags, &inputs)?;
-        let Some(model) = session.reading(|| self.read(&session))? else {
+        let Some(model) = session.reading(&inputs, || self.read(&session))? else {
             terminal::warn("the time ran out while the model was being read");
             return Report::new(&Model::new(), None, &session).write(&output);
         };
@@ -107,7 +107,7 @@ impl Mip {
 
     fn convert(&self, path: &Path, session: &Session<'_>) -> Result<(), Failure> {
         let target = ModelFile::check(path, &[&self.file])?;
-        let model = session.reading(|| self.read(session))?;
+        let model = session.reading(&[&self.file], || self.read(session))?;
         target
             .write(&model.ok_or_else(|| Failure::Program("the time ran out while reading the model".into()))?)
     }
