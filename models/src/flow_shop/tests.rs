@@ -138,7 +138,7 @@ fn the_papers_single_machine_example() {
             assert_eq!(searched(&instance, false), whole(value));
             let mut settings = settings("auto");
             let stop = settings.stop.clone();
-            settings.on_progress = Some(std::sync::Arc::new(move |now| {
+            settings.on_progress = Some(std::sync::Arc::new(move |now: &crate::Progress| {
                 if now.value == Some(whole(value)) {
                     stop.interrupt();
                 }
