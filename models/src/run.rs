@@ -12,8 +12,8 @@ use crate::{Error, Instance, Progress, Schedule, Settings, Solution, Value, veri
 /// The generator behind every random choice. Its stream is the same on every platform.
 pub(crate) type Random = Xoshiro256PlusPlus;
 
-/// What the engine needs for a model, with its copies by row and column and its presolve.
-const BYTES_PER_NONZERO: f64 = 80.0;
+/// What the engine needs for a model, with its copies in the simplex, the tree and presolve.
+const BYTES_PER_NONZERO: f64 = 180.0;
 const BYTES_PER_LINE: f64 = 500.0;
 
 pub(crate) struct Run<'a> {

@@ -5,7 +5,8 @@ use std::path::Path;
 
 use crate::support::Desk;
 
-const PAGES: [&str; 5] = ["commands.md", "input.md", "model-files.md", "output.md", "shops.md"];
+const PAGES: [&str; 7] =
+    ["../README.md", "commands.md", "input.md", "model-files.md", "output.md", "profiling.md", "shops.md"];
 
 /// Runs the lines that begin with `ovenbird` in order, in a folder that has the examples.
 fn run_commands_in(text: &str) -> usize {

@@ -38,7 +38,7 @@ pub(crate) const METHODS: &[Method] = &[
 ];
 
 /// A bound by counting, on the makespan of the first stage's times in ovens of the first machine's capacity.
-pub(crate) fn quick_bound(instance: &Instance) -> Value {
+fn quick_bound(instance: &Instance) -> Value {
     counting::makespan_bound(&families::Families::new(instance))
 }
 

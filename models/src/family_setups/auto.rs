@@ -104,7 +104,9 @@ impl Auto<'_> {
             let tasks = &self.shop.families[span.family].tasks;
             let grid = (span.end - span.first).div_ceil(GRID_STEPS_IN_SPAN);
             let grid = grid.max(tasks.len().div_ceil(GRID_STEPS_IN_FAMILY)).next_power_of_two();
-            [span.first, span.end].iter().all(|&cut| cut == tasks.end || (cut - tasks.start) % grid == 0)
+            [span.first, span.end]
+                .iter()
+                .all(|&cut| cut == tasks.end || (cut - tasks.start).is_multiple_of(grid))
         };
         let takes_all = self.spans.len() <= MOST_LP_SPANS;
         self.spans.iter().filter(|span| takes_all || is_on_grid(span)).copied().collect()

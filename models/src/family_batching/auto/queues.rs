@@ -58,8 +58,8 @@ impl<'a> Queues<'a> {
         let (jobs, mut densities, mut volume) = (&self.lineup.jobs, [0.0_f64; 2], 0_i64);
         for queue in self.all.iter_mut().rev() {
             let mut most_gain = 0.0_f64;
-            for job in queue.first..queue.end {
-                self.gains[job] = gain(job, &jobs[job]);
+            for (job, data) in (queue.first..).zip(&jobs[queue.first..queue.end]) {
+                self.gains[job] = gain(job, data);
                 most_gain = most_gain.max(self.gains[job]);
             }
             if queue.size > 0 {

@@ -69,7 +69,7 @@ impl Search<'_> {
 
     fn extend(&mut self, first: usize, room: i64, profit: f64) -> Option<()> {
         self.nodes += 1;
-        if self.nodes % NODES_BETWEEN_STOP_CHECKS == 0 && self.stop.is_due() {
+        if self.nodes.is_multiple_of(NODES_BETWEEN_STOP_CHECKS) && self.stop.is_due() {
             return None;
         }
         if profit > self.best.1 && !self.taken.is_empty() {

@@ -124,7 +124,7 @@ impl Pricing {
                 let (jobs, profit) = plain.or_else(|| {
                     conflicts::best_batch(bundles, profits, family.capacity, &banned, &self.stop)
                 })?;
-                (slot % 64 > 0 || !self.stop.is_due())
+                (!slot.is_multiple_of(64) || !self.stop.is_due())
                     .then_some(Offer { batch: TimedBatch { family: number, slot, jobs }, profit })
             };
             let is_free = |&slot: &usize| {
