@@ -6,6 +6,10 @@ use super::merits::larger;
 
 /// Taking back perturbations and shifts can call for another round. This many mean that it is circling.
 const MOST_ROUNDS: usize = 30;
+/// From this round on, or after a failure, a violation within this share of the largest basic value is put
+/// down to rounding. With values of 10^9, that is more than the usual tolerance.
+const ROUNDS_BEFORE_LENIENCE: usize = 5;
+const VALUE_ROUNDING: f64 = 1e-14;
 /// The factors are renewed if the equations for the duals are off by this share of the largest dual.
 const DUAL_RESIDUAL: f64 = 1e-11;
 /// The values are refined if a row is off by more than this.
@@ -16,18 +20,35 @@ impl Engine {
     pub(super) fn optimise(&mut self, budget: Budget, is_cold: bool) -> LpStatus {
         let mut status = self.attempt(budget, is_cold);
         if status == LpStatus::Failed {
+            self.value_rounding = VALUE_ROUNDING;
             self.take_slack_basis();
             status = self.attempt(budget, true);
         }
         if status != LpStatus::Optimal {
             self.assess();
         }
+        if std::mem::take(&mut self.value_rounding) > 0.0 {
+            self.set_tolerances();
+        }
         status
+    }
+
+    /// Gives each basic variable its own tolerance, or the rounding error of the values if that is larger.
+    pub(super) fn set_tolerances(&mut self) {
+        let largest =
+            self.basics.entries.iter().fold(0.0, |largest, basic| larger(largest, basic.value.abs()));
+        for (basic, &variable) in self.basics.entries.iter_mut().zip(&self.basics.variables) {
+            basic.tolerance =
+                self.variables.primal_tolerance(variable as usize).max(self.value_rounding * largest);
+        }
     }
 
     fn attempt(&mut self, budget: Budget, is_cold: bool) -> LpStatus {
         self.mishaps = 0;
         for round in 0..MOST_ROUNDS {
+            if round == ROUNDS_BEFORE_LENIENCE {
+                self.value_rounding = VALUE_ROUNDING;
+            }
             let attractive = self.assess();
             if attractive == 0 && self.basics.are_feasible() {
                 self.refine_values();

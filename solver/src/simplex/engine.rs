@@ -63,6 +63,8 @@ pub(super) struct Engine {
     pub(super) bounds_are_changed: bool,
     /// Singular bases and refused pivots in this solve.
     pub(super) mishaps: u32,
+    /// The share of the largest basic value that any violation may reach. It is 0 until a solve is in trouble.
+    pub(super) value_rounding: f64,
     pub(super) iterations: u64,
     pub(super) own_work: u64,
     next_stop_check: u64,
@@ -96,6 +98,7 @@ impl Engine {
             costs_are_changed: false,
             bounds_are_changed: false,
             mishaps: 0,
+            value_rounding: 0.0,
             iterations: 0,
             own_work: 0,
             next_stop_check: 0,
@@ -151,6 +154,9 @@ impl Engine {
             (basic.lower, basic.upper) = self.variables.bounds[variable];
             basic.value = self.scratch.values[place];
             self.objective += self.variables.cost[variable] * basic.value;
+        }
+        if self.value_rounding > 0.0 {
+            self.set_tolerances();
         }
         self.own_work += (self.variables.count() + 4 * self.row_count()) as u64;
     }

@@ -9,6 +9,8 @@ use crate::sparse::SparseVector;
 /// can do no better, and get the larger share.
 const RAY_NOISE: f64 = 1e-13;
 const FRESH_RAY_NOISE: f64 = 1e-11;
+/// A ray must hold even if the variables whose products are noise grow by this factor.
+const NOISE_SAFETY: f64 = 100.0;
 /// The rounding error of a long sum, as a share of the sizes of its terms.
 const SUM_ROUNDING: f64 = 1e-13;
 /// How far from 0 the rows of a primal ray may be, as a share of its largest entry.
@@ -36,7 +38,18 @@ impl Engine {
             (least, size) = (least + term, size + term.abs());
         }
         self.own_work += (self.columns.nonzeros() + self.variables.count()) as u64;
-        let is_proven = least > tolerance + SUM_ROUNDING * size;
+        // What was passed over as noise can be all there is to the violation, where values are large.
+        let passed_over: f64 = self
+            .basics
+            .variables
+            .iter()
+            .zip(&self.basics.entries)
+            .map(|(&variable, basic)| {
+                let rate = self.columns.line(variable as usize).dot(&ray.values).abs();
+                if rate <= noise { rate * basic.value.abs() } else { 0.0 }
+            })
+            .sum();
+        let is_proven = least > tolerance + SUM_ROUNDING * size + NOISE_SAFETY * passed_over;
         if is_proven {
             self.inverse_row.values.iter_mut().for_each(|value| *value *= side);
         }

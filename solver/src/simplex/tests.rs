@@ -194,6 +194,22 @@ proptest! {
     }
 
     #[test]
+fn bounds_in_the_billions_scale_the_answer(seed: u64) {
+        const FACTOR: f64 = 1e10 + 7.0;
+        let mut model = random_model(&mut Random::seed_from_u64(seed));
+        model.set_offset(0.0);
+        let mut small = load(&model);
+        let status = small.solve(LpLimits::default());
+        model.columns.iter_mut().for_each(|column| (column.lower, column.upper) = (FACTOR * column.lower, FACTOR * column.upper));
+        model.rows.iter_mut().for_each(|row| (row.lower, row.upper) = (FACTOR * row.lower, FACTOR * row.upper));
+        let mut large = load(&model);
+        prop_assert_eq!(large.solve(LpLimits::default()), status);
+        if status == LpStatus::Optimal {
+            assert_close(small.objective(), large.objective() / FACTOR);
+        }
+    }
+
+    #[test]
     fn tableau_multipliers_single_out_their_basic_variable(seed: u64) {
         let model = random_model(&mut Random::seed_from_u64(seed));
         let mut simplex = load(&model);

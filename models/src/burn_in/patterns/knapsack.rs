@@ -46,6 +46,8 @@ impl Knapsack {
         self.shift = (0..).find(|shift| oven.capacity >> shift < widest).unwrap_or(0);
         self.width = (oven.capacity >> self.shift) as usize + 1;
         self.table.resize(self.width * (self.pieces.len() + 1), 0.0);
+        // A wider first row would take in cells of the last fill.
+        self.table[..self.width].fill(0.0);
         for (row, piece) in self.pieces.iter().enumerate() {
             let (before, after) = self.table[row * self.width..][..2 * self.width].split_at_mut(self.width);
             let size = (piece.size >> self.shift) as usize;

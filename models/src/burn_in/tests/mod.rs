@@ -150,6 +150,23 @@ fn auto_agrees_with_the_flow_model_on_the_classes_of_chen() {
 }
 
 #[test]
+fn counts_from_one_to_a_billion_keep_the_pattern_lp_alive() {
+    const MANY: u64 = 100_003;
+    const HUGE: u64 = 1_000_000_007;
+    #[rustfmt::skip]
+    let kinds = [
+        (1, 6, HUGE), (2, 4, HUGE), (3, 3, MANY), (9, 3, 1), (7, 2, 1), (6, 2, 1),
+        (2, 6, HUGE), (8, 4, 3), (4, 4, HUGE), (8, 5, HUGE), (5, 3, HUGE), (7, 4, MANY),
+        (8, 2, 1), (8, 2, HUGE), (7, 6, MANY), (5, 6, HUGE), (1, 5, MANY), (8, 2, MANY),
+        (6, 1, 3), (8, 5, 3), (9, 2, HUGE), (6, 4, MANY), (3, 5, HUGE), (5, 1, MANY),
+        (8, 1, 1), (7, 2, HUGE), (5, 3, MANY), (7, 2, MANY), (2, 2, MANY),
+    ];
+    let solution = solve(&of_kinds(10, kinds), &crate::Settings { gap: 1e-6, ..settings("auto") }).unwrap();
+    assert_eq!(solution.warnings, [""; 0]);
+    assert!(solution.gap() <= 1e-6);
+}
+
+#[test]
 fn models_that_are_too_large_are_refused() {
     let many = of_kinds(10, [(2, 4, 1_000_001), (1, 3, 2_000_000)]);
     let fine = of_kinds(
