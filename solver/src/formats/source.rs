@@ -15,7 +15,7 @@ pub(super) const STOP_INTERVAL: usize = 1 << 14;
 /// A generated file repeats its oddity on thousands of lines.
 const MOST_WARNINGS: usize = 10;
 
-/// The whole input, unzipped, as UTF-8 or else as Latin-1.
+/// The whole input, unzipped, as UTF-16 if it is marked so, and else as UTF-8 or Latin-1.
 pub(super) fn load(input: impl Read, stop: &Stop) -> Result<String, ReadError> {
     let mut bytes = read_all(input, stop)?;
     if bytes.starts_with(&GZIP_MAGIC) {
@@ -26,8 +26,18 @@ pub(super) fn load(input: impl Read, stop: &Stop) -> Result<String, ReadError> {
             other => other,
         })?;
     }
-    let mut text = String::from_utf8(bytes)
-        .unwrap_or_else(|error| error.as_bytes().iter().map(|&byte| char::from(byte)).collect());
+    let wide = |unit: fn([u8; 2]) -> u16| {
+        String::from_utf16_lossy(&Vec::from_iter(bytes.as_chunks().0.iter().map(|&pair| unit(pair))))
+    };
+    let mut text = match bytes[..] {
+        [0xff, 0xfe, ..] => wide(u16::from_le_bytes),
+        [0xfe, 0xff, ..] => wide(u16::from_be_bytes),
+        _ => String::from_utf8(bytes)
+            .unwrap_or_else(|error| error.as_bytes().iter().map(|&byte| char::from(byte)).collect()),
+    };
+    if !text.contains('\n') {
+        text = text.replace('\r', "\n");
+    }
     if text.starts_with('\u{feff}') {
         text.remove(0);
     }
