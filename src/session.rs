@@ -83,7 +83,7 @@ impl<'a> Session<'a> {
     pub(crate) fn settings(&self, method: &str) -> Settings {
         let mut settings = Settings::default();
         settings.method = method.to_owned();
-        settings.stop = self.stop.clone();
+        (settings.stop, settings.time_limit) = (self.stop.clone(), None);
         settings.gap = self.flags.gap;
         settings.threads = self.flags.threads.map_or(settings.threads, usize::from);
         settings.seed = self.flags.seed;

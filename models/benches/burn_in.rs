@@ -4,7 +4,6 @@ use std::error::Error;
 use std::time::{Duration, Instant};
 
 use ovenbird_models::{InstanceSet, Settings, solve};
-use ovenbird_solver::Stop;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut arguments = std::env::args().skip(1).filter(|argument| !argument.starts_with("--"));
@@ -13,7 +12,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let set = InstanceSet::named(&name).ok_or_else(|| format!("there is no set `{name}`"))?;
     for (name, instance) in set.generate(0, None)? {
         let mut settings = Settings::default();
-        (settings.threads, settings.stop) = (1, Stop::after(limit));
+        (settings.threads, settings.time_limit) = (1, Some(limit));
         let began = Instant::now();
         let solution = solve(&instance, &settings)?;
         let (value, gap, seconds) = (solution.value, 100.0 * solution.gap(), began.elapsed().as_secs_f64());

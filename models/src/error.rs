@@ -7,6 +7,9 @@ pub enum Error {
     /// The method does not exist, or does not suit the instance or the command.
     #[error("{0}")]
     NotApplicable(String),
+    /// A setting is out of its range.
+    #[error("invalid setting: {0}")]
+    InvalidSetting(String),
     /// The method's model would not fit. The text gives its size.
     #[error("{0}")]
     TooLarge(String),

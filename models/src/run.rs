@@ -1,7 +1,7 @@
 //! What the methods of one run share: the best verified schedule and the best bound.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use ovenbird_solver::{Options, Stop};
 use rand::SeedableRng;
@@ -38,7 +38,7 @@ impl<'a> Run<'a> {
         Self {
             instance,
             settings,
-            stop: settings.stop.child(),
+            stop: settings.stop.within(settings.time_limit.unwrap_or(Duration::MAX)),
             began: Instant::now(),
             best: Mutex::default(),
         }

@@ -1,11 +1,12 @@
 //! The settings of one run.
 
+use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
 use ovenbird_solver::{Profiler, Stop};
 
-use crate::{Schedule, Value};
+use crate::{Error, Schedule, Value};
 
 /// The state of a run at a moment when its value or bound improved.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,7 +28,9 @@ type Observer = Arc<dyn Fn(&Progress) + Send + Sync>;
 pub struct Settings {
     /// The method's name. The default is `auto`.
     pub method: String,
-    /// The deadline and the interrupt. The default stops 60 seconds after the settings were made.
+    /// How long each call may take. The default is 60 seconds.
+    pub time_limit: Option<Duration>,
+    /// Ends a call sooner: at its own deadline, or when another thread interrupts it.
     pub stop: Stop,
     /// The run stops once its gap is at most this.
     pub gap: f64,
@@ -41,15 +44,43 @@ pub struct Settings {
     pub start: Option<Schedule>,
     /// Collects the engine's time by kernel.
     pub profiler: Profiler,
-    /// Called whenever the value or the bound improves.
+    /// Called whenever the value or the bound improves, from one thread at a time. The run waits for it.
     pub on_progress: Option<Observer>,
+}
+
+impl Settings {
+    pub(crate) fn validate(&self) -> Result<(), Error> {
+        let cause = if self.gap.is_nan() || self.gap < 0.0 {
+            format!("the gap is {}, and must be at least 0", self.gap)
+        } else if self.threads == 0 {
+            "there must be at least one thread".to_owned()
+        } else {
+            return Ok(());
+        };
+        Err(Error::InvalidSetting(cause))
+    }
+}
+
+impl fmt::Debug for Settings {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Settings")
+            .field("method", &self.method)
+            .field("time_limit", &self.time_limit)
+            .field("stop", &self.stop)
+            .field("gap", &self.gap)
+            .field("threads", &self.threads)
+            .field("seed", &self.seed)
+            .field("memory_limit", &self.memory_limit)
+            .finish_non_exhaustive()
+    }
 }
 
 impl Default for Settings {
     fn default() -> Self {
         Self {
             method: "auto".to_owned(),
-            stop: Stop::after(Duration::from_secs(60)),
+            time_limit: Some(Duration::from_secs(60)),
+            stop: Stop::default(),
             gap: 0.0,
             threads: std::thread::available_parallelism().map_or(1, usize::from),
             seed: 0,

@@ -31,7 +31,7 @@ impl Solution {
     }
 }
 
-/// Finds a schedule and a bound.
+/// Finds a schedule and a bound. When the time is up, it returns the best of each so far.
 pub fn solve(instance: &Instance, settings: &Settings) -> Result<Solution, Error> {
     let action = find(instance, settings, "a schedule", |method| method.solve)?;
     let run = Run::new(instance, settings);
@@ -59,6 +59,7 @@ fn find<T>(
     product: &str,
     pick: fn(&Method) -> Option<T>,
 ) -> Result<T, Error> {
+    settings.validate()?;
     let (name, methods) = (&settings.method, Method::applicable(instance));
     let problem = instance.problem().name();
     let cause = match methods.iter().find(|method| method.name() == name).map(|method| pick(method)) {
