@@ -6,10 +6,9 @@ use std::time::Duration;
 
 use criterion::{BenchmarkId, Criterion, SamplingMode};
 use ovenbird_models::{InstanceSet, Settings, export};
-use ovenbird_solver::{Kernel, LpLimits, LpStatus, Model, Options, Profiler, Simplex};
+use ovenbird_solver::{LpLimits, LpStatus, Model, Options, Profiler, Simplex};
 
-const KERNELS: [Kernel; 5] =
-    [Kernel::Factorisation, Kernel::Ftran, Kernel::Btran, Kernel::Price, Kernel::RatioTest];
+const KERNELS: [&str; 5] = ["factorisation", "ftran", "btran", "price", "ratio-test"];
 
 fn model_of(method: &str) -> Model {
     let instances = InstanceSet::named("k2008")
@@ -24,7 +23,7 @@ fn model_of(method: &str) -> Model {
 }
 
 /// Solves the model until the kernel has run `calls` times, and returns the time of that many.
-fn time_of(kernel: Kernel, calls: u64, model: &Model, intervals: bool) -> Duration {
+fn time_of(kernel: &str, calls: u64, model: &Model, intervals: bool) -> Duration {
     let mut options = Options::default();
     (options.profiler, options.intervals, options.sifting) = (Profiler::on(), intervals, false);
     loop {
@@ -52,7 +51,7 @@ fn main() {
         group.sampling_mode(SamplingMode::Flat);
         for kernel in KERNELS {
             for (label, intervals) in [("intervals", true), ("plain", false)] {
-                group.bench_function(BenchmarkId::new(kernel.name(), label), |bencher| {
+                group.bench_function(BenchmarkId::new(kernel, label), |bencher| {
                     bencher.iter_custom(|calls| time_of(kernel, calls, &model, intervals));
                 });
             }

@@ -19,6 +19,24 @@
 //! ```
 //!
 //! The engine itself, for any LP or MIP, is [`solver`].
+//!
+//! The default feature `cli` builds the `ovenbird` program and adds nothing to the library. Depend on this
+//! crate with `default-features = false` to spare its dependencies.
 
-pub use ovenbird_models::*;
+#[doc(inline)]
+pub use ovenbird_models::{
+    Batch, Changeover, Error, Fault, Flow, Instance, InstanceBuilder, InstanceSet, InvalidInstance, Job,
+    Machine, Method, NumberError, Objective, Place, Problem, Progress, Quantity, Schedule, Settings,
+    Solution, Value, Verdict, Violation, bound, export, solve, verify,
+};
+#[doc(inline)]
 pub use ovenbird_solver as solver;
+
+/// The manual's Rust code runs as doctests.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../docs/library.md")]
+    mod library {}
+    #[doc = include_str!("../docs/mip.md")]
+    mod mip {}
+}

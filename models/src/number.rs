@@ -7,11 +7,13 @@ use std::str::FromStr;
 
 const MILLION: i64 = 1_000_000;
 
-/// A time, size or weight, exact to six decimal places.
+/// A time, size or weight, exact to six decimal places. Its arithmetic saturates, and never wraps.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Quantity(i64);
 
 /// An objective value or a bound. Twelve decimal places make a weight times a time exact.
+///
+/// `Display` gives every digit. Its arithmetic saturates, and never wraps.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Value(i128);
 
@@ -49,6 +51,7 @@ impl Quantity {
     }
 
     /// Reads a decimal such as `-1.25` or `3e2`, and says whether it had to be rounded to six places.
+    #[doc(hidden)]
     pub fn parse_rounding(text: &str) -> Result<(Self, bool), NumberError> {
         let (mantissa, exponent) = match text.split_once(['e', 'E']) {
             Some((mantissa, exponent)) => (mantissa, parse_exponent(exponent)?),
@@ -88,6 +91,7 @@ fn parse_exponent(text: &str) -> Result<i32, NumberError> {
     Ok(text.parse().unwrap_or(if text.starts_with('-') { i32::MIN } else { i32::MAX }))
 }
 
+/// Reads a decimal such as `-1.25` or `3e2`, rounded to six places.
 impl FromStr for Quantity {
     type Err = NumberError;
     fn from_str(text: &str) -> Result<Self, NumberError> {
@@ -125,7 +129,7 @@ impl Value {
     }
 
     /// The distance down to `bound`, as a share of the larger of their sizes.
-    pub fn gap_to(self, bound: Self) -> f64 {
+    pub(crate) fn gap_to(self, bound: Self) -> f64 {
         if self <= bound {
             0.0
         } else {

@@ -3,7 +3,7 @@
 use crate::{Instance, Objective, Quantity};
 
 /// The kind of an instance.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Problem {
     /// One machine, weighted completion, one time a family, no releases or setups.

@@ -37,8 +37,9 @@ impl Pricer for Patterns {
             Prices::Farkas(multipliers) => (multipliers, 0.0),
         };
         // A copy of a pattern that the tree has branched on would undo the branching.
-        let is_branched =
-            |pattern: &Pattern| node.branched().iter().any(|&column| node.model().entries(column) == pattern);
+        let is_branched = |pattern: &Pattern| {
+            node.branched().iter().any(|&column| node.model().entries(column).eq(pattern.iter().copied()))
+        };
         let mut best = (cost + LEAST_GAIN, None);
         Self::each(&mut Vec::new(), 0, ROLL, &mut |pattern| {
             let worth: f64 = pattern.iter().map(|&(row, count)| prices[row.index()] * count).sum();

@@ -72,9 +72,17 @@ pub use mip::{Brancher, Child, Effort, Heuristic, LazyRows, Node, Priced, Pricer
 pub use model::{Column, Model, Row, Sense, Variable};
 pub use options::Options;
 pub use outcome::{Outcome, Status};
-pub use profile::{Kernel, KernelCost, Profiler};
-pub use simplex::{Basis, LpLimits, LpStatus, Position, Simplex, Unknown};
+use profile::Kernel;
+pub use profile::{KernelCost, Profiler};
+use simplex::Unknown;
+pub use simplex::{Basis, LpLimits, LpStatus, Position, Simplex};
 pub use stop::Stop;
+
+/// For Ovenbird's own crates only. Any release may change it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::profile::Kernel;
+}
 
 /// Solves a model: by the simplex method if it has no integer column, else by branch-and-cut.
 pub fn solve(model: &Model, options: &Options) -> Result<Outcome, Error> {

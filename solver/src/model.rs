@@ -42,6 +42,7 @@ index_type! {
 
 /// Which way the objective is to go.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[expect(clippy::exhaustive_enums, reason = "there is no third way")]
 pub enum Sense {
     /// Less is better.
     #[default]
@@ -255,8 +256,8 @@ impl Model {
     }
 
     /// A column's nonzero coefficients, in the order of the rows.
-    pub fn entries(&self, column: Column) -> &[(Row, f64)] {
-        &self.columns[column.index()].entries
+    pub fn entries(&self, column: Column) -> impl ExactSizeIterator<Item = (Row, f64)> + Clone {
+        self.columns[column.index()].entries.iter().copied()
     }
 
     /// Whether a column must be a whole number.
@@ -281,7 +282,7 @@ impl Model {
         name.map_or_else(|| format!("r{}", row.0).into(), Cow::Borrowed)
     }
 
-    /// The objective at a point.
+    /// The objective at a point. Columns past the point's end count as 0.
     pub fn objective_at(&self, point: &[f64]) -> f64 {
         self.offset + self.columns.iter().zip(point).map(|(variable, x)| variable.cost * x).sum::<f64>()
     }

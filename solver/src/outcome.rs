@@ -3,7 +3,7 @@
 use crate::Basis;
 
 /// What a solve has established.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Status {
     /// The point is proven best.

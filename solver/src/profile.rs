@@ -46,7 +46,7 @@ pub enum Kernel {
 
 impl Kernel {
     /// The name in tables and JSON.
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Factorisation => "factorisation",
             Self::FactorUpdate => "factor-update",
@@ -105,13 +105,15 @@ impl Profiler {
         Self(Some(Arc::default()))
     }
 
-    /// The costs so far, for each kernel that has run.
-    pub fn costs(&self) -> Vec<(Kernel, KernelCost)> {
+    /// The costs so far, by name, for each kernel that has run. The kernels may differ from release to release.
+    pub fn costs(&self) -> Vec<(&'static str, KernelCost)> {
         let Some(costs) = &self.0 else { return Vec::new() };
-        costs.lock().unwrap_or_else(PoisonError::into_inner).iter().map(|(&k, &cost)| (k, cost)).collect()
+        let costs = costs.lock().unwrap_or_else(PoisonError::into_inner);
+        costs.iter().map(|(kernel, &cost)| (kernel.name(), cost)).collect()
     }
 
     /// Runs `work` and charges its time to `kernel`.
+    #[doc(hidden)]
     pub fn time<T>(&self, kernel: Kernel, work: impl FnOnce() -> T) -> T {
         let began = self.begin();
         let result = work();

@@ -30,7 +30,7 @@ pub(crate) fn report(session: &Session<'_>) -> Option<Vec<KernelRow>> {
     let rows: Vec<KernelRow> = costs
         .iter()
         .map(|(kernel, cost)| KernelRow {
-            kernel: kernel.name(),
+            kernel,
             calls: cost.calls(),
             seconds: cost.time().as_secs_f64(),
             share: cost.time().as_secs_f64() / total.max(f64::MIN_POSITIVE),

@@ -89,7 +89,7 @@ fn without(model: &Model, column: Option<Column>, row: Option<Row>) -> Model {
     }
     smaller.set_offset(model.offset());
     for old in model.columns().filter(|&old| Some(old) != column) {
-        let entries = model.entries(old).iter().filter_map(|&(row, value)| Some((rows[row.index()]?, value)));
+        let entries = model.entries(old).filter_map(|(row, value)| Some((rows[row.index()]?, value)));
         let (lower, upper) = model.bounds(old);
         smaller.add_column(Variable::continuous(lower, upper).cost(model.cost(old)).in_rows(entries));
     }

@@ -13,6 +13,7 @@ const LARGEST_VALUE: f64 = 1e25;
 
 /// An instance in the making.
 #[derive(Clone, Debug, Default)]
+#[must_use]
 pub struct InstanceBuilder {
     capacity: Option<Quantity>,
     objective: Option<Objective>,

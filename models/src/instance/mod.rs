@@ -15,7 +15,8 @@ use crate::{Problem, Quantity};
 
 /// Jobs, machines and rules, checked so that a schedule exists.
 ///
-/// Jobs and machines are numbered from 0 as given, and families as they first occur.
+/// Jobs and machines are numbered from 0 as given, and families as they first occur. A number that the
+/// instance lacks panics, as indexing a slice does.
 #[derive(Clone, Debug)]
 pub struct Instance {
     jobs: Vec<Job>,
@@ -79,7 +80,7 @@ impl Instance {
     }
 
     /// A job's weight.
-    pub fn weight(&self, job: usize) -> Quantity {
+    pub(crate) fn weight(&self, job: usize) -> Quantity {
         self.jobs[job].weight.unwrap_or(Quantity::ONE)
     }
 
@@ -94,7 +95,7 @@ impl Instance {
     }
 
     /// Whether a job's list of machines, if it has one, holds this machine. Size is another matter.
-    pub fn allows(&self, job: usize, machine: usize) -> bool {
+    pub(crate) fn allows(&self, job: usize, machine: usize) -> bool {
         self.allowed[job].as_ref().is_none_or(|machines| machines.binary_search(&machine).is_ok())
     }
 

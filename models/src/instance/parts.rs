@@ -3,7 +3,7 @@
 use crate::Quantity;
 
 /// What a schedule is judged by. Less is better.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Objective {
     /// The end of the last batch.
@@ -43,7 +43,7 @@ impl Objective {
 }
 
 /// What may change from stage to stage.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Flow {
     /// Nothing.

@@ -71,6 +71,7 @@ pub enum ReadError {
     Io(#[from] io::Error),
     /// The text is malformed, or uses a feature that the engine lacks.
     #[error("line {line}: {cause}")]
+    #[non_exhaustive]
     Parse {
         /// Counted from 1.
         line: usize,
@@ -92,7 +93,8 @@ pub fn read(input: impl Read, format: Option<Format>, stop: &Stop) -> Result<Rea
 }
 
 /// Reads a model in the format that the file's name, or else its content, shows.
-pub fn read_file(path: &Path, stop: &Stop) -> Result<Reading, ReadError> {
+pub fn read_file(path: impl AsRef<Path>, stop: &Stop) -> Result<Reading, ReadError> {
+    let path = path.as_ref();
     read(File::open(path)?, Format::of_path(path), stop)
 }
 
@@ -108,7 +110,8 @@ pub fn write(model: &Model, format: Format, output: impl Write) -> io::Result<()
 }
 
 /// Writes a model in the format that the file's name shows, gzipped if that ends in `.gz`.
-pub fn write_file(model: &Model, path: &Path) -> io::Result<()> {
+pub fn write_file(model: &Model, path: impl AsRef<Path>) -> io::Result<()> {
+    let path = path.as_ref();
     let format = Format::of_path(path).ok_or_else(|| {
         io::Error::new(io::ErrorKind::InvalidInput, "the name must end in .mps, .lp, .mps.gz or .lp.gz")
     })?;

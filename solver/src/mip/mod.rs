@@ -15,6 +15,8 @@ mod relaxation;
 mod tests;
 mod tree;
 
+use std::fmt;
+
 use cuts::Family;
 use plugins::Plugins;
 pub use plugins::{Brancher, Child, Heuristic, LazyRows, Node, Priced, Pricer, Prices};
@@ -123,6 +125,15 @@ pub struct Search<'a> {
     report: Option<Box<Report<'a>>>,
     plugins: Plugins<'a>,
     plan: Plan,
+}
+
+impl fmt::Debug for Search<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Search")
+            .field("options", self.options)
+            .field("plan", &self.plan)
+            .finish_non_exhaustive()
+    }
 }
 
 impl<'a> Search<'a> {

@@ -60,6 +60,7 @@ pub trait Heuristic: Sync {
 
 /// The multipliers of the rows: first the model's, then the lazy ones in the order returned.
 #[derive(Clone, Copy, Debug)]
+#[expect(clippy::exhaustive_enums, reason = "a pricer must answer every kind, so none can be added")]
 pub enum Prices<'a> {
     /// The LP is optimal. A column improves it if `cost − Σ dual · entry` is negative (positive when maximising).
     Duals(&'a [f64]),
@@ -152,7 +153,7 @@ impl<'a> Node<'a> {
         self.cutoff
     }
 
-    /// A column's bounds in this node.
+    /// A column's bounds in this node. Panics if [`model`](Self::model) lacks the column.
     pub fn bounds(&self, column: Column) -> (f64, f64) {
         self.domain.range(column.index())
     }

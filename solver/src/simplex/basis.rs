@@ -4,6 +4,7 @@ use crate::{Column, Row};
 
 /// Where a column's value, or a row's activity, stands in a basic solution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Position {
     /// In the basis.
     Basic,
@@ -17,15 +18,16 @@ pub enum Position {
 
 /// One of the simplex method's variables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Unknown {
+pub(crate) enum Unknown {
     /// A column's value.
     Column(Column),
     /// A row's activity.
     Row(Row),
 }
 
-/// The position of every column and row.
+/// The position of every column and row. To make one, fill in `Basis::default()`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Basis {
     /// By column.
     pub columns: Vec<Position>,

@@ -25,7 +25,8 @@ mod solution;
 mod tests;
 mod variables;
 
-pub use self::basis::{Basis, Position, Unknown};
+pub(crate) use self::basis::Unknown;
+pub use self::basis::{Basis, Position};
 use self::engine::{Budget, Engine};
 use self::intervals::Chains;
 use self::probe::Snapshot;
@@ -181,6 +182,7 @@ impl Simplex {
     }
 
     /// Counted work over all solves, roughly the numbers touched: a clock that every run reads alike.
+    /// Its scale may differ from release to release.
     pub fn work(&self) -> u64 {
         self.engine.work()
     }

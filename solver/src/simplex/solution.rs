@@ -3,8 +3,8 @@
 use super::problem::retain_marked;
 use super::proof::least_product;
 use super::{Basis, LpStatus, Position, Simplex, Unknown};
-use crate::Row;
 use crate::sparse::SparseVector;
+use crate::{Column, Row};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Solution {
@@ -104,8 +104,13 @@ impl Simplex {
         Basis { columns: columns.to_vec(), rows: slacks.iter().map(|position| position.mirrored()).collect() }
     }
 
+    /// Whether a column is in the present basis.
+    pub fn is_basic(&self, column: Column) -> bool {
+        self.engine.variables.position[..self.column_count()][column.index()] == Position::Basic
+    }
+
     /// Where a column or row stands.
-    pub fn position(&self, unknown: Unknown) -> Position {
+    pub(crate) fn position(&self, unknown: Unknown) -> Position {
         let position = self.engine.variables.position[self.variable_of(unknown)];
         if matches!(unknown, Unknown::Row(_)) { position.mirrored() } else { position }
     }

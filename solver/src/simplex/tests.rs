@@ -221,7 +221,7 @@ fn bounds_in_the_billions_scale_the_answer(seed: u64) {
             simplex.tableau_multipliers(basic).into_iter().for_each(|(row, value)| multipliers[row.index()] += value);
             for &other in &basics {
                 let coefficient = match other {
-                    Unknown::Column(column) => model.entries(column).iter().map(|&(row, entry)| entry * multipliers[row.index()]).sum(),
+                    Unknown::Column(column) => model.entries(column).map(|(row, entry)| entry * multipliers[row.index()]).sum(),
                     Unknown::Row(row) => -multipliers[row.index()],
                 };
                 assert_close(coefficient, f64::from(other == basic));
@@ -239,7 +239,7 @@ fn bounds_in_the_billions_scale_the_answer(seed: u64) {
         for column in model.columns() {
             chains.expand(differenced.line(column.index()), &mut expanded);
             let entries = Vec::from_iter(expanded.line(column.index()).iter().map(|(row, value)| (Row::at(row), value)));
-            prop_assert_eq!(entries, model.entries(column));
+            prop_assert_eq!(entries, Vec::from_iter(model.entries(column)));
         }
     }
 }
@@ -253,7 +253,7 @@ fn intervals_and_sifting_change_the_work_and_not_the_optimum() {
         assert_eq!(solve_and_certify(&mut simplex, &model), LpStatus::Optimal);
         assert_eq!(simplex.engine.chains.is_used(), intervals);
         assert_eq!(
-            options.profiler.costs().iter().any(|(kernel, _)| *kernel == Kernel::ColumnPricing),
+            options.profiler.costs().iter().any(|(kernel, _)| *kernel == Kernel::ColumnPricing.name()),
             sifting
         );
         (simplex.objective(), simplex.engine.columns.nonzeros())

@@ -45,15 +45,14 @@ pub(crate) fn sign(model: &Model) -> f64 {
 pub(crate) fn activities(model: &Model, point: &[f64]) -> Vec<f64> {
     let mut sums = vec![0.0; model.rows().len()];
     for (column, value) in model.columns().zip(point) {
-        model.entries(column).iter().for_each(|(row, coefficient)| sums[row.index()] += coefficient * value);
+        model.entries(column).for_each(|(row, coefficient)| sums[row.index()] += coefficient * value);
     }
     sums
 }
 
 /// By column, its entries times the multipliers of their rows.
 pub(crate) fn prices(model: &Model, multipliers: &[f64]) -> Vec<f64> {
-    let price =
-        |column| model.entries(column).iter().map(|(row, value)| value * multipliers[row.index()]).sum();
+    let price = |column| model.entries(column).map(|(row, value)| value * multipliers[row.index()]).sum();
     model.columns().map(price).collect()
 }
 
@@ -88,13 +87,14 @@ pub(crate) fn optimal_basis(model: &Model, point: &[f64], duals: &[f64], basis: 
         model.columns().zip(prices(model, duals)).map(|(column, price)| model.cost(column) - price);
     let rates = reduced_costs.chain(duals.iter().copied()).map(|rate| sign(model) * rate);
     for (index, ((level, rate), (lower, upper))) in levels.zip(rates).zip(all_bounds(model)).enumerate() {
-        let is_right = match positions[index] {
+        let position = positions[index];
+        let is_right = match position {
             Position::Basic => is_close(rate, 0.0),
             Position::AtLower => is_close(level, lower) && (rate >= -TOLERANCE || lower == upper),
             Position::AtUpper => is_close(level, upper) && (rate <= TOLERANCE || lower == upper),
-            Position::Free => is_close(rate, 0.0) && lower.is_infinite() && upper.is_infinite(),
+            Position::Free if lower.is_infinite() && upper.is_infinite() => is_close(rate, 0.0),
+            _ => false,
         };
-        let position = positions[index];
         require(is_right, || {
             format!("column or row {index} in {lower} to {upper} is {position:?} at {level}, dual {rate}")
         })?;
@@ -106,7 +106,7 @@ pub(crate) fn optimal_basis(model: &Model, point: &[f64], duals: &[f64], basis: 
 fn is_regular(model: &Model, basis: &Basis) -> bool {
     let dense = |column| {
         let mut values = vec![0.0; basis.rows.len()];
-        model.entries(column).iter().for_each(|&(row, value)| values[row.index()] = value);
+        model.entries(column).for_each(|(row, value)| values[row.index()] = value);
         values
             .into_iter()
             .zip(&basis.rows)

@@ -54,7 +54,7 @@ fn has_hopeless_row(model: &Model) -> bool {
     let mut ranges = vec![(0.0, 0.0); model.rows().len()];
     for column in model.columns() {
         let (lower, upper) = model.bounds(column);
-        for &(row, value) in model.entries(column) {
+        for (row, value) in model.entries(column) {
             let (least, most) = &mut ranges[row.index()];
             *least += (value * lower).min(value * upper);
             *most += (value * lower).max(value * upper);

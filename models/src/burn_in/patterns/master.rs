@@ -4,9 +4,8 @@
 //! level's own batches. Exchange columns hand a kind's place to one that is no longer and no larger; they order the
 //! duals, which saves most rounds of pricing.
 
-use ovenbird_solver::{
-    Column, Expression, Kernel, LpLimits, LpStatus, Model, Options, Position, Row, Simplex, Unknown, Variable,
-};
+use ovenbird_solver::internal::Kernel;
+use ovenbird_solver::{Column, Expression, LpLimits, LpStatus, Model, Options, Row, Simplex, Variable};
 use rustc_hash::FxHashSet;
 
 use super::WHOLE;
@@ -140,7 +139,7 @@ impl<'a> Master<'a> {
         order.sort_by(|&a, &b| costs[a].total_cmp(&costs[b]).then(b.cmp(&a)));
         let mut keep = vec![true; self.patterns.len()];
         for &pattern in &order[order.len() / 2..] {
-            if self.lp.position(Unknown::Column(Column::at(first + pattern))) != Position::Basic {
+            if !self.lp.is_basic(Column::at(first + pattern)) {
                 keep[pattern] = false;
                 self.known.remove(&self.patterns[pattern]);
             }

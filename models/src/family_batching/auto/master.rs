@@ -1,8 +1,6 @@
 //! The best prices, by column generation. A column runs a batch at a mark.
 
-use ovenbird_solver::{
-    Column, Expression, LpLimits, LpStatus, Model, Position, Row, Simplex, Unknown, Variable,
-};
+use ovenbird_solver::{Column, Expression, LpLimits, LpStatus, Model, Row, Simplex, Variable};
 
 use super::prices::{Appraisal, Marks, Prices};
 use crate::Error;
@@ -189,10 +187,8 @@ impl<'a> Master<'a> {
         }
         let mut costs = self.lp.reduced_costs().to_vec();
         let threshold = *costs.select_nth_unstable_by(most / 2, f64::total_cmp).1;
-        let is_kept = |(index, &cost): (usize, &f64)| {
-            let column = Unknown::Column(Column::at(index));
-            cost <= threshold || self.lp.position(column) == Position::Basic
-        };
+        let is_kept =
+            |(index, &cost): (usize, &f64)| cost <= threshold || self.lp.is_basic(Column::at(index));
         let kept: Vec<bool> = self.lp.reduced_costs().iter().enumerate().map(is_kept).collect();
         self.lp.retain_columns(|column| kept[column.index()]);
         let (mut for_patterns, mut for_runs) = (kept.iter(), kept.iter());

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use ovenbird_solver::{Kernel, Profiler, Stop, Variable};
+use ovenbird_solver::internal::Kernel;
+use ovenbird_solver::{Profiler, Stop, Variable};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 

@@ -197,5 +197,8 @@ fn is_upper_half(model: &Model, row: &Constraint) -> bool {
     let (Some(stem), Some(last)) = (stem, model.rows.len().checked_sub(1).map(Row::at)) else { return false };
     model.row_name(last) == stem
         && (row.lower, model.row_bounds(last).1) == UNBOUNDED
-        && row.terms.iter().all(|&(column, value)| model.entries(column).last() == Some(&(last, value)))
+        && row
+            .terms
+            .iter()
+            .all(|&(column, value)| model.columns[column.index()].entries.last() == Some(&(last, value)))
 }

@@ -122,7 +122,7 @@ struct Pair {
 }
 
 fn mask_of(node: &Node<'_>, column: Column) -> usize {
-    node.model().entries(column).iter().map(|entry| 1 << entry.0.index()).sum()
+    node.model().entries(column).map(|entry| 1 << entry.0.index()).sum()
 }
 
 fn is_admitted(node: &Node<'_>, group: usize) -> bool {

@@ -15,7 +15,7 @@ fn knapsack(seed: u64) -> Model {
             weighted_sum(items.iter().map(|&item| (item, random.random_range(1..100).into()))).at_most(700.0),
         );
     }
-    let worth = |item| model.entries(item).iter().map(|entry| entry.1).sum::<f64>();
+    let worth = |item| model.entries(item).map(|entry| entry.1).sum::<f64>();
     let gain =
         weighted_sum(items.iter().map(|&item| (item, worth(item) + f64::from(random.random_range(0..150)))));
     model.maximise(gain);
