@@ -1,5 +1,7 @@
 //! Tables 2 and 3 of Hinder and Mason on fresh instances: how far two bounds lie below the optimum.
 
+mod support;
+
 use std::collections::BTreeMap;
 use std::error::Error;
 
@@ -52,7 +54,7 @@ impl Gaps {
 /// For each seed, the instances of a set by name.
 fn draws(set: &str) -> Result<Vec<BTreeMap<String, Instance>>, Failure> {
     let set = InstanceSet::named(set).ok_or("the set is missing")?;
-    (0..INSTANCES).map(|seed| Ok(set.generate(seed, None)?.into_iter().collect())).collect()
+    (0..support::seeds(INSTANCES)).map(|seed| Ok(set.generate(seed, None)?.into_iter().collect())).collect()
 }
 
 fn table_2() -> Result<(), Failure> {
@@ -68,7 +70,7 @@ fn table_2() -> Result<(), Failure> {
             let mut gaps = Gaps::default();
             for (spread, count) in TABLE_2_SPREADS {
                 let name = format!("hariri-potts-n{jobs}-f{families}-s{setups}-r{spread}");
-                draws[..count as usize].iter().try_for_each(|draw| gaps.add(&name, &draw[&name]))?;
+                draws.iter().take(count as usize).try_for_each(|draw| gaps.add(&name, &draw[&name]))?;
             }
             by_setup.push(gaps.figures());
         }

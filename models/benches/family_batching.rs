@@ -2,6 +2,8 @@
 //!
 //! `cargo bench -p ovenbird-models --bench family_batching [-- yang|dobson]`
 
+mod support;
+
 use std::collections::BTreeMap;
 use std::error::Error;
 
@@ -56,6 +58,7 @@ fn means<const FIGURES: usize>(
     figures: impl Fn(&Instance) -> Outcome<[f64; FIGURES]>,
 ) -> Outcome<Means<FIGURES>> {
     let (set, mut means) = (InstanceSet::named(set).ok_or("no such set")?, Means::new());
+    let seeds = support::seeds(seeds);
     for seed in 0..seeds {
         for (class, instance) in set.generate(seed, jobs)? {
             let sums = means.entry(class).or_insert([0.0; FIGURES]);
