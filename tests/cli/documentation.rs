@@ -18,7 +18,7 @@ const RUN_ELSEWHERE: &[[&str; 3]] = &[
         "first_block sh README.md",
     ],
     ["cargo install --path .", "tests/install", "install_and_run from-packages --path ."],
-    ["cargo doc --open*", ".ci/run", "cargo doc --workspace"],
+    ["cargo doc*", ".ci/run", "cargo doc --workspace"],
     ["cargo test", "tests/run", "cargo test --workspace"],
     ["tests/run", ".ci/run", "\ntests/run\n"],
     ["tests/install", ".ci/run", "\ntests/install\n"],
@@ -37,6 +37,9 @@ const RUN_ELSEWHERE: &[[&str; 3]] = &[
     ],
     ["perf report", "tests/tools", "perf report"],
 ];
+
+/// A page and the test that runs all its shell blocks. Other pages may repeat those commands.
+const BENCHMARK: [&str; 2] = ["docs/benchmark.md", "tests/benchmark/test_pages.py"];
 
 /// Code in the running text is a command if it has arguments and begins with one of these.
 const PROGRAMS: [&str; 8] =
@@ -88,9 +91,11 @@ fn the_helps_examples_run() {
 #[test]
 fn every_other_command_is_run_elsewhere() {
     let (pages, mut faults) = (page::all(), Vec::new());
+    assert!(read(BENCHMARK[1]).contains("page(\"benchmark.md\")"));
+    let benchmarks = Page::parse(BENCHMARK[0], &read(BENCHMARK[0])).commands;
     for page in &pages {
         let is_unknown = |command: &&String| !RUN_ELSEWHERE.iter().any(|entry| is_like(command, entry[0]));
-        let unknown = other_commands(page).filter(is_unknown);
+        let unknown = other_commands(page).filter(is_unknown).filter(|command| !benchmarks.contains(command));
         faults.extend(unknown.map(|command| format!("{}: nothing is listed to run `{command}`", page.name)));
     }
     for [pattern, runner, words] in RUN_ELSEWHERE {
