@@ -64,8 +64,7 @@ impl Simplex {
     pub(super) fn load_costs(&mut self) {
         let variables = &mut self.engine.variables;
         let scaled = || self.problem.costs.iter().zip(&variables.unit).map(|(cost, unit)| cost * unit);
-        self.cost_factor =
-            self.problem.sign * scaling::cost_factor(scaled().map(f64::abs).fold(0.0, f64::max));
+        self.cost_factor = self.problem.sign * scaling::cost_factor(scaled());
         variables.true_cost.clear();
         variables.true_cost.extend(scaled().map(|cost| cost * self.cost_factor));
         variables.true_cost.resize(variables.unit.len(), 0.0);

@@ -12,6 +12,8 @@ const LARGEST_EXPONENT: f64 = 24.0;
 /// Costs are scaled so that the largest lies in this range. Above it, rounding errors in the reduced
 /// costs would reach the tolerance; below it, the tolerance would hide real differences.
 const COST_RANGE: (f64, f64) = (16.0, 1e6);
+/// Within that range, the smallest cost is lifted to this, well clear of the tolerance.
+const SMALLEST_COST: f64 = 1e-5;
 
 fn power_of_two(factor: f64) -> f64 {
     factor.log2().round().clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT).exp2()
@@ -104,11 +106,13 @@ pub(super) fn scale(columns: &mut Lines, chains: &Chains, units: &mut [f64], col
     }
 }
 
-/// The factor for the costs, given the size of the largest.
-pub(super) fn cost_factor(largest: f64) -> f64 {
+/// The factor for these costs.
+pub(super) fn cost_factor(costs: impl Iterator<Item = f64>) -> f64 {
+    let Spread { smallest, largest } =
+        costs.filter(|&cost| cost != 0.0).map(f64::abs).fold(Spread::EMPTY, Spread::with);
     if largest == 0.0 {
-        1.0
-    } else {
-        (largest.clamp(COST_RANGE.0, COST_RANGE.1) / largest).log2().round().clamp(-200.0, 200.0).exp2()
+        return 1.0;
     }
+    let wanted = largest * (SMALLEST_COST / smallest).max(1.0);
+    (wanted.clamp(COST_RANGE.0, COST_RANGE.1) / largest).log2().round().clamp(-200.0, 200.0).exp2()
 }
