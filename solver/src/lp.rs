@@ -1,9 +1,13 @@
 //! One LP from start to end: presolve, simplex, postsolve and the final check.
 
 use crate::certificate::{proves_infeasible, proves_optimum, proves_unbounded};
+use crate::model::RowData;
 use crate::presolve::{Presolved, Scope, Solution, presolve};
 use crate::tolerance::FEASIBILITY;
-use crate::{Basis, Error, Kernel, LpLimits, LpStatus, Model, Options, Outcome, Simplex, Status};
+use crate::{
+    Basis, Error, Expression, Kernel, LpLimits, LpStatus, Model, Options, Outcome, Row, Simplex, Status,
+    Variable,
+};
 
 /// Attempts, each with its own seed. Only the first uses presolve and the kernels for special structure.
 const ATTEMPTS: u64 = 3;
@@ -18,6 +22,9 @@ pub fn solve_relaxation(model: &Model, options: &Options) -> Result<Outcome, Err
     for _ in 0..ATTEMPTS {
         let reduced = if options.presolve { solve_reduced(model, &options) } else { Reduced::default() };
         iterations += reduced.iterations;
+        if let Some(ray) = reduced.ray {
+            return Ok(Outcome { iterations, dual_ray: Some(ray), ..Outcome::new(Status::Infeasible) });
+        }
         if reduced.basis.is_none() && options.stop.is_due() {
             return Ok(Outcome { iterations, bound: reduced.bound, ..Outcome::new(Status::Unknown) });
         }
@@ -40,15 +47,19 @@ pub fn solve_relaxation(model: &Model, options: &Options) -> Result<Outcome, Err
 #[derive(Default)]
 struct Reduced {
     basis: Option<Basis>,
+    /// A checked proof of infeasibility.
+    ray: Option<Vec<f64>>,
     bound: Option<f64>,
     iterations: u64,
 }
 
-/// Seeks the optimal basis by way of presolve. Infeasibility and unboundedness are left to the model as
-/// given, since only there do they come with a ray.
+/// Seeks the optimal basis by way of presolve. No verdict of infeasibility or unboundedness counts without a ray
+/// for the model as given.
 fn solve_reduced(model: &Model, options: &Options) -> Reduced {
-    let Presolved::Reduced(reduced, postsolve) = presolve(model, Scope::Lp, options) else {
-        return Reduced::default();
+    let (reduced, postsolve) = match presolve(model, Scope::Lp, options) {
+        Presolved::Reduced(reduced, postsolve) => (reduced, postsolve),
+        Presolved::Infeasible(suspects) => return seek_ray(model, &suspects, options),
+        Presolved::Unchanged | Presolved::UnboundedOrInfeasible => return Reduced::default(),
     };
     let Ok(mut simplex) = Simplex::new(&reduced, options) else { return Reduced::default() };
     let basis = (simplex.solve(LpLimits::default()) == LpStatus::Optimal).then(|| {
@@ -60,7 +71,29 @@ fn solve_reduced(model: &Model, options: &Options) -> Reduced {
         options.profiler.time(Kernel::Presolve, || postsolve.restore_solution(&reduced, &solution).basis)
     });
     let bound = Some(simplex.proven_bound()).filter(|bound| bound.is_finite());
-    Reduced { basis, bound, iterations: simplex.iterations() }
+    Reduced { basis, ray: None, bound, iterations: simplex.iterations() }
+}
+
+/// Looks for a ray with the suspect rows alone, and without costs.
+fn seek_ray(model: &Model, suspects: &[bool], options: &Options) -> Reduced {
+    let mut part = Model::new();
+    let copy_row = |(&is_suspect, row): (&bool, &RowData)| {
+        is_suspect.then(|| part.add_row(Expression::default().between(row.lower, row.upper)))
+    };
+    let places: Vec<Option<Row>> = suspects.iter().zip(&model.rows).map(copy_row).collect();
+    for column in &model.columns {
+        let entries = column.entries.iter().filter_map(|&(row, value)| Some((places[row.index()]?, value)));
+        let variable = Variable::continuous(column.lower, column.upper).in_rows(entries);
+        if !variable.entries.is_empty() {
+            part.add_column(variable);
+        }
+    }
+    let Ok(mut simplex) = Simplex::new(&part, options) else { return Reduced::default() };
+    let status = simplex.solve(LpLimits::default());
+    let widen = |ray: &[f64]| places.iter().map(|place| place.map_or(0.0, |row| ray[row.index()])).collect();
+    let ray: Option<Vec<f64>> = simplex.dual_ray().filter(|_| status == LpStatus::Infeasible).map(widen);
+    let ray = ray.filter(|ray| proves_infeasible(model, ray));
+    Reduced { ray, iterations: simplex.iterations(), ..Reduced::default() }
 }
 
 /// The outcome, unless the model as given contradicts it.

@@ -1,33 +1,60 @@
 //! A search from start to end: the first point, presolve, one tree after another, and the verdict.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::problem::{Fit, fit, minimising, snap};
 use super::record::Record;
-use super::tree::{self, Ending, History, Stage, broken_rows};
+use super::tree::{self, Ending, Stage, broken_rows};
 use super::{Plan, Search};
 use crate::presolve::{Presolved, Scope, presolve};
 use crate::{Constraint, Error, Model, Options, Outcome, Status};
 
 /// Presolve counts no work of its own, so a nested search is charged this for it.
 const PRESOLVE_WORK_PER_NONZERO: u64 = 200;
+/// With coefficients this far apart, a presolved model's infeasibility is put to the test, with this much work
+/// beyond what the verdict took.
+const DOUBTFUL_SPREAD: f64 = 1e4;
+const DOUBT_WORK: u64 = 20_000_000;
 
 pub(super) fn solve(search: &Search<'_>, record: &Record<'_>) -> Result<Outcome, Error> {
     match explore(search, record)? {
         Ending::Unbounded => settle_unbounded(search, record),
-        ending => Ok(record.outcome(ending == Ending::Exhausted)),
+        ending => match record.outcome(ending == Ending::Exhausted) {
+            outcome if outcome.status == Status::Infeasible && search.is_presolved() => {
+                doubt_infeasibility(search, outcome, record.work.load(Relaxed))
+            }
+            outcome => Ok(outcome),
+        },
     }
+}
+
+/// Presolve can magnify an error that one row is allowed into a breach of another. Where the coefficients are far
+/// enough apart for that, the model as given gets a short search of its own, and a full one if that finds a point.
+fn doubt_infeasibility(search: &Search<'_>, verdict: Outcome, work: u64) -> Result<Outcome, Error> {
+    let sizes = search.model.columns.iter().flat_map(|column| &column.entries).map(|entry| entry.1.abs());
+    let (smallest, largest) =
+        sizes.fold((f64::INFINITY, 0.0), |ends, size| (size.min(ends.0), size.max(ends.1)));
+    if largest < DOUBTFUL_SPREAD * smallest {
+        return Ok(verdict);
+    }
+    let options = Options { presolve: false, ..search.options.clone() };
+    let plan = Plan { work_limit: DOUBT_WORK + work, good_enough: f64::MAX, ..search.plan };
+    let Some(point) = search_nested(&Search { plan, ..Search::new(search.model, &options) }).point else {
+        return Ok(verdict);
+    };
+    let again = Search { plan: search.plan, ..Search::new(search.model, &options).start(point) };
+    solve(&again, &search.record())
 }
 
 /// Searches until there is a proof or a limit, and leaves what it finds in the record.
 pub(super) fn explore(search: &Search<'_>, record: &Record<'_>) -> Result<Ending, Error> {
     let lazy_rows = take_start(search, record)?;
-    let model = minimising(search.model);
-    let history = History::new(model.columns.len());
-    let mut stage = Stage { model, reductions: Vec::new(), history, lazy_rows, restarts: 0 };
+    let mut stage = Stage::first(minimising(search.model), lazy_rows, search.is_presolved());
     loop {
         if search.options.stop.is_due() {
             return Ok(Ending::Limit);
         }
-        if search.options.presolve && search.plugins.is_empty() {
+        if stage.is_presolved {
             match presolve(&stage.model, Scope::Mip, search.options) {
                 Presolved::Reduced(model, postsolve) => {
                     stage.history = stage.history.of_columns(postsolve.kept_columns());
@@ -35,13 +62,17 @@ pub(super) fn explore(search: &Search<'_>, record: &Record<'_>) -> Result<Ending
                     stage.reductions.push(postsolve);
                 }
                 // A known point refutes that verdict on the whole model, and must not be called optimal for it.
-                Presolved::Infeasible if stage.restarts == 0 && record.point().is_some() => {}
-                Presolved::Infeasible => return Ok(Ending::Exhausted),
+                Presolved::Infeasible(_) if stage.restarts == 0 && record.point().is_some() => {}
+                Presolved::Infeasible(_) => return Ok(Ending::Exhausted),
                 Presolved::Unchanged | Presolved::UnboundedOrInfeasible => {}
             }
         }
         match tree::search(search, record, &mut stage)? {
             Ending::Restart => stage.restarts += 1,
+            // What could not be solved, or not be carried back, may be presolve's doing.
+            Ending::Inconclusive if !stage.reductions.is_empty() => {
+                stage = Stage::first(minimising(search.model), Vec::new(), false);
+            }
             Ending::Failed(error) => return Err(error),
             ending => return Ok(ending),
         }

@@ -24,23 +24,25 @@ pub(super) struct Grid {
     /// The best objective is `origin` plus a whole multiple of `step`.
     step: Option<f64>,
     origin: f64,
+    /// The step that the caller stated, which holds for every point that the search may meet.
+    stated: Option<f64>,
     absolute_tie: f64,
 }
 
 impl Grid {
     /// Takes the coarser of the stated step and the one that the costs show, if `complete` says that the
-    /// model has all its columns.
-    pub(super) fn new(model: &Model, stated: Option<f64>, complete: bool) -> Self {
-        let largest_cost = model.columns.iter().map(|column| column.cost.abs()).fold(0.0, f64::max);
+    /// model has all its columns. Ties are those of `given`, the model before presolve.
+    pub(super) fn new(model: &Model, given: &Model, stated: Option<f64>, complete: bool) -> Self {
+        let largest_cost = given.columns.iter().map(|column| column.cost.abs()).fold(0.0, f64::max);
         let absolute_tie = ABSOLUTE_TIE * if largest_cost > 0.0 { largest_cost.min(1.0) } else { 1.0 };
         let found = if complete { step_of_costs(model) } else { None };
         match found.filter(|&step| step > stated.unwrap_or(absolute_tie)) {
             Some(step) => {
                 let fixed = model.columns.iter().filter(|column| column.lower == column.upper);
                 let origin = model.offset + fixed.map(|column| column.cost * column.lower).sum::<f64>();
-                Self { step: Some(step), origin, absolute_tie }
+                Self { step: Some(step), origin, stated, absolute_tie }
             }
-            None => Self { step: stated, origin: 0.0, absolute_tie },
+            None => Self { step: stated, origin: 0.0, stated, absolute_tie },
         }
     }
 
@@ -68,11 +70,15 @@ impl Grid {
         }
     }
 
-    /// A node whose bound exceeds this holds nothing better than a point of this value.
+    /// A node whose bound exceeds this holds nothing better than a point of this value. The point may
+    /// lie off the grid, if it was found before presolve took away the columns with the smaller costs.
     pub(super) fn limit_for_value(&self, value: f64) -> f64 {
         match self.step {
             _ if !value.is_finite() => value,
-            Some(step) => self.round_up(value) - step + Self::margin(step, value),
+            Some(step) => {
+                let tie = self.stated.map_or(self.tie(value), |stated| Self::margin(stated, value));
+                self.limit_below(value - tie, step)
+            }
             None => value - self.tie(value),
         }
     }
@@ -81,12 +87,14 @@ impl Grid {
     pub(super) fn limit_for_cutoff(&self, cutoff: f64) -> f64 {
         match self.step {
             _ if !cutoff.is_finite() => cutoff,
-            Some(step) => {
-                let below = self.origin + step * (((cutoff - self.origin) / step).ceil() - 1.0);
-                below + Self::margin(step, cutoff)
-            }
+            Some(step) => self.limit_below(cutoff, step),
             None => cutoff + self.tie(cutoff),
         }
+    }
+
+    /// The greatest value on the grid that is less than `ceiling`, with its margin.
+    fn limit_below(&self, ceiling: f64, step: f64) -> f64 {
+        self.origin + step * (((ceiling - self.origin) / step).ceil() - 1.0) + Self::margin(step, ceiling)
     }
 }
 

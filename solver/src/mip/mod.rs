@@ -80,6 +80,8 @@ struct Plan {
     node_memory: usize,
     /// The search is a heuristic of another, so it starts no searches of its own.
     is_nested: bool,
+    /// The search is after a better point, and not a proof.
+    is_proximity_round: bool,
     work_limit: u64,
     /// The search ends at a point whose objective, made to minimise, is below this.
     good_enough: f64,
@@ -97,6 +99,7 @@ impl Default for Plan {
             depth_first: false,
             node_memory: NODE_MEMORY,
             is_nested: false,
+            is_proximity_round: false,
             work_limit: u64::MAX,
             good_enough: f64::NEG_INFINITY,
             solo_work: 10_000_000,
@@ -217,6 +220,11 @@ impl<'a> Search<'a> {
     pub fn run_proximity(self) -> Result<Outcome, Error> {
         self.validate()?;
         proximity::solve(self)
+    }
+
+    /// Plug-ins must see the model as given.
+    fn is_presolved(&self) -> bool {
+        self.options.presolve && self.plugins.is_empty()
     }
 
     fn record(&self) -> Record<'_> {

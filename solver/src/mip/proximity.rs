@@ -46,8 +46,9 @@ pub(super) fn solve(search: Search<'_>) -> Result<Outcome, Error> {
 /// Algorithm 2: moves the centre to each better point.
 fn descend(search: &Search<'_>, record: &Record<'_>) {
     let model = minimising(search.model);
-    let grid = Grid::new(&model, search.plan.objective_step, true);
+    let grid = Grid::new(&model, &model, search.plan.objective_step, true);
     let budget = ROUND_WORK + ROUND_WORK_PER_NONZERO * model.nonzeros() as u64;
+    let plan = Plan { work_limit: budget, ..Plan::default() };
     let mut options = Options { cutoff: None, ..search.options.clone() };
     let mut share = FIRST_SHARE;
     while let Some(centre) = record.point() {
@@ -59,7 +60,7 @@ fn descend(search: &Search<'_>, record: &Record<'_>) {
             return;
         }
         let least_aim = grid.step().unwrap_or(grid.tie(value));
-        let findings = round(&model, &centre, (share * value.abs()).max(least_aim), &options, budget);
+        let findings = round(&model, &centre, (share * value.abs()).max(least_aim), &options, plan);
         record.nodes.fetch_add(findings.nodes, Relaxed);
         record.iterations.fetch_add(findings.iterations, Relaxed);
         let point = findings.point.map(|point| polish(&model, point, &options));
@@ -81,7 +82,7 @@ fn descend(search: &Search<'_>, record: &Record<'_>) {
 }
 
 /// Looks near a feasible point of a minimising model for one that is better by `aim`, the paper's θ.
-pub(super) fn round(model: &Model, centre: &[f64], aim: f64, options: &Options, budget: u64) -> Findings {
+pub(super) fn round(model: &Model, centre: &[f64], aim: f64, options: &Options, plan: Plan) -> Findings {
     let penalty = PENALTY.max(10.0 * binaries(model).count() as f64);
     let mut near = model.clone();
     let miss = near.add_column(Variable::continuous(0.0, 1.0));
@@ -95,8 +96,7 @@ pub(super) fn round(model: &Model, centre: &[f64], aim: f64, options: &Options, 
     near.minimise(changes + binaries(model).filter(is_set).count() as f64 + penalty * miss);
     let options = Options { gap: ROUND_GAP, ..options.clone() };
     let good_enough = ROUND_GAP * penalty;
-    let plan =
-        Plan { cuts: Effort::Low, is_nested: true, work_limit: budget, good_enough, ..Plan::default() };
+    let plan = Plan { cuts: Effort::Low, is_proximity_round: true, good_enough, ..plan };
     let start = centre.iter().copied().chain([1.0]).collect();
     let mut findings = driver::search_nested(&Search { plan, ..Search::new(&near, &options).start(start) });
     findings.point.iter_mut().for_each(|point| point.truncate(centre.len()));

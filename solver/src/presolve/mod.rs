@@ -42,8 +42,8 @@ pub(crate) enum Presolved {
     Reduced(Model, Postsolve),
     /// There was nothing worth doing, or no time to do it.
     Unchanged,
-    /// No point is feasible.
-    Infeasible,
+    /// No point is feasible. The rows marked are likely to show that alone.
+    Infeasible(Vec<bool>),
     /// If any point is feasible, the objective has no limit.
     UnboundedOrInfeasible,
 }
@@ -52,6 +52,8 @@ pub(crate) enum Presolved {
 #[derive(Clone, Copy, Debug)]
 enum Verdict {
     Infeasible,
+    /// Infeasible, since this row cannot be met.
+    Breach(usize),
     UnboundedOrInfeasible,
 }
 
@@ -75,8 +77,14 @@ fn presolve_with(model: &Model, scope: Scope, options: &Options, reductions: Red
     }
     let mut problem = Problem::load(model, scope, &options.stop);
     let before = problem.size();
-    match Schedule::new(&mut problem, reductions).run() {
-        Err(Verdict::Infeasible) => return Presolved::Infeasible,
+    let end = Schedule::new(&mut problem, reductions).run();
+    // What presolve has deduced follows mostly from the rows that it has removed.
+    let suspects = |broken: Option<usize>| {
+        (0..model.rows.len()).map(|row| !problem.rows[row].present || broken == Some(row)).collect()
+    };
+    match end {
+        Err(Verdict::Infeasible) => return Presolved::Infeasible(suspects(None)),
+        Err(Verdict::Breach(row)) => return Presolved::Infeasible(suspects(Some(row))),
         Err(Verdict::UnboundedOrInfeasible) => return Presolved::UnboundedOrInfeasible,
         Ok(()) => {}
     }

@@ -155,7 +155,7 @@ impl Problem {
         let implied = if integer { self.rows[row].rounded(implied, coefficient) } else { implied };
         let allowed_gap = if integer { 0.0 } else { self.rows[row].tolerance() / coefficient.abs() };
         if bounds.meet(implied).width() < -allowed_gap {
-            return Err(Verdict::Infeasible);
+            return Err(Verdict::Breach(row));
         }
         self.set_bounds(column, bounds.narrowed(implied));
         Ok(())
@@ -177,6 +177,12 @@ impl Problem {
         let state = &mut self.rows[row];
         (state.sides, state.magnitude) = (state.sides.shifted(shift), state.magnitude.max(shift.abs()));
         self.changed_rows.push(row);
+    }
+
+    /// Notes that a multiple of one row has gone into another, and with it that multiple of its error.
+    pub(super) fn pass_round_off(&mut self, source: usize, target: usize, factor: f64) {
+        let magnitude = self.rows[source].magnitude * factor.abs();
+        self.rows[target].magnitude = self.rows[target].magnitude.max(magnitude);
     }
 
     pub(super) fn add_cost(&mut self, column: usize, cost: f64) {

@@ -44,7 +44,7 @@ fn try_reductions(
             let verdict = match presolved {
                 Presolved::Reduced(reduced, postsolve) => check(&model, &reduced, &postsolve, answer),
                 Presolved::Unchanged => Ok(()),
-                Presolved::Infeasible => Answer::Infeasible.agrees_with(answer),
+                Presolved::Infeasible(_) => Answer::Infeasible.agrees_with(answer),
                 Presolved::UnboundedOrInfeasible => {
                     require(!matches!(answer, Answer::Optimal(_)), || "called unbounded".into())
                 }
@@ -132,7 +132,7 @@ fn solved_by_presolve(text: &str) -> Vec<f64> {
 fn divisibility_refutes_equations_in_free_integers() {
     let model =
         parse("min\nst\n 4 x - y = 0\n 6 z + y = 7\nbounds\n x free\n y free\n z free\ngen\n x y z\nend");
-    assert!(matches!(presolve(&model, Scope::Mip, &plain()), Presolved::Infeasible));
+    assert!(matches!(presolve(&model, Scope::Mip, &plain()), Presolved::Infeasible(_)));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The tree's own ways to find points, and the budget that they share.
 
 mod diving;
+mod ejection;
 mod jump;
 mod neighbourhood;
 mod rounding;
@@ -16,6 +17,8 @@ const ALLOWANCE: u64 = 1_000_000;
 const ROOT_SHARE: f64 = 0.3;
 const TREE_SHARE: f64 = 0.05;
 const SHARE_WITHOUT_POINT: f64 = 0.3;
+/// The share in a round of `run_proximity`, whose tree proves nothing.
+const SHARE_IN_ROUND: f64 = 4.0;
 /// The share grows by this much if every call finds a better point.
 const SHARE_FOR_SUCCESS: f64 = 1.0;
 /// One call may spend this much, and this share of all work so far.
@@ -23,8 +26,8 @@ const CALL_ALLOWANCE: u64 = 20_000_000;
 const CALL_SHARE: f64 = 0.1;
 /// A model is wide if it has this many integer columns for each row.
 const WIDE: usize = 15;
-/// Proximity search works on the whole model, so it waits until the search has done this much.
-const PROXIMITY_AFTER: u64 = 1_000_000_000;
+/// Ejection and proximity search only slow a short search down, so they wait until it has done this much.
+const LONG_SEARCH: u64 = 1_000_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Method {
@@ -33,15 +36,17 @@ enum Method {
     Dive(Rule),
     Rens,
     Rins,
+    Ejection,
     Proximity,
 }
 
 /// The methods in the order tried at the root, each with its claim on the budget.
-const METHODS: [(Method, f64); 10] = [
+const METHODS: [(Method, f64); 11] = [
     (Method::Dive(Rule::Locks), 1.0),
     (Method::Jump, 0.5),
     (Method::Rens, 1.5),
     (Method::Rins, 5.0),
+    (Method::Ejection, 1.0),
     (Method::Dive(Rule::VectorLength), 1.0),
     (Method::Dive(Rule::Pseudocost), 1.0),
     (Method::Dive(Rule::Guided), 1.0),
@@ -64,6 +69,7 @@ pub(super) struct Portfolio {
     root_work: u64,
     rens: neighbourhood::Size,
     rins: neighbourhood::Size,
+    ejection: ejection::Reaches,
 }
 
 impl Worker<'_> {
@@ -121,9 +127,13 @@ impl Worker<'_> {
         let Portfolio { tallies, root_work, .. } = &self.portfolio;
         let (calls, successes) =
             tallies.iter().fold((0, 0), |sum, tally| (sum.0 + tally.calls, sum.1 + tally.successes));
-        let base = if self.limit.is_finite() { TREE_SHARE } else { SHARE_WITHOUT_POINT };
-        let share = base + SHARE_FOR_SUCCESS * successes as f64 / (calls + 4) as f64;
         let plan = self.shared.search.plan;
+        let base = match self.limit.is_finite() {
+            _ if plan.is_proximity_round && !plan.is_nested => SHARE_IN_ROUND,
+            true => TREE_SHARE,
+            false => SHARE_WITHOUT_POINT,
+        };
+        let share = base + SHARE_FOR_SUCCESS * successes as f64 / (calls + 4) as f64;
         let allowance = if plan.is_nested { ALLOWANCE / 10 } else { ALLOWANCE };
         plan.heuristics.of(allowance + (ROOT_SHARE * *root_work as f64 + share * other_work as f64) as u64)
     }
@@ -132,13 +142,20 @@ impl Worker<'_> {
     fn next_method(&self, is_spent: &[bool]) -> Option<usize> {
         let search = self.shared.search;
         let may_nest = !search.plan.is_nested && search.plugins.lazy_rows.is_none();
+        let (is_round, is_long) = (search.plan.is_proximity_round, self.work() > LONG_SEARCH);
+        let may_eject = may_nest && (is_round || is_long) && !self.has_pricer() && self.suits_ejection();
+        // The cutoff row of a round is dense, which makes LPs of the whole model slow and ejection the best buy.
+        if may_eject && is_round {
+            return METHODS.iter().position(|method| method.0 == Method::Ejection);
+        }
         let applies = |&index: &usize| {
             !is_spent[index]
                 && match METHODS[index].0 {
                     Method::Jump => self.limit.is_infinite() && search.plugins.model_is_complete(),
                     Method::Rens => may_nest,
                     Method::Rins => may_nest && self.has_point(),
-                    Method::Proximity => may_nest && self.has_point() && self.work() > PROXIMITY_AFTER,
+                    Method::Ejection => may_eject,
+                    Method::Proximity => may_nest && self.has_point() && is_long && !is_round,
                     Method::Dive(Rule::Guided) => self.has_point(),
                     Method::Rounding => !self.has_pricer(),
                     Method::Dive(_) => true,
@@ -160,6 +177,7 @@ impl Worker<'_> {
             Method::Dive(rule) => self.dive(rule, budget),
             Method::Rens => self.search_around_solution(budget),
             Method::Rins => self.search_between_points(budget),
+            Method::Ejection => self.search_by_ejection(budget),
             Method::Proximity => self.search_near_point(budget),
         }
     }

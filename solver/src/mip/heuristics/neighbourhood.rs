@@ -20,6 +20,9 @@ const LEAST_PROGRESS: f64 = 0.01;
 /// Proximity search aims at this share of that gap.
 const PROXIMITY_AIM: f64 = 0.1;
 
+/// The least and the greatest value of each column.
+pub(super) type Ranges = Vec<(f64, f64)>;
+
 /// The share of the integer columns that a neighbourhood leaves free at least.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Size(f64);
@@ -87,7 +90,7 @@ impl Worker<'_> {
                 .iter()
                 .for_each(|&(column, value)| ranges[column] = (value.floor(), value.ceil()));
         }
-        let findings = self.search_part(ranges, budget)?;
+        let findings = self.search_part(ranges, budget, LEAST_PROGRESS)?;
         self.portfolio.rens.adapt(&findings);
         Ok(())
     }
@@ -95,7 +98,7 @@ impl Worker<'_> {
     /// RINS: fixes the columns on which the LP's solution and the best point agree.
     pub(super) fn search_between_points(&mut self, budget: u64) -> Result<(), Error> {
         let ranges = self.guide().and_then(|guide| self.fix_agreeing(&guide, self.portfolio.rins, true));
-        let findings = self.search_part(ranges, budget)?;
+        let findings = self.search_part(ranges, budget, LEAST_PROGRESS)?;
         self.portfolio.rins.adapt(&findings);
         Ok(())
     }
@@ -109,7 +112,8 @@ impl Worker<'_> {
         let aim = (PROXIMITY_AIM * (value - self.shared.record.bound())).max(value - self.limit);
         if aim.is_finite() && aim > 0.0 {
             let options = self.nested_options();
-            let findings = proximity::round(&self.problem.model, &guide, aim, &options, budget);
+            let plan = Plan { is_nested: true, work_limit: budget, ..Plan::default() };
+            let findings = proximity::round(&self.problem.model, &guide, aim, &options, plan);
             self.pay_for(&findings);
             if let Some(point) = findings.point {
                 let point = self.complete(&point).unwrap_or(point);
@@ -119,17 +123,18 @@ impl Worker<'_> {
         Ok(())
     }
 
-    fn global_ranges(&self) -> Vec<(f64, f64)> {
+    /// Continuous columns keep the model's bounds, since propagated ones add nothing to the rows.
+    pub(super) fn ranges_by(&self, integer_range: impl Fn(usize) -> (f64, f64)) -> Ranges {
         let range = |(column, variable): (usize, &Variable)| {
-            if variable.integer { self.domain.global_range(column) } else { (variable.lower, variable.upper) }
+            if variable.integer { integer_range(column) } else { (variable.lower, variable.upper) }
         };
         self.problem.model.columns.iter().enumerate().map(range).collect()
     }
 
     /// Fixes columns at `target` where the LP agrees, those with the largest reduced costs first. If `insist`,
     /// it goes on to the nearest others until enough are fixed.
-    fn fix_agreeing(&mut self, target: &[f64], size: Size, insist: bool) -> Option<Vec<(f64, f64)>> {
-        let mut ranges = self.global_ranges();
+    fn fix_agreeing(&mut self, target: &[f64], size: Size, insist: bool) -> Option<Ranges> {
+        let mut ranges = self.ranges_by(|column| self.domain.global_range(column));
         let (values, costs) = (self.lp.simplex.values(), self.lp.simplex.reduced_costs());
         let mut open = Vec::new();
         for &column in self.problem.integers.iter().filter(|&&column| ranges[column].0 < ranges[column].1) {
@@ -163,10 +168,16 @@ impl Worker<'_> {
         self.shared.record.iterations.fetch_add(findings.iterations, Relaxed);
     }
 
-    fn search_part(&mut self, ranges: Option<Vec<(f64, f64)>>, budget: u64) -> Result<Findings, Error> {
+    /// Looks within some ranges for a point that closes the share `progress` of the gap.
+    pub(super) fn search_part(
+        &mut self,
+        ranges: Option<Ranges>,
+        budget: u64,
+        progress: f64,
+    ) -> Result<Findings, Error> {
         let Some(ranges) = ranges else { return Ok(Findings::default()) };
         let part = Part::new(&self.problem.model, &ranges);
-        let progress = LEAST_PROGRESS * (self.limit - self.lp.simplex.objective()).max(0.0);
+        let progress = progress * (self.limit - self.lp.simplex.objective()).max(0.0);
         let options =
             Options { cutoff: self.cutoff().map(|limit| limit - progress), ..self.nested_options() };
         let cuts = if self.shared.search.plan.cuts == Effort::Off { Effort::Off } else { Effort::Low };

@@ -1,7 +1,9 @@
 //! The tree against enumeration, and its promises one by one.
 
 mod cuts;
+mod ejection;
 mod enumeration;
+mod numerics;
 mod plugins;
 mod promises;
 mod random;

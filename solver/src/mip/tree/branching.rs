@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Worker;
 use super::node::{OpenNode, Origin, Step};
+use super::points::Verdict;
 use super::worker::Exit;
 use crate::mip::domain::{Bound, Side};
 use crate::mip::plugins::{Child, Decision};
@@ -202,8 +203,8 @@ impl Worker<'_> {
             return Ok(());
         }
         if !self.has_pricer() && !self.problem.has_continuous() {
-            self.try_point((0..self.problem.column_count()).map(value_of).collect())?;
-            return Err(Exit::Closed);
+            let verdict = self.try_point((0..self.problem.column_count()).map(value_of).collect())?;
+            return Err(if verdict == Verdict::Unsound { Exit::Unsolved } else { Exit::Closed });
         }
         Err(if is_attained { Exit::Closed } else { Exit::Unsolved })
     }

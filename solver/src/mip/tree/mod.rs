@@ -24,7 +24,7 @@ pub(super) use points::broken_rows;
 pub(super) use worker::Worker;
 
 use super::Search;
-use super::domain::{Inequalities, Side};
+use super::domain::{Bound, Inequalities, Side};
 use super::grid::Grid;
 use super::problem::Problem;
 use super::record::Record;
@@ -55,6 +55,15 @@ pub(super) struct Stage {
     pub(super) history: History,
     pub(super) lazy_rows: Vec<Constraint>,
     pub(super) restarts: u32,
+    /// Whether presolve runs before each tree.
+    pub(super) is_presolved: bool,
+}
+
+impl Stage {
+    pub(super) fn first(model: Model, lazy_rows: Vec<Constraint>, is_presolved: bool) -> Self {
+        let history = History::new(model.columns.len());
+        Self { model, reductions: Vec::new(), history, lazy_rows, restarts: 0, is_presolved }
+    }
 }
 
 /// What the workers of a tree share.
@@ -63,12 +72,15 @@ pub(super) struct Shared<'a> {
     pub(super) record: &'a Record<'a>,
     pub(super) grid: Grid,
     pub(super) restarts: u32,
+    may_restart: bool,
     reductions: &'a [Postsolve],
     frontier: Frontier,
     /// The best point in the columns of this tree's model, where it need not be feasible.
     guide: Mutex<Option<Arc<[f64]>>>,
     /// The first few gains of branching on each side, each with the worker that saw it.
     early_gains: Mutex<Vec<(usize, Side, f64)>>,
+    /// By worker: the clauses that others have learnt since it last looked.
+    mail: Vec<Mutex<Vec<Vec<Bound>>>>,
 }
 
 pub(super) fn search(search: &Search<'_>, record: &Record<'_>, stage: &mut Stage) -> Result<Ending, Error> {
@@ -86,11 +98,13 @@ pub(super) fn search(search: &Search<'_>, record: &Record<'_>, stage: &mut Stage
     let shared = Shared {
         search,
         record,
-        grid: Grid::new(&problem.model, search.plan.objective_step, has_all_columns),
+        grid: Grid::new(&problem.model, search.model, search.plan.objective_step, has_all_columns),
         restarts: stage.restarts,
+        may_restart: stage.is_presolved,
         reductions: &stage.reductions,
         frontier: Frontier::new(OpenNode::root(record.bound()), search.plan.node_memory),
         early_gains: Mutex::default(),
+        mail: (0..search.options.threads).map(|_| Mutex::default()).collect(),
         guide: Mutex::new(record.point().map(|point| reduce(point).into())),
     };
     let history = std::mem::replace(&mut stage.history, History::new(0));

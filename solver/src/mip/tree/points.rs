@@ -20,6 +20,8 @@ pub(in crate::mip) enum Verdict {
     /// It breaks lazy rows, which the next solve will see.
     Refused,
     Infeasible,
+    /// It is feasible here, but not once presolve is undone.
+    Unsound,
 }
 
 fn breaks(row: &Constraint, point: &[f64]) -> bool {
@@ -70,7 +72,7 @@ impl Worker<'_> {
         }
         let value = self.problem.model.objective_at(&point);
         let is_sound = !self.shared.record.wants(value) || self.record_point(point);
-        Ok(if is_sound { Verdict::Feasible(value) } else { Verdict::Infeasible })
+        Ok(if is_sound { Verdict::Feasible(value) } else { Verdict::Unsound })
     }
 
     /// Says whether the point is still feasible once presolve is undone.
@@ -78,7 +80,7 @@ impl Worker<'_> {
         let steps = self.shared.reductions.iter().rev();
         let mut given = steps.fold(point.clone(), |point, step| step.restore_point(&point));
         snap(&self.given_model, &mut given);
-        if !self.shared.reductions.is_empty() && !self.given_model.is_feasible(&given) {
+        if !self.shared.reductions.is_empty() && fit(&self.given_model, &given) == Fit::Broken {
             return false;
         }
         let value = self.given_model.sense.sign() * self.given_model.objective_at(&given);

@@ -24,9 +24,7 @@ impl Worker<'_> {
     }
 
     fn restart_beyond(&self, share: f64, node: &OpenNode) -> Result<(), Exit> {
-        let search = self.shared.search;
-        let may_restart = search.options.presolve && search.plugins.is_empty() && self.id == 0;
-        if !may_restart || self.shared.restarts >= MOST_RESTARTS {
+        if !self.shared.may_restart || self.id != 0 || self.shared.restarts >= MOST_RESTARTS {
             return Ok(());
         }
         let columns = &self.problem.model.columns;

@@ -1,6 +1,6 @@
 //! A column whose bounds follow from the rows is as good as free, and can be substituted out.
 
-use super::substitution::{keeps_integrality, substitute};
+use super::substitution::{keeps_digits, keeps_integrality, substitute};
 use super::tight_row;
 use crate::presolve::Step;
 use crate::presolve::matrix::Term;
@@ -72,6 +72,7 @@ fn aggregate(problem: &mut Problem, column: usize) {
     choices.sort_by_key(|pivot| problem.matrix.row_length(pivot.term.0));
     let is_good = |&Pivot { term, side }: &Pivot| {
         keeps_integrality(problem, column, term, problem.rows[term.0].sides[side])
+            && keeps_digits(problem, column, term, problem.rows[term.0].sides[side])
             && keeps_priority(problem, column, term.0)
             && is_stable(problem, column, term)
             && is_sparse(problem, column, term.0)

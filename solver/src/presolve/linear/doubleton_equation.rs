@@ -1,6 +1,6 @@
 //! An equation in two columns gives one in terms of the other, which takes over its bounds.
 
-use super::substitution::{keeps_integrality, substitute};
+use super::substitution::{keeps_digits, keeps_integrality, substitute};
 use crate::presolve::Step;
 use crate::presolve::matrix::Term;
 use crate::presolve::numerics::Ends;
@@ -21,6 +21,7 @@ pub(in crate::presolve) fn reduce(problem: &mut Problem, row: usize) -> Step {
     let can_go = |&(gone, kept): &(Term, Term)| {
         (problem.columns[kept.0].integer || kept.1.abs() <= LARGEST_RATIO * gone.1.abs())
             && keeps_integrality(problem, gone.0, (row, gone.1), sides.lower)
+            && keeps_digits(problem, gone.0, (row, gone.1), sides.lower)
     };
     let Some((gone, kept)) = [(terms[0], terms[1]), (terms[1], terms[0])].into_iter().find(can_go) else {
         return Ok(());

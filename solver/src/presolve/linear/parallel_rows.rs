@@ -26,7 +26,8 @@ fn merge(problem: &mut Problem, kept: usize, gone: usize, ratio: f64) -> Step {
     let (old, offered) = (problem.rows[kept].sides, problem.rows[gone].sides.over(ratio));
     let tolerance = problem.rows[gone].tolerance() / ratio.abs() + problem.rows[kept].round_off();
     if old.meet(offered).width() < -tolerance {
-        return Err(Verdict::Infeasible);
+        problem.remove_row(gone);
+        return Err(Verdict::Breach(kept));
     }
     let sides = old.narrowed(offered);
     problem.set_sides(kept, sides);

@@ -8,7 +8,7 @@ use crate::presolve::{Step, Verdict};
 pub(in crate::presolve) fn check(problem: &mut Problem, row: usize) -> Step {
     let state = &problem.rows[row];
     if state.sides.meet(state.activity.range()).width() < -state.tolerance() {
-        return Err(Verdict::Infeasible);
+        return Err(Verdict::Breach(row));
     }
     if problem.matrix.row_length(row) == 0 {
         problem.remove_row(row);

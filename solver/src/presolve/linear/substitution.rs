@@ -2,7 +2,7 @@
 
 use crate::presolve::Scope;
 use crate::presolve::matrix::Term;
-use crate::presolve::numerics::{cancelling_sum, is_whole};
+use crate::presolve::numerics::{HUGE, cancelling_sum, is_whole};
 use crate::presolve::postsolve::{Duals, Standing, Undo, activity_at};
 use crate::presolve::problem::Problem;
 
@@ -23,6 +23,15 @@ pub(super) fn keeps_integrality(problem: &Problem, column: usize, pivot: Term, s
     !problem.columns[column].integer || is_whole_in_row(problem, column, pivot, side)
 }
 
+/// Whether the other rows and the objective would keep their digits. An LP needs no such care, since its solve
+/// ends on the model as given.
+pub(super) fn keeps_digits(problem: &Problem, column: usize, (row, pivot): Term, side: f64) -> bool {
+    let largest = |size: f64, (_, value): Term| size.max(value.abs());
+    let targets = problem.matrix.column(column).filter(|term| term.0 != row);
+    let factor = targets.fold(problem.columns[column].cost.abs(), largest) / pivot.abs();
+    problem.scope == Scope::Lp || factor * problem.matrix.row(row).fold(side.abs(), largest) <= HUGE
+}
+
 /// Removes the column and the equation.
 pub(super) fn substitute(problem: &mut Problem, column: usize, (row, pivot): Term) {
     let (side, state) = (problem.rows[row].sides.lower, problem.columns[column]);
@@ -33,6 +42,7 @@ pub(super) fn substitute(problem: &mut Problem, column: usize, (row, pivot): Ter
     for &(target, coefficient) in &column_terms {
         let factor = -coefficient / pivot;
         problem.shift_sides(target, factor * side);
+        problem.pass_round_off(row, target, factor);
         for &(other, value) in &others {
             problem.add_to_coefficient(target, other, factor * value);
         }

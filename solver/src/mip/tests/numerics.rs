@@ -1,0 +1,100 @@
+//! Models whose numbers lie far apart.
+
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::formats::{Format, read};
+use crate::mip::Search;
+use crate::mip::problem::{Fit, fit};
+use crate::support::seeds;
+use crate::{Model, Options, Status, Stop, Variable, weighted_sum};
+
+/// With and without presolve, the search must end at a sound point of this value.
+fn assert_optimum(text: &str, start: Option<&[f64]>, optimum: f64, tolerance: f64) {
+    let model = read(text.as_bytes(), Some(Format::Lp), &Stop::default()).unwrap().model;
+    for presolve in [true, false] {
+        let options = Options { presolve, ..Options::default() };
+        let search = Search { start: start.map(<[f64]>::to_vec), ..Search::new(&model, &options) };
+        let outcome = search.run().unwrap();
+        assert_eq!(outcome.status, Status::Optimal, "presolve {presolve}");
+        assert!(
+            (outcome.value.unwrap() - optimum).abs() <= tolerance,
+            "{:?}, presolve {presolve}",
+            outcome.value
+        );
+        assert_ne!(fit(&model, &outcome.point.unwrap()), Fit::Broken);
+    }
+}
+
+#[test]
+fn a_point_from_before_presolve_may_lie_between_two_steps() {
+    let large_step = "Minimize\n 1000000 x + 1000000 z + y\nSubject To\n 2 x + 5 z >= 17\n 5 x + 2 z >= 17\n\
+                      Bounds\n y <= 100\nGeneral\n x y z\nEnd";
+    assert_optimum(large_step, Some(&[3.0, 3.0, 90.0]), 6e6, 0.0);
+    let no_costs_left = "Minimize\n 0.00001 x + 0.00002 y\nSubject To\n x + y >= 1\n\
+                         Bounds\n x <= 3\n y <= 3\nGeneral\n x y\nEnd";
+    assert_optimum(no_costs_left, Some(&[3.0, 3.0]), 1e-5, 0.0);
+}
+
+/// Covering with costs in the millions, and columns with small costs that a restart may take away.
+fn ranked_costs(seed: u64) -> Model {
+    let (mut random, mut model) = (Xoshiro256PlusPlus::seed_from_u64(seed), Model::new());
+    let mut number = |most: u32| f64::from(random.random_range(1..=most));
+    let dear: Vec<_> = (0..16).map(|_| model.add_column(Variable::binary().cost(1e6 * number(20)))).collect();
+    for _ in 0..4 {
+        model.add_row(weighted_sum(dear.iter().map(|&column| (column, number(40)))).at_least(100.0));
+    }
+    for _ in 0..3 {
+        let cheap = model.add_column(Variable::binary().cost(number(9)));
+        let [first, second] = [(); 2].map(|()| dear[number(16) as usize - 1]);
+        model.add_row((first + second + cheap).at_least(1.0));
+    }
+    model
+}
+
+#[test]
+fn small_costs_count_beside_large_ones() {
+    for seed in seeds(300) {
+        let model = ranked_costs(seed);
+        let [presolved, plain] = [true, false].map(|presolve| {
+            let options = Options { presolve, ..Options::default() };
+            let start = vec![1.0; model.columns().len()];
+            Search::new(&model, &options).start(start).run().unwrap().value
+        });
+        assert_eq!(presolved, plain, "seed {seed}");
+    }
+}
+
+#[test]
+fn substitution_keeps_the_digits_of_other_rows() {
+    let model = |link: &str, cap: &str, least: u32, integers: &str| {
+        format!(
+            "Minimize\n - z\nSubject To\n {link}\n {cap}\n\
+             Bounds\n x <= 1\n y <= 1000\n {least} <= z <= 100\nGeneral\n {integers}\nEnd"
+        )
+    };
+    for least in [0, 3] {
+        let text = model("x - 1000000000 y = -2000000000", "1000000000 x + z <= 7", least, "x y z");
+        assert_optimum(&text, None, -7.0, 0.0);
+    }
+    let link = "x - 500000 y = -355499999";
+    assert_optimum(&model(link, "900000 x + z <= 900006.03", 0, "x y"), None, -6.03, 1e-6);
+    assert_optimum(&model(link, "900000 x + z <= 900006.97", 0, "x y z"), None, -6.0, 0.0);
+}
+
+#[test]
+fn an_error_that_one_row_allows_does_not_make_another_infeasible() {
+    // a = 982, b = c = d = 1, e = -2 and f = 4 is the one point. Solving the first row for f loses five digits.
+    let text = "Minimize\n a + 7 b - 3 c + 4 d + 4 e - 4 f\nSubject To\n\
+                400000 a - 7 d + 0.007 f = 392799993.028\n 3 a - 5 d = 2941\n -0.005 b + 0.009 d = 0.004\n\
+                4 b + 0.8 c - 0.001 e = 4.802\n 0.00004 a + 400000 b + 9 f <= 400036.03928\n e <= -2\n e >= -2\n\
+                Bounds\n a <= 10000\n b <= 1000\n -5 <= d <= 1e9\n -5 <= e <= 1000\nGeneral\n b e\nEnd";
+    assert_optimum(text, None, 966.0, 1e-2);
+}
+
+#[test]
+fn tiny_costs_count_on_columns_that_go_far() {
+    let text = "Minimize\n w - 1e-10 x - 1e-10 y\nSubject To\n x - 2 y + w <= 1e9\n y - 0.25 x - w <= 1e9\n\
+                2 w + 3 v >= 4\nBounds\n v <= 1\nGeneral\n w v\nEnd";
+    assert_optimum(text, None, 0.15, 1e-6);
+}
