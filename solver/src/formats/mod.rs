@@ -66,7 +66,7 @@ pub struct Reading {
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum ReadError {
-    /// The bytes could not be had.
+    /// The bytes could not be had, or are more than 1 GB.
     #[error(transparent)]
     Io(#[from] io::Error),
     /// The text is malformed, or uses a feature that the engine lacks.
@@ -95,7 +95,10 @@ pub fn read(input: impl Read, format: Option<Format>, stop: &Stop) -> Result<Rea
 /// Reads a model in the format that the file's name, or else its content, shows.
 pub fn read_file(path: impl AsRef<Path>, stop: &Stop) -> Result<Reading, ReadError> {
     let path = path.as_ref();
-    read(File::open(path)?, Format::of_path(path), stop)
+pub fn read_file(path: &Path, stop: &Stop) -> Result<Reading, ReadError> {
+    let file = File::open(path)?;
+    source::check_length(file.metadata()?.len())?;
+    read(file, Format::of_path(path), stop)
 }
 
 /// Writes a model, without its priorities. Names that repeat, or that the format forbids, are altered.

@@ -6,6 +6,8 @@ use super::source::quoted;
 
 /// Whole numbers of at most this many digits are exact in an `f64`.
 const EXACT_DIGITS: usize = 15;
+/// Model files write infinity as this, and products of smaller coefficients stay far from overflow.
+const TOO_LARGE: f64 = 1e30;
 
 /// Any number but NaN, with Fortran's `D` allowed for the exponent.
 #[inline]
@@ -23,9 +25,17 @@ pub(super) fn parse(text: &str) -> Result<f64, String> {
 #[inline]
 pub(super) fn parse_finite(text: &str) -> Result<f64, String> {
     match parse(text)? {
-        value if value.is_finite() => Ok(value),
-        _ => Err(format!("the coefficient {} is not finite", quoted(text))),
+        value if is_coefficient(value) => Ok(value),
+        _ => Err(too_large(&format!("the coefficient {}", quoted(text)))),
     }
+}
+
+pub(super) fn is_coefficient(value: f64) -> bool {
+    value.abs() < TOO_LARGE
+}
+
+pub(super) fn too_large(what: &str) -> String {
+    format!("{what} is too large: its size must be below {TOO_LARGE:e}")
 }
 
 /// Shows the shortest text that reads back as the same number.

@@ -1,6 +1,7 @@
 //! From bytes to text, and what both readers need to report on it.
 
-use std::io::{self, Read};
+use std::io::{self, ErrorKind, Read};
+use std::ops::RangeInclusive;
 
 use flate2::read::MultiGzDecoder;
 
@@ -8,8 +9,11 @@ use super::{Format, ReadError};
 use crate::Stop;
 
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
-/// Bytes read between two looks at the clock.
-const CHUNK: u64 = 1 << 22;
+/// The most bytes of a file, packed or unpacked. docs/limits.md states it.
+const LARGEST_FILE: usize = 1_000_000_000;
+/// Bytes read between two looks at the clock. The buffer grows by as many, since doubling it could take
+/// twice the limit.
+const PIECES: RangeInclusive<usize> = 1 << 16..=1 << 24;
 /// Lines or terms parsed between two looks at the clock.
 pub(super) const STOP_INTERVAL: usize = 1 << 14;
 /// A generated file repeats its oddity on thousands of lines.
@@ -20,8 +24,10 @@ pub(super) fn load(input: impl Read, stop: &Stop) -> Result<String, ReadError> {
     let mut bytes = read_all(input, stop)?;
     if bytes.starts_with(&GZIP_MAGIC) {
         bytes = read_all(MultiGzDecoder::new(&bytes[..]), stop).map_err(|error| match error {
-            ReadError::Io(error) => {
-                io::Error::new(error.kind(), format!("damaged gzip data: {error}")).into()
+            ReadError::Io(error) if error.kind() != ErrorKind::OutOfMemory => {
+                let what =
+                    if error.kind() == ErrorKind::FileTooLarge { "unpacked," } else { "damaged gzip data:" };
+                io::Error::new(error.kind(), format!("{what} {error}")).into()
             }
             other => other,
         })?;
@@ -45,11 +51,26 @@ pub(super) fn load(input: impl Read, stop: &Stop) -> Result<String, ReadError> {
 }
 
 fn read_all(mut input: impl Read, stop: &Stop) -> Result<Vec<u8>, ReadError> {
-    let mut bytes = Vec::with_capacity(1 << 16);
-    while input.by_ref().take(CHUNK).read_to_end(&mut bytes)? as u64 == CHUNK {
-        heed(stop)?;
+    let mut bytes = Vec::new();
+    loop {
+        let piece = bytes.len().clamp(*PIECES.start(), *PIECES.end());
+        bytes.try_reserve_exact(piece).map_err(io::Error::from)?;
+        let has_ended = input.by_ref().take(piece as u64).read_to_end(&mut bytes)? < piece;
+        check_length(bytes.len() as u64)?;
+        if has_ended {
+            return Ok(bytes);
+        } else if piece == *PIECES.end() {
+            heed(stop)?;
+        }
     }
-    Ok(bytes)
+}
+
+pub(super) fn check_length(bytes: u64) -> io::Result<()> {
+    if bytes <= LARGEST_FILE as u64 {
+        return Ok(());
+    }
+    let cause = format!("it holds more than {} MB, which is the limit", LARGEST_FILE / 1_000_000);
+    Err(io::Error::new(ErrorKind::FileTooLarge, cause))
 }
 
 pub(super) fn heed(stop: &Stop) -> Result<(), ReadError> {

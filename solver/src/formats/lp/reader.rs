@@ -8,7 +8,7 @@ use super::lexer::Kind;
 use super::parser::Parser;
 use crate::formats::names::make_distinct;
 use crate::formats::source::{Warnings, quoted, unsupported};
-use crate::formats::{ReadError, Reading};
+use crate::formats::{ReadError, Reading, number};
 use crate::model::widen;
 use crate::{Column, Constraint, Model, Row, Stop};
 
@@ -73,8 +73,12 @@ impl Reader<'_> {
         let misplaced = parser.expected("Minimize or Maximize");
         let Some(Section::Objective(sense)) = parser.take_section() else { return Err(misplaced) };
         parser.take(Kind::Label);
-        let objective = parser.expression()?;
+        let (line, objective) = (parser.token.line, parser.expression()?);
         parser.model.minimise(objective);
+        check_sums(
+            parser.model.columns.iter().map(|variable| variable.cost).chain([parser.model.offset]),
+            line,
+        )?;
         parser.model.sense = sense;
         match parser.take_section() {
             Some(section) => Ok(section),
@@ -106,9 +110,7 @@ impl Reader<'_> {
         }
         let row = Constraint { name: name.map(String::from), ..terms.between(bounds.0, bounds.1) };
         check_bounds((widen(row.lower), widen(row.upper)), line)?;
-        if row.terms.iter().any(|term| !term.1.is_finite()) {
-            return Err(ReadError::Parse { line, cause: "the coefficients add up to infinity".into() });
-        }
+        check_sums(row.terms.iter().map(|term| term.1), line)?;
         if row.terms.len() == self.last_length && is_upper_half(&parser.model, &row) {
             let last = parser.model.rows.len() - 1;
             parser.model.rows[last].upper = widen(row.upper);
@@ -182,6 +184,14 @@ impl Reader<'_> {
         }
         Reading { model, warnings: self.warnings.into_lines() }
     }
+}
+
+/// Terms that are each within the limit may add up to more.
+fn check_sums(mut sums: impl Iterator<Item = f64>, line: usize) -> Result<(), ReadError> {
+    if sums.all(number::is_coefficient) {
+        return Ok(());
+    }
+    Err(ReadError::Parse { line, cause: number::too_large("a sum of like terms") })
 }
 
 fn check_bounds((lower, upper): (f64, f64), line: usize) -> Result<(), ReadError> {
