@@ -65,8 +65,9 @@ impl<'a> Provers<'a> {
             (flow, flow == Flow::Inconsistent),
         ];
         let rules = rules.into_iter().filter(|&(_, is_needed)| is_needed && !run.is_done());
-        let looser = rules.filter_map(|(rule, _)| Some((rule, pairs::Search::new(shop, rule)?))).collect();
-        let permutation = permutation::Search::new(shop, bounds, shop.best(run));
+        let looser =
+            rules.filter_map(|(rule, _)| Some((rule, pairs::Search::new(run, shop, rule)?))).collect();
+        let permutation = permutation::Search::new(run, shop, bounds);
         Self { run, shop, flow, permutation, has_best_permutation: false, looser, probe: None }
     }
 
@@ -93,7 +94,7 @@ impl<'a> Provers<'a> {
         if turn >= FIRST_PROBING_TURN && flow != Flow::Permutation && !run.is_done() {
             let bound = run.bound().map_or(0, |bound| bound.raw() / shop.unit.raw());
             let step = (shop.best(run) - bound) / GAP_PARTS;
-            let fresh = || Some(pairs::Search::new(shop, flow)?.below(bound + step.max(1)));
+            let fresh = || Some(pairs::Search::new(run, shop, flow)?.below(bound + step.max(1)));
             if let Some(mut probe) = self.probe.take().or_else(fresh) {
                 match probe.search(run, turn)? {
                     Some(bound) => record(flow, bound),

@@ -7,6 +7,8 @@ use crate::{Error, Flow};
 
 /// The search is not tried with more triples of jobs, over all stages, than this.
 const MOST_TRIPLES: f64 = 4e5;
+/// For all the searches that `auto` keeps at once.
+const BYTES_PER_TRIPLE: f64 = 600.0;
 
 /// A switch for each ordered pair of jobs. A job's entry for itself is never read.
 type Table = Vec<Vec<Atom>>;
@@ -26,8 +28,9 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     /// Returns `None` if the instance is too large.
-    pub(super) fn new(shop: &'a Shop, flow: Flow) -> Option<Self> {
-        if (shop.jobs as f64).powi(3) * shop.stages as f64 > MOST_TRIPLES {
+    pub(super) fn new(run: &Run<'_>, shop: &'a Shop, flow: Flow) -> Option<Self> {
+        let most = MOST_TRIPLES.min(run.settings.memory_limit as f64 / BYTES_PER_TRIPLE);
+        if (shop.jobs as f64).powi(3) * shop.stages as f64 > most {
             return None;
         }
         let mut solver = Solver::default();

@@ -51,13 +51,16 @@ pub(super) struct Search<'a> {
     spare: Vec<Node>,
     memo: FxHashMap<u128, Vec<Partial>>,
     remembered: usize,
+    most_remembered: usize,
     work: u64,
 }
 
 impl<'a> Search<'a> {
     /// Returns `None` if the possible batches are too many.
-    pub(super) fn new(shop: &'a Shop, bounds: &'a Bounds<'a>, cutoff: Cost) -> Option<Self> {
-        let most = MOST_BATCH_CELLS / (shop.jobs * shop.stages.max(8));
+    pub(super) fn new(run: &Run<'_>, shop: &'a Shop, bounds: &'a Bounds<'a>) -> Option<Self> {
+        // Half the memory limit, in times of eight bytes.
+        let room = usize::try_from(run.settings.memory_limit / 16).unwrap_or(usize::MAX);
+        let most = MOST_BATCH_CELLS.min(room) / (shop.jobs * shop.stages.max(8));
         let (mut batches, mut next): (Sequence, _) = ((0..shop.jobs).map(|job| vec![job]).collect(), 0);
         while next < batches.len() {
             let (batch, room) = (batches[next].clone(), shop.room(&batches[next]));
@@ -83,9 +86,10 @@ impl<'a> Search<'a> {
             spare: Vec::new(),
             memo: FxHashMap::default(),
             remembered: 0,
+            most_remembered: MOST_REMEMBERED_TIMES.min(room),
             work: 0,
         };
-        search.expand(root, cutoff);
+        search.expand(root, shop.best(run));
         Some(search)
     }
 
@@ -204,7 +208,7 @@ impl<'a> Search<'a> {
             Some(_) => a.cost + weight_left * Cost::from(lag(&a.front, &b.front)) <= b.cost,
         };
         let key = left().fold(0, |key, job| key | 1 << job);
-        if self.remembered > MOST_REMEMBERED_TIMES {
+        if self.remembered > self.most_remembered {
             (self.memo, self.remembered) = Default::default();
         }
         let rivals = self.memo.entry(key).or_default();

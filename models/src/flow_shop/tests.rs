@@ -61,10 +61,10 @@ fn searched(instance: &Instance, by_pairs: bool) -> Value {
     let (run, bounds) = (Run::new(instance, &settings), Bounds::new(&shop));
     shop.offer_sequence(&run, &(0..shop.jobs).map(|job| vec![job]).collect()).unwrap();
     let bound = if by_pairs {
-        let mut search = pairs::Search::new(&shop, shop.strictest_equal(instance.flow())).unwrap();
+        let mut search = pairs::Search::new(&run, &shop, shop.strictest_equal(instance.flow())).unwrap();
         (0..1000).find_map(|_| search.search(&run, 100_000).unwrap()).unwrap()
     } else {
-        permutation::Search::new(&shop, &bounds, shop.best(&run)).unwrap().search(&run, u64::MAX).unwrap()
+        permutation::Search::new(&run, &shop, &bounds).unwrap().search(&run, u64::MAX).unwrap()
     };
     assert_eq!(run.value(), Some(shop.unit * bound));
     shop.unit * bound
@@ -174,7 +174,7 @@ fn a_ceiling_below_the_optimum_proves_itself_and_no_more() {
     shop.offer_sequence(&run, &fixed_batches(&shop)).unwrap();
     let best = proved(&instance, "auto").raw() / shop.unit.raw();
     for (ceiling, bound) in [(best - 2, best - 2), (best + 2, best)] {
-        let mut probe = pairs::Search::new(&shop, Flow::Inconsistent).unwrap().below(ceiling);
+        let mut probe = pairs::Search::new(&run, &shop, Flow::Inconsistent).unwrap().below(ceiling);
         assert_eq!(probe.search(&run, u64::MAX).unwrap(), Some(bound));
     }
 }
