@@ -89,7 +89,8 @@ impl<'a> Pricing<'a> {
     fn new(run: &Run<'_>, view: &'a View, marks: &'a Marks, plan: &[Packing]) -> Result<Self, Error> {
         let first = marks.appraise(view, fluid_prices(view), &run.stop)?;
         let is_small = view.kind_count() <= MOST_LP_KINDS;
-        let master = is_small.then(|| Master::new(run, view, marks, plan).ok()).flatten();
+        let master = is_small.then(|| Master::new(run, view, marks, plan));
+        let master = master.and_then(|made| made.map_err(|error| run.survive("job prices", Err(error))).ok());
         let ascent = Some(Ascent::new(view, marks, &first, view.cost(plan) as f64));
         Ok(Self { prices: first.prices, master, ascent })
     }
@@ -103,7 +104,10 @@ impl<'a> Pricing<'a> {
                 Ok(false) => {}
                 Ok(true) => (self.master, self.ascent) = (None, None),
                 Err(Error::Stopped) => return Err(Error::Stopped),
-                Err(_) => self.master = None,
+                Err(error) => {
+                    run.survive("job prices", Err(error));
+                    self.master = None;
+                }
             }
             return Ok(Some(rounded));
         }
