@@ -19,6 +19,7 @@ mod schedule;
 mod settings;
 mod size_tree;
 mod solve;
+mod stopgap;
 #[cfg(test)]
 mod testing;
 mod verify;
@@ -33,5 +34,5 @@ pub use number::{NumberError, Quantity, Value};
 pub use problem::Problem;
 pub use schedule::{Batch, Schedule};
 pub use settings::{Progress, Settings};
-pub use solve::{Solution, bound, export, solve};
+pub use solve::{Solution, Solving, bound, export, solve};
 pub use verify::{Verdict, Violation, verify};

@@ -1,6 +1,7 @@
 //! What the methods of one run share: the best verified schedule and the best bound.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use ovenbird_solver::{Options, Stop};
@@ -22,7 +23,7 @@ pub(crate) struct Run<'a> {
     /// Due at the user's limit, and as soon as the gap is closed.
     pub(crate) stop: Stop,
     began: Instant,
-    best: Mutex<Best>,
+    best: Arc<Mutex<Best>>,
 }
 
 #[derive(Default)]
@@ -31,17 +32,40 @@ struct Best {
     /// Every bound raised, in rising order, so that one that a schedule refutes can be withdrawn.
     bounds: Vec<Value>,
     warnings: Vec<String>,
+    #[cfg(test)]
+    sabotage: crate::testing::Sabotage,
+}
+
+fn in_units(bytes: f64) -> String {
+    if bytes < 1e7 { format!("{:.0} kB", bytes / 1e3) } else { format!("{:.0} MB", bytes / 1e6) }
+}
+
+/// Turns a panic into an error.
+pub(crate) fn catching<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+    // All that outlives the work is the run's best, which no panic leaves half changed.
+    panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
+        let text = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref().copied());
+        Err(Error::Internal(text.unwrap_or("a panic").to_owned()))
+    })
 }
 
 impl<'a> Run<'a> {
     pub(crate) fn new(instance: &'a Instance, settings: &'a Settings) -> Self {
-        Self {
-            instance,
-            settings,
-            stop: settings.stop.within(settings.time_limit.unwrap_or(Duration::MAX)),
-            began: Instant::now(),
-            best: Mutex::default(),
-        }
+        let stop = settings.stop.within(settings.time_limit.unwrap_or(Duration::MAX));
+        Self { instance, settings, stop, began: Instant::now(), best: Arc::default() }
+    }
+
+    /// Goes on from the same schedule and bound, after a failure that may have stopped this run.
+    pub(crate) fn resumed(&self) -> Self {
+        let stop = self.settings.stop.within(self.stop.remaining().unwrap_or(Duration::MAX));
+        let resumed = Self { stop, best: self.best.clone(), ..*self };
+        resumed.stop_if_closed(self.value(), self.bound());
+        resumed
+    }
+
+    #[cfg(test)]
+    pub(crate) fn sabotage(&self, sabotage: crate::testing::Sabotage) {
+        self.best().sabotage = sabotage;
     }
 
     fn best(&self) -> MutexGuard<'_, Best> {
@@ -50,6 +74,8 @@ impl<'a> Run<'a> {
 
     /// Verifies a schedule, keeps it if it is the best so far, and returns its value.
     pub(crate) fn offer(&self, schedule: Schedule) -> Result<Value, Error> {
+        #[cfg(test)]
+        let schedule = self.best().sabotage.strike(schedule)?;
         let verdict = verify(self.instance, &schedule);
         if let Some(violation) = verdict.violations.first() {
             return Err(Error::Internal(format!("a method's schedule breaks a rule: {}", violation.message)));
@@ -81,11 +107,15 @@ impl<'a> Run<'a> {
             }
         }
         let bound = best.bounds.last().copied();
-        if value.zip(bound).is_some_and(|(value, bound)| value.gap_to(bound) <= self.settings.gap) {
-            self.stop.interrupt();
-        }
+        self.stop_if_closed(value, bound);
         if let Some(observer) = &self.settings.on_progress {
             observer(&Progress { elapsed: self.began.elapsed(), value, bound });
+        }
+    }
+
+    fn stop_if_closed(&self, value: Option<Value>, bound: Option<Value>) {
+        if value.zip(bound).is_some_and(|(value, bound)| value.gap_to(bound) <= self.settings.gap) {
+            self.stop.interrupt();
         }
     }
 
@@ -139,24 +169,28 @@ impl<'a> Run<'a> {
         }
         Err(Error::TooLarge(format!(
             "the model of `{method}` would be too large: about {rows:.0} rows, {columns:.0} columns and \
-             {nonzeros:.0} nonzeros, or {:.0} MB against a limit of {:.0} MB; use `auto`",
-            bytes / 1e6,
-            limit / 1e6
+             {nonzeros:.0} nonzeros, or {} against a limit of {}; use `auto`",
+            in_units(bytes),
+            in_units(limit)
         )))
     }
 
     /// Lets `auto` go on when one of its parts declines or fails. A failure becomes a warning.
     pub(crate) fn survive(&self, part: &str, result: Result<(), Error>) {
         if let Err(error @ (Error::Engine(_) | Error::Internal(_))) = result {
+            #[cfg(test)]
+            assert!(self.best().sabotage.is_planned(), "`{part}` failed: {error}");
             self.warn(format!("`{part}` failed, so the result may be weaker: {error}"));
         }
     }
 
-    pub(crate) fn finish(self) -> Result<Solution, Error> {
-        let Best { schedule, bounds, warnings } =
-            self.best.into_inner().unwrap_or_else(PoisonError::into_inner);
-        match (schedule, bounds.last()) {
-            (Some((schedule, value)), Some(&bound)) => Ok(Solution { schedule, value, bound, warnings }),
+    /// A copy of the best so far.
+    pub(crate) fn finish(&self) -> Result<Solution, Error> {
+        let Best { schedule, bounds, warnings, .. } = &*self.best();
+        match (schedule.clone(), bounds.last()) {
+            (Some((schedule, value)), Some(&bound)) => {
+                Ok(Solution { schedule, value, bound, warnings: warnings.clone() })
+            }
             _ => Err(Error::Internal("the method ended without a schedule and a bound".to_owned())),
         }
     }

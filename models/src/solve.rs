@@ -1,9 +1,11 @@
 //! The entry points: from an instance and a method's name to a result.
 
+use std::fmt;
+
 use ovenbird_solver::Model;
 
-use crate::run::Run;
-use crate::{Error, Instance, Method, Schedule, Settings, Value, general};
+use crate::run::{Run, catching};
+use crate::{Error, Instance, Method, Schedule, Settings, Value, general, stopgap};
 
 /// A verified schedule, and a proof of how good it is.
 #[derive(Clone, Debug)]
@@ -32,25 +34,70 @@ impl Solution {
 }
 
 /// Finds a schedule and a bound. When the time is up, it returns the best of each so far.
+///
+/// If a part of `auto` fails, the solution has a warning, and local search goes on from the best so far.
 pub fn solve(instance: &Instance, settings: &Settings) -> Result<Solution, Error> {
-    let action = find(instance, settings, "a schedule", |method| method.solve)?;
-    let run = Run::new(instance, settings);
-    match in_pool(settings, || general::replan(&run).and_then(|()| action(&run)))? {
-        Ok(()) | Err(Error::Stopped) => run.finish(),
-        Err(error) => Err(error),
+    Solving::new(instance, settings).run()
+}
+
+/// A [`solve`] whose best result another thread can take at any moment.
+pub struct Solving<'a>(Run<'a>);
+
+impl<'a> Solving<'a> {
+    /// Starts the clock for the time limit, and does no work yet.
+    pub fn new(instance: &'a Instance, settings: &'a Settings) -> Self {
+        Self(Run::new(instance, settings))
+    }
+
+    /// Does what [`solve`] does.
+    pub fn run(&self) -> Result<Solution, Error> {
+        let run @ Run { instance, settings, .. } = &self.0;
+        let action = find(instance, settings, "a schedule", |method| method.solve)?;
+        in_pool(settings, || match catching(|| general::replan(run).and_then(|()| action(run))) {
+            Ok(()) | Err(Error::Stopped) => Ok(()),
+            Err(error) if settings.method == "auto" => {
+                run.survive("auto", Err(error));
+                let resumed = run.resumed();
+                if !resumed.is_done() {
+                    run.survive("local-search", catching(|| general::search_locally(&resumed)));
+                }
+                Ok(())
+            }
+            Err(error) => Err(error),
+        })?;
+        run.finish().or_else(|_| self.best_so_far())
+    }
+
+    /// The best verified schedule and bound. Where the method has none yet, one pass over the jobs gives them.
+    pub fn best_so_far(&self) -> Result<Solution, Error> {
+        let run = &self.0;
+        if run.bound().is_none() {
+            run.raise_bound(stopgap::bound(run.instance));
+        }
+        if run.value().is_none() {
+            run.offer(stopgap::schedule(run.instance))?;
+            run.warn("the method had no schedule yet, so the batches are filled by a plain rule".to_owned());
+        }
+        run.finish()
+    }
+}
+
+impl fmt::Debug for Solving<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Solving").field("value", &self.0.value()).field("bound", &self.0.bound()).finish()
     }
 }
 
 /// Works out a method's lower bound. For a MIP method, that is its LP relaxation.
 pub fn bound(instance: &Instance, settings: &Settings) -> Result<f64, Error> {
     let action = find(instance, settings, "a bound of its own", |method| method.bound)?;
-    in_pool(settings, || action(&Run::new(instance, settings)))?
+    in_pool(settings, || action(&Run::new(instance, settings)))
 }
 
 /// Builds a method's model, whose optimum is the best schedule's value.
 pub fn export(instance: &Instance, settings: &Settings) -> Result<Model, Error> {
     let action = find(instance, settings, "a model", |method| method.export)?;
-    in_pool(settings, || action(&Run::new(instance, settings)))?
+    in_pool(settings, || action(&Run::new(instance, settings)))
 }
 
 fn find<T>(
@@ -73,8 +120,12 @@ fn find<T>(
 }
 
 /// Runs `work` where rayon's parallel calls keep to the user's number of threads.
-fn in_pool<T: Send>(settings: &Settings, work: impl FnOnce() -> T + Send) -> Result<T, Error> {
+fn in_pool<T: Send>(settings: &Settings, work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
     let pool =
         rayon::ThreadPoolBuilder::new().num_threads(settings.threads.max(1)).stack_size(64 << 20).build();
-    Ok(pool.map_err(|error| Error::Internal(format!("cannot start threads: {error}")))?.install(work))
+    pool.map_err(|error| Error::Internal(format!("cannot start threads: {error}")))?
+        .install(|| catching(work))
 }
+
+#[cfg(test)]
+mod tests;

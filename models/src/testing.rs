@@ -2,7 +2,7 @@
 
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::Settings;
+use crate::{Error, Schedule, Settings};
 
 /// So many cases from a fixed seed, so that every run tries the same ones. `OVENBIRD_TEST_SCALE` multiplies them.
 pub(crate) fn config(cases: u32) -> Config {
@@ -14,4 +14,36 @@ pub(crate) fn config(cases: u32) -> Config {
 /// A method on one thread.
 pub(crate) fn settings(method: &str) -> Settings {
     Settings { method: method.to_owned(), threads: 1, ..Settings::default() }
+}
+
+/// A way for a method to fail as it offers a schedule.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Mishap {
+    Panic,
+    EngineError,
+    LostBatch,
+}
+
+/// A mishap that comes once, after so many offers. Without one, a failure in `auto` fails the test.
+#[derive(Default)]
+pub(crate) struct Sabotage(pub(crate) Option<(Mishap, i32)>);
+
+impl Sabotage {
+    pub(crate) fn is_planned(&self) -> bool {
+        self.0.is_some()
+    }
+
+    pub(crate) fn strike(&mut self, mut schedule: Schedule) -> Result<Schedule, Error> {
+        let Some((mishap, offers_left)) = &mut self.0 else { return Ok(schedule) };
+        *offers_left -= 1;
+        match (*offers_left, mishap) {
+            (-1, Mishap::Panic) => panic!("sabotage"),
+            (-1, Mishap::EngineError) => {
+                return Err(ovenbird_solver::Error::Numerical("sabotage".into()).into());
+            }
+            (-1, Mishap::LostBatch) => drop(schedule.batches.pop()),
+            _ => {}
+        }
+        Ok(schedule)
+    }
 }

@@ -15,7 +15,7 @@ use super::patterns::{Goal, LevelBounds, Master, Prices, Tree, interpolated_pric
 use super::standing::Standing;
 use super::waste::Waste;
 use crate::Error;
-use crate::run::Run;
+use crate::run::{Run, catching};
 
 /// The LP over patterns has a row for each kind and level, and is not tried with more than this.
 const MOST_ROWS: usize = 10_000;
@@ -214,7 +214,7 @@ fn side_by_side(
     let stop_if_closed =
         |standing: &Standing| standing.is_closed().then(|| options.stop.interrupt()).is_some();
     let sweep = || {
-        let result = sweeps.sweep(standing);
+        let result = catching(|| sweeps.sweep(standing));
         stop_if_closed(standing);
         is_swept.store(true, Ordering::Relaxed);
         result

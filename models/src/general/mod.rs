@@ -17,6 +17,7 @@ mod special_cases;
 mod tests;
 mod time_indexed;
 
+pub(crate) use local_search::solve as search_locally;
 pub(crate) use replan::replan;
 
 use crate::run::Run;

@@ -95,7 +95,6 @@ pub fn read(input: impl Read, format: Option<Format>, stop: &Stop) -> Result<Rea
 /// Reads a model in the format that the file's name, or else its content, shows.
 pub fn read_file(path: impl AsRef<Path>, stop: &Stop) -> Result<Reading, ReadError> {
     let path = path.as_ref();
-pub fn read_file(path: &Path, stop: &Stop) -> Result<Reading, ReadError> {
     let file = File::open(path)?;
     source::check_length(file.metadata()?.len())?;
     read(file, Format::of_path(path), stop)

@@ -14,7 +14,7 @@ use super::plan::Plan;
 use super::shop::{Cost, Item, Shop};
 use super::warm_up;
 use crate::Error;
-use crate::run::{Random, Run};
+use crate::run::{Random, Run, catching};
 
 /// The first cycle's work for each item, and the most for each pair of items. A unit is a few nanoseconds.
 const FIRST_WORK: u64 = 4_000;
@@ -52,7 +52,7 @@ trait Landscape {
     fn save(&self, plan: &mut Plan);
 }
 
-pub(super) fn solve(run: &Run<'_>) -> Result<(), Error> {
+pub(crate) fn solve(run: &Run<'_>) -> Result<(), Error> {
     let shop = Shop::new(run.instance);
     let plan = warm_up(run, &shop)?;
     let until_stuck = |stream| {
@@ -71,8 +71,9 @@ pub(super) fn on_every_thread(
     run: &Run<'_>,
     task: impl Fn(u64) -> Result<(), Error> + Sync,
 ) -> Result<(), Error> {
-    let results =
-        rayon::broadcast(|thread| task(thread.index() as u64).inspect_err(|_| run.stop.interrupt()));
+    let results = rayon::broadcast(|thread| {
+        catching(|| task(thread.index() as u64)).inspect_err(|_| run.stop.interrupt())
+    });
     results.into_iter().collect()
 }
 
