@@ -9,6 +9,8 @@ pub(crate) enum Failure {
     Input(String),
     /// The program or the system failed.
     Program(String),
+    /// Ctrl-C came before there was a result, or came twice.
+    Interrupted,
 }
 
 impl Failure {
@@ -21,13 +23,22 @@ impl Failure {
         match self {
             Self::Input(_) => 2,
             Self::Program(_) => 1,
+            // What shells report for a program that Ctrl-C ended.
+            Self::Interrupted => 130,
         }
     }
 
     pub(crate) fn message(&self) -> &str {
         match self {
             Self::Input(message) | Self::Program(message) => message,
+            Self::Interrupted => "interrupted before there was a result",
         }
+    }
+
+    /// Shows the message, and returns the exit status.
+    pub(crate) fn report(&self) -> u8 {
+        crate::terminal::error(self.message());
+        self.status()
     }
 }
 

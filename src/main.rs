@@ -10,6 +10,7 @@ mod output;
 mod session;
 mod terminal;
 
+use std::panic;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -35,8 +36,7 @@ struct Cli {
 fn main() -> ExitCode {
     let Cli { command, flags } = Cli::parse();
     terminal::set_quiet(flags.quiet);
-    command.run(&flags).unwrap_or_else(|failure| {
-        terminal::error(failure.message());
-        failure.status().into()
-    })
+    // A panic has printed its own message.
+    let outcome = panic::catch_unwind(|| command.run(&flags)).unwrap_or(Ok(ExitCode::FAILURE));
+    outcome.unwrap_or_else(|failure| failure.report().into())
 }

@@ -9,15 +9,18 @@ use std::{process, thread};
 use ovenbird::Settings;
 use ovenbird::solver::{Profiler, Stop};
 
+use crate::failure::Failure;
 use crate::flags::SharedFlags;
+use crate::output::discard_draft;
 use crate::terminal;
 
 /// Files of so many bytes in all are always read, so that even a limit of 0 gives a schedule.
 const ALWAYS_READ: u64 = 250_000;
-/// Reading larger ones, or a pipe, may overrun the time limit by this much.
-const READING_GRACE: Duration = Duration::from_millis(600);
-/// What shells report for a program that Ctrl-C ended.
-const INTERRUPTED: i32 = 130;
+/// How long after the stop a method may take to end, before its best result is written without it.
+const SEARCH_GRACE: Duration = Duration::from_millis(300);
+/// The same for work that has no result until it ends.
+const LAST_GRACE: Duration = Duration::from_millis(600);
+const LOOK_EVERY: Duration = Duration::from_millis(20);
 /// `timeout` and some terminals signal twice in a row, which is still one request to stop.
 const REPEAT_WINDOW: Duration = Duration::from_millis(200);
 
@@ -41,8 +44,7 @@ impl<'a> Session<'a> {
         let handler = ctrlc::set_handler(move || {
             let is_second = first.get_or_insert_with(Instant::now).elapsed() > REPEAT_WINDOW;
             if is_second || !HAS_INPUT.load(Ordering::Relaxed) {
-                terminal::error("interrupted before there was a result");
-                process::exit(INTERRUPTED);
+                exit(Err(Failure::Interrupted));
             }
             interrupted.interrupt();
         });
@@ -54,24 +56,28 @@ impl<'a> Session<'a> {
     }
 
     /// Runs `read`, and ends the program if the time limit or Ctrl-C comes first.
-    ///
-    /// A reader can wait on a pipe for ever, so it is watched from outside. Nothing is written yet.
-    pub(crate) fn reading<T>(&self, inputs: &[&Path], read: impl FnOnce() -> T) -> T {
-        let (_still_reading, finished) = mpsc::channel::<()>();
+    pub(crate) fn reading<T>(
+        &self,
+        inputs: &[&Path],
+        read: impl FnOnce() -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
         let length = |path: &&Path| path.metadata().ok().filter(|file| file.is_file()).map(|file| file.len());
         let is_small =
             inputs.iter().map(length).sum::<Option<u64>>().is_some_and(|total| total <= ALWAYS_READ);
-        if let Some(remaining) = self.stop.remaining().filter(|_| !is_small) {
-            thread::spawn(move || {
-                if finished.recv_timeout(remaining + READING_GRACE) == Err(RecvTimeoutError::Timeout) {
-                    terminal::error("the time ran out while reading the input; raise --time-limit");
-                    process::exit(1);
-                }
-            });
-        }
-        let input = read();
+        let input = if is_small { read() } else { self.all_or_nothing("reading the input", read) };
         HAS_INPUT.store(true, Ordering::Relaxed);
         input
+    }
+
+    /// Runs work of which a part is worth nothing, and ends the program if the stop comes well before its end.
+    pub(crate) fn all_or_nothing<T>(
+        &self,
+        activity: &str,
+        work: impl FnOnce() -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        let blame = |failure| if self.stop.is_interrupted() { Failure::Interrupted } else { failure };
+        let late = || Failure::Program(format!("the time ran out while {activity}; raise --time-limit"));
+        watch(&self.stop, LAST_GRACE, work, || Err(blame(late()))).map_err(blame)
     }
 
     /// The time since the command began.
@@ -91,4 +97,45 @@ impl<'a> Session<'a> {
         settings.profiler = self.profiler.clone();
         settings
     }
+}
+
+/// Runs a search. If it is slow to heed the stop, `deliver` writes what there is, and the program ends.
+///
+/// Some steps cannot look at the clock, such as copying or freeing a model of gigabytes.
+pub(crate) fn searching<T>(
+    stop: &Stop,
+    search: impl FnOnce() -> T,
+    deliver: impl FnOnce() -> Result<(), Failure> + Send,
+) -> T {
+    watch(stop, SEARCH_GRACE, search, deliver)
+}
+
+/// Watches from another thread, since work can wait on a pipe for ever. Once `conclude` has begun, this does
+/// not return, so nothing is written twice.
+fn watch<T>(
+    stop: &Stop,
+    grace: Duration,
+    work: impl FnOnce() -> T,
+    conclude: impl FnOnce() -> Result<(), Failure> + Send,
+) -> T {
+    thread::scope(|scope| {
+        let (_working, finished) = mpsc::channel::<()>();
+        let watcher = move || {
+            let outlasts = |time| finished.recv_timeout(time) == Err(RecvTimeoutError::Timeout);
+            while !stop.is_due() && outlasts(LOOK_EVERY) {}
+            if outlasts(grace) {
+                exit(conclude());
+            }
+        };
+        if let Err(error) = thread::Builder::new().spawn_scoped(scope, watcher) {
+            terminal::warn(format_args!("the run may be slow to stop: {error}"));
+        }
+        work()
+    })
+}
+
+/// Ends the program from any thread, and leaves no file half written.
+fn exit(outcome: Result<(), Failure>) -> ! {
+    let _no_more_drafts = discard_draft();
+    process::exit(outcome.map_or_else(|failure| failure.report().into(), |()| 0))
 }

@@ -41,7 +41,9 @@ impl Bound {
         let output = Output::check(flags, &inputs)?;
         let instance = session.reading(&inputs, || self.instance.load(&self.file))?.instance;
         let (method, objective) = (self.method.as_str(), instance.objective().name());
-        let bound = ovenbird::bound(&instance, &session.settings(method))?;
+        let bound = session.all_or_nothing("working out the bound", || {
+            Ok(ovenbird::bound(&instance, &session.settings(method))?)
+        })?;
         let (seconds, profile) = (session.elapsed().as_secs_f64(), profile::report(&session));
         output.destination.write(|out| match output.format {
             Format::Json => json::write(out, &Document { method, objective, bound, seconds, profile }),

@@ -32,8 +32,10 @@ impl Export {
         let inputs = self.instance.paths([&self.file])?;
         let target = ModelFile::check(path, &inputs)?;
         let instance = session.reading(&inputs, || self.instance.load(&self.file))?.instance;
-        let model = ovenbird::export(&instance, &session.settings(&self.method))?;
-        target.write(&model)?;
+        let settings = session.settings(&self.method);
+        let model =
+            session.all_or_nothing("building the model", || Ok(ovenbird::export(&instance, &settings)?))?;
+        session.all_or_nothing("writing the model", || target.write(&model))?;
         let (rows, columns, nonzeros) = (model.rows().len(), model.columns().len(), model.nonzeros());
         terminal::note(format_args!("the model has {rows} rows, {columns} columns and {nonzeros} nonzeros"));
         Ok(())

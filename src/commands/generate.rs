@@ -10,6 +10,7 @@ use ovenbird::{Instance, InstanceSet};
 use crate::failure::Failure;
 use crate::flags::{Format, SharedFlags};
 use crate::output::{Destination, extension, instance};
+use crate::session::Session;
 use crate::terminal;
 
 const EXAMPLES: &str = "\
@@ -39,6 +40,10 @@ fn sets() -> PossibleValuesParser {
 
 impl Generate {
     pub(crate) fn run(&self, flags: &SharedFlags) -> Result<(), Failure> {
+        Session::begin(flags, None).all_or_nothing("generating", || self.write(flags))
+    }
+
+    fn write(&self, flags: &SharedFlags) -> Result<(), Failure> {
         if flags.format.is_some_and(|format| format != Format::Json) {
             return Err(Failure::Input("instances are written as JSON; leave out --format".into()));
         }

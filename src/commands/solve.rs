@@ -5,13 +5,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use clap::Args;
-use ovenbird::{Progress, Schedule, Solution, Value};
+use ovenbird::{Progress, Schedule, Settings, Solution, Solving, Value};
 
 use crate::failure::Failure;
 use crate::flags::SharedFlags;
 use crate::input::{Input, InstanceFlags};
 use crate::output::{Answer, Deliveries, ProgressLine, profile};
-use crate::session::Session;
+use crate::session::{Session, searching};
 use crate::terminal;
 
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(60);
@@ -55,30 +55,37 @@ impl Solve {
         let (input, start) = session.reading(&inputs, || {
             let input = self.instance.load(&self.file)?;
             let start = self.start.as_deref().map(|path| self.load_start(path, &input)).transpose()?;
-            Ok::<_, Failure>((input, start))
+            Ok((input, start))
         })?;
         deliveries.check_room(&input.instance)?;
-        let (solution, history) = self.search(&session, &input, start)?;
-        solution.warnings.iter().for_each(terminal::warn);
-        deliveries.write(&Answer {
-            input: &input,
-            solution: &solution,
-            title: self
-                .file
-                .file_name()
-                .filter(|&name| name != "-")
-                .unwrap_or("Schedule".as_ref())
-                .to_string_lossy(),
-            method: &self.method,
-            seconds: session.elapsed().as_secs_f64(),
-            ending: match (session.stop.is_interrupted(), session.stop.is_due()) {
-                (true, _) => Some("Ctrl-C stopped the search"),
-                (_, true) => Some("the time limit stopped the search"),
-                _ => None,
-            },
-            history,
-            profile: profile::report(&session),
-        })
+        let mut settings = session.settings(&self.method);
+        settings.start = start;
+        if let Some(left) = session.stop.remaining() {
+            settings.stop = session.stop.within(left - deliveries.lead_time(&input.instance).min(left / 2));
+        }
+        let (line, history) = follow(&mut settings, session.elapsed());
+        let deliver = |solution: Solution| {
+            line.end();
+            solution.warnings.iter().for_each(terminal::warn);
+            let history = std::mem::take(&mut *history.lock().unwrap_or_else(PoisonError::into_inner));
+            let name = self.file.file_name().filter(|&name| name != "-");
+            deliveries.write(&Answer {
+                input: &input,
+                solution: &solution,
+                title: name.unwrap_or("Schedule".as_ref()).to_string_lossy(),
+                method: &self.method,
+                seconds: session.elapsed().as_secs_f64(),
+                ending: match (settings.stop.is_interrupted(), settings.stop.is_due()) {
+                    (true, _) => Some("Ctrl-C stopped the search"),
+                    (_, true) => Some("the time limit stopped the search"),
+                    _ => None,
+                },
+                history,
+                profile: profile::report(&session),
+            })
+        };
+        let solving = Solving::new(&input.instance, &settings);
+        deliver(searching(&settings.stop, || solving.run(), || deliver(solving.best_so_far()?))?)
     }
 
     /// Jobs that are done, and machines that are gone, drop out of the earlier schedule.
@@ -92,28 +99,19 @@ impl Solve {
         }
         Ok(plan.schedule)
     }
+}
 
-    fn search(
-        &self,
-        session: &Session<'_>,
-        input: &Input,
-        start: Option<Schedule>,
-    ) -> Result<(Solution, Vec<Progress>), Failure> {
-        let (line, reading_time) = (ProgressLine::start(session.elapsed()), session.elapsed());
-        let history = Arc::new(Mutex::new(Vec::new()));
-        let (update, recorded) = (line.updater(), history.clone());
-        let mut settings = session.settings(&self.method);
-        settings.start = start;
-        settings.on_progress = Some(Arc::new(move |now| {
-            update(now.value.map(Value::to_f64), now.bound.map(Value::to_f64));
-            let mut point = *now;
-            point.elapsed += reading_time;
-            record(&mut recorded.lock().unwrap_or_else(PoisonError::into_inner), point);
-        }));
-        let solution = ovenbird::solve(&input.instance, &settings)?;
-        let history = std::mem::take(&mut *history.lock().unwrap_or_else(PoisonError::into_inner));
-        Ok((solution, history))
-    }
+/// Has each improvement shown on the terminal, and kept for the chart.
+fn follow(settings: &mut Settings, reading_time: Duration) -> (ProgressLine, Arc<Mutex<Vec<Progress>>>) {
+    let (line, history) = (ProgressLine::start(reading_time), Arc::new(Mutex::new(Vec::new())));
+    let (update, recorded) = (line.updater(), history.clone());
+    settings.on_progress = Some(Arc::new(move |now| {
+        update(now.value.map(Value::to_f64), now.bound.map(Value::to_f64));
+        let mut point = *now;
+        point.elapsed += reading_time;
+        record(&mut recorded.lock().unwrap_or_else(PoisonError::into_inner), point);
+    }));
+    (line, history)
 }
 
 /// Adds a point, after dropping every other one if there are too many.

@@ -50,7 +50,8 @@ impl Verify {
             let input = self.instance.load(&self.file)?;
             self.instance.load_plan(&self.schedule, &input).map(|plan| (input, plan))
         })?;
-        let verdict = ovenbird::verify(&input.instance, &plan.schedule);
+        let verdict =
+            session.all_or_nothing("verifying", || Ok(ovenbird::verify(&input.instance, &plan.schedule)))?;
         let broken =
             verdict.violations.iter().map(|violation| plan.describe(violation.batch, &violation.message));
         let violations: Vec<String> = plan.strangers.iter().cloned().chain(broken).collect();

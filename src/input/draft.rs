@@ -2,6 +2,7 @@
 
 use ovenbird::{Changeover, Fault, Flow, Instance, Job, Machine, Objective, Place, Quantity};
 
+use super::limits::{self, LONGEST_NAME, MOST_STAGES};
 use super::names::Names;
 use super::report::{FileId, Quoted, Report, Spot};
 use super::table::Mapping;
@@ -62,6 +63,7 @@ pub(super) struct Draft {
 impl Draft {
     /// Checks the rules, and fails with these faults and all that reading found.
     pub(super) fn build(&mut self, report: &mut Report) -> Result<Instance, Failure> {
+        self.check_limits(report);
         let (has_machines, whole) = (!self.machines.items.is_empty(), self.jobs.file.whole());
         let own_capacities = self.machines.items.iter().filter(|machine| machine.capacity.is_some()).count();
         if self.capacity.is_none() && own_capacities == 0 && self.may_assume_capacity {
@@ -104,6 +106,24 @@ impl Draft {
         self.remarks.iter().for_each(|remark| report.note(whole, remark));
         instance.warnings().iter().for_each(|warning| report.warn(whole, warning));
         Ok(instance)
+    }
+
+    fn check_limits(&self, report: &mut Report) {
+        let mut check_name = |name: &str, spot: Spot<'_>| {
+            if name.len() > LONGEST_NAME && name.chars().count() > LONGEST_NAME {
+                report.fault(spot, limits::too_many("characters in this name", LONGEST_NAME));
+            }
+        };
+        for (index, job) in self.jobs.items.iter().enumerate() {
+            check_name(&job.name, self.jobs.spot(index, "job"));
+            job.family.iter().for_each(|family| check_name(family, self.jobs.spot(index, "family")));
+        }
+        for (index, machine) in self.machines.items.iter().enumerate() {
+            check_name(&machine.name, self.machines.spot(index, "machine"));
+        }
+        if let Some(index) = self.jobs.items.iter().position(|job| job.times.len() > MOST_STAGES) {
+            report.fault(self.jobs.spot(index, "time"), limits::too_many("stages", MOST_STAGES));
+        }
     }
 
     fn spot(&self, fault: &Fault) -> Spot<'_> {

@@ -23,6 +23,7 @@ use notation::NotationFlags;
 use ovenbird::{Flow, Instance, Machine, Objective, Quantity};
 use report::Report;
 pub(crate) use schedule::Plan;
+pub(crate) use source::read_whole;
 use source::{Content, Source};
 
 use crate::clock::Clock;
@@ -83,6 +84,13 @@ fn one_of<T: Copy + Send + Sync>(
     })
 }
 
+pub(crate) fn check_one_standard_input(paths: &[&Path]) -> Result<(), Failure> {
+    if paths.iter().filter(|&&path| path == "-").count() > 1 {
+        return Err(Failure::Input("only one input can be `-`, standard input".into()));
+    }
+    Ok(())
+}
+
 /// An instance, and what its files said besides.
 pub(crate) struct Input {
     pub(crate) instance: Instance,
@@ -100,10 +108,7 @@ impl InstanceFlags {
         let machines = self.machines.iter().filter(|_| self.machine_count().is_none());
         let paths: Vec<&Path> =
             others.into_iter().chain(machines).chain(&self.changeovers).map(PathBuf::as_path).collect();
-        if paths.iter().filter(|&&path| path == "-").count() > 1 {
-            return Err(Failure::Input("only one input can be `-`, standard input".into()));
-        }
-        Ok(paths)
+        check_one_standard_input(&paths).map(|()| paths)
     }
 
     fn machine_count(&self) -> Option<f64> {

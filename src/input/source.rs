@@ -7,7 +7,7 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::limits::{self, LARGEST_CONTENT};
+use super::limits::{self, LARGEST_CONTENT, Limited};
 use super::report::{Report, Spot};
 use crate::failure::Failure;
 use crate::output::extension;
@@ -42,12 +42,7 @@ pub(super) enum Content {
 impl Source {
     pub(super) fn open(path: &Path, encoding: Option<&'static Encoding>) -> Result<Self, Failure> {
         let name = if path == "-" { "standard input".to_owned() } else { path.display().to_string() };
-        let reader: io::Result<Box<dyn Read>> = if path == "-" {
-            Ok(Box::new(io::stdin()))
-        } else {
-            File::open(path).map(|file| Box::new(file) as _)
-        };
-        match reader.and_then(|reader| Content::read(reader, extension(path) == "json", encoding)) {
+        match open(path).and_then(|reader| Content::read(reader, extension(path) == "json", encoding)) {
             Ok(content) => Ok(Self { name, content }),
             Err(error) if error.kind() == ErrorKind::NotFound => {
                 Err(Failure::in_file(name, "there is no such file"))
@@ -55,6 +50,20 @@ impl Source {
             Err(error) => Err(Failure::in_file(name, format_args!("cannot read: {error}"))),
         }
     }
+}
+
+fn open(path: &Path) -> io::Result<Box<dyn Read>> {
+    if path == "-" {
+        return Ok(Box::new(Limited::new(io::stdin(), 0)?));
+    }
+    let file = File::open(path)?;
+    let length = file.metadata()?.len();
+    Ok(Box::new(Limited::new(file, length)?))
+}
+
+/// The bytes of a file, or of standard input for `-`.
+pub(crate) fn read_whole(path: &Path) -> io::Result<Vec<u8>> {
+    read_all(Vec::new(), open(path)?)
 }
 
 impl Content {

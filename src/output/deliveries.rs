@@ -2,16 +2,20 @@
 
 use std::io;
 use std::path::Path;
+use std::time::Duration;
 
-use ovenbird::Instance;
+use ovenbird::{Instance, Job};
 
 use super::{Answer, Destination, extension, plan, result, summary, workbook};
 use crate::failure::Failure;
 use crate::flags::{Format, SharedFlags};
 use crate::{gantt, terminal};
 
-/// JSON names a job once for each copy in a batch, and this many names make a file of gigabytes.
-const MOST_NAMES_IN_JSON: u64 = 200_000_000;
+/// JSON names a job once for each copy in a batch. The names may take this many bytes.
+const MOST_NAME_BYTES: f64 = 1e9;
+const SECONDS_PER_NAME_BYTE: f64 = 2e-9;
+/// Writing may run this far past the time limit. Any more comes out of the search's time.
+const WRITING_GRACE: Duration = Duration::from_millis(300);
 
 #[derive(Clone, Copy, PartialEq)]
 enum Form {
@@ -19,6 +23,20 @@ enum Form {
     Workbook,
     Page,
     Chart,
+}
+
+impl Form {
+    /// About what a release build takes for each job and stage, with the check of the schedule.
+    fn seconds_per_row(self) -> f64 {
+        match self {
+            Self::Text(_) => 4e-6,
+            Self::Workbook | Self::Page | Self::Chart => 18e-6,
+        }
+    }
+}
+
+fn name_bytes(job: &Job, copies: f64) -> f64 {
+    copies * (job.name.len() + r#""", "#.len()) as f64
 }
 
 pub(crate) struct Deliveries(Vec<(Destination, Form)>);
@@ -72,6 +90,20 @@ impl Deliveries {
         Ok(())
     }
 
+    /// How long before the time limit the search should end, so that a long result is out in time.
+    pub(crate) fn lead_time(&self, instance: &Instance) -> Duration {
+        let capacities = (0..instance.machines().len()).map(|machine| instance.capacity(machine));
+        let capacity = capacities.max().unwrap_or_default().to_f64();
+        let in_a_batch = |job: &Job| name_bytes(job, (job.count as f64).min(capacity / job.size.to_f64()));
+        let names = || instance.jobs().iter().map(in_a_batch).sum::<f64>().min(MOST_NAME_BYTES);
+        let seconds = |&(_, form): &(Destination, Form)| {
+            let listing =
+                if form == Form::Text(Format::Json) { names() * SECONDS_PER_NAME_BYTE } else { 0.0 };
+            listing + form.seconds_per_row() * (instance.jobs().len() * instance.stages()) as f64
+        };
+        Duration::from_secs_f64(self.0.iter().map(seconds).sum()).saturating_sub(WRITING_GRACE)
+    }
+
     /// Writes every one, even if another fails.
     pub(crate) fn write(&self, answer: &Answer<'_>) -> Result<(), Failure> {
         let says_value = |(destination, form): &(Destination, Form)| {
@@ -91,10 +123,13 @@ impl Deliveries {
 }
 
 fn deliver(answer: &Answer<'_>, destination: &Destination, form: Form) -> Result<(), Failure> {
-    let names = || answer.loads().flat_map(|load| load.jobs()).map(|(_, copies)| copies).sum::<u64>();
-    if form == Form::Text(Format::Json) && names() > MOST_NAMES_IN_JSON {
-        let cause = format!("JSON would name {} jobs one by one; use CSV, which counts the copies", names());
-        return Err(Failure::Input(cause));
+    let names =
+        || answer.loads().flat_map(|load| load.jobs()).map(|(job, copies)| name_bytes(job, copies as f64));
+    if form == Form::Text(Format::Json) && names().sum::<f64>() > MOST_NAME_BYTES {
+        return Err(Failure::Input(format!(
+            "JSON names each copy of a job, which would take more than the limit of {} MB; use CSV, which counts them",
+            MOST_NAME_BYTES / 1e6
+        )));
     }
     destination.write(|out| match form {
         Form::Text(Format::Table) => summary::write_table(out, answer, destination),

@@ -4,19 +4,13 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
-
+use super::{draft, extension};
 use crate::failure::Failure;
 use crate::flags::{Format, SharedFlags};
 use crate::terminal;
 
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
-
-/// A path's extension in lower case, or nothing.
-pub(crate) fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
-}
 
 #[derive(Debug, PartialEq)]
 pub(crate) enum Destination {
@@ -30,24 +24,29 @@ pub(crate) enum Destination {
 impl Destination {
     /// Makes sure that `path` can be written and is none of the `inputs`. No path means standard output.
     pub(crate) fn check(path: Option<&Path>, inputs: &[&Path]) -> Result<Self, Failure> {
+        let is_input = |path: &Path| path.is_file() && inputs.iter().any(|input| is_same_file(input, path));
         let Some(path) = path.filter(|&path| path != "-" && path != "/dev/stdout") else {
+            if is_input(Path::new("/dev/stdout")) {
+                return Err(Failure::Input("standard output leads to an input of this run".into()));
+            }
             return Ok(Self::Stdout);
         };
         let refuse = |cause: &str| Failure::in_file(path.display(), format_args!("cannot write: {cause}"));
         if let Ok(metadata) = fs::metadata(path) {
             if metadata.is_dir() {
                 return Err(refuse("it is a folder"));
-            } else if !metadata.is_file() || path == "/dev/stderr" || path.starts_with("/dev/fd") {
-                return Ok(Self::Stream(path.to_owned()));
-            } else if inputs.iter().any(|input| is_same_file(input, path)) {
+            } else if is_input(path) {
                 return Err(refuse("it is an input of this run; choose another name"));
+            } else if !metadata.is_file() || path == "/dev/stderr" || path.starts_with("/dev/fd") {
+                try_stream(path, &metadata).map_err(|error| refuse(&error.to_string()))?;
+                return Ok(Self::Stream(path.to_owned()));
             } else if metadata.permissions().readonly() {
                 return Err(refuse("it is read-only"));
             }
         } else if path.to_string_lossy().ends_with(std::path::is_separator) {
             return Err(refuse("it names a folder"));
         }
-        let target = resolve(path).and_then(|target| draft_beside(&target).map(|_| target));
+        let target = resolve(path).and_then(|target| draft::beside(&target).map(|_| target));
         target.map(Self::File).map_err(|error| match error.kind() {
             ErrorKind::NotFound => refuse("its folder does not exist, or takes no new files"),
             kind => refuse(&kind.to_string()),
@@ -75,7 +74,7 @@ impl Destination {
             Self::Stream(path) => {
                 (&**path, File::options().append(true).open(path).and_then(|mut file| buffered(&mut file)))
             }
-            Self::File(path) => (&**path, replace(path, buffered)),
+            Self::File(path) => (&**path, draft::replace(path, buffered)),
         };
         match written {
             Err(error) if error.kind() != ErrorKind::BrokenPipe => {
@@ -100,6 +99,18 @@ fn resolve(path: &Path) -> io::Result<PathBuf> {
     Err(ErrorKind::InvalidFilename.into())
 }
 
+/// Opens and closes a device. That would make a pipe wait for its reader, and then end it.
+#[cfg(unix)]
+fn try_stream(path: &Path, metadata: &fs::Metadata) -> io::Result<()> {
+    use std::os::unix::fs::FileTypeExt;
+    if metadata.file_type().is_fifo() { Ok(()) } else { File::options().append(true).open(path).map(drop) }
+}
+
+#[cfg(not(unix))]
+fn try_stream(_: &Path, _: &fs::Metadata) -> io::Result<()> {
+    Ok(())
+}
+
 #[cfg(unix)]
 fn is_same_file(input: &Path, output: &Path) -> bool {
     use std::os::unix::fs::MetadataExt;
@@ -110,23 +121,6 @@ fn is_same_file(input: &Path, output: &Path) -> bool {
 #[cfg(not(unix))]
 fn is_same_file(input: &Path, output: &Path) -> bool {
     input.canonicalize().ok() == output.canonicalize().ok()
-}
-
-/// A file that is removed when dropped, with the permissions of any new file.
-fn draft_beside(path: &Path) -> io::Result<NamedTempFile> {
-    let folder = path.parent().unwrap_or(Path::new("."));
-    tempfile::Builder::new().prefix(".ovenbird-").make_in(folder, |name| File::create_new(name))
-}
-
-fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let mut draft = draft_beside(path)?;
-    if let Ok(old) = fs::metadata(path) {
-        draft.as_file().set_permissions(old.permissions())?;
-    }
-    fill(draft.as_file_mut())?;
-    // Some file systems report a full disk only now.
-    draft.as_file().sync_all()?;
-    draft.persist(path).map(drop).map_err(|failure| failure.error)
 }
 
 /// The destination and the form of a result, from `--output` and `--format`.

@@ -11,6 +11,8 @@ use crate::terminal::is_unprintable;
 
 /// The version of the instance and result formats. A file without one is of version 1.
 pub(crate) const VERSION: u32 = 1;
+/// Between items on one line.
+const SEPARATOR: &[u8] = b", ";
 
 /// A decimal that is written digit for digit.
 pub(crate) struct Exact<T>(pub(crate) T);
@@ -27,6 +29,28 @@ pub(crate) struct Streamed<I>(pub(crate) I);
 impl<I: Iterator<Item: Serialize> + Clone> Serialize for Streamed<I> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_seq(self.0.clone())
+    }
+}
+
+/// So many equal items of a list that stands on one line. They go out in one piece, as there may be millions.
+pub(crate) struct Repeated<'a>(&'a str, usize);
+
+impl<'a> Repeated<'a> {
+    const PIECE_BYTES: usize = 1 << 16;
+
+    pub(crate) fn pieces(text: &'a str, copies: u64) -> impl Iterator<Item = Self> + Clone {
+        let most = Self::PIECE_BYTES.div_ceil(text.len() + 1);
+        (0..copies).step_by(most).map(move |done| Self(text, (copies - done).min(most as u64) as usize))
+    }
+}
+
+impl Serialize for Repeated<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let &Self(text, copies @ 2..) = self else { return serializer.serialize_str(self.0) };
+        let mut item = SEPARATOR.to_vec();
+        text.serialize(&mut serde_json::Serializer::with_formatter(&mut item, Layout::default()))
+            .map_err(serde::ser::Error::custom)?;
+        serializer.serialize_bytes(&item.repeat(copies)[SEPARATOR.len()..])
     }
 }
 
@@ -56,7 +80,7 @@ impl Layout {
         if self.depth <= Self::BROKEN_LEVELS {
             write!(out, "{}\n{}", if first { "" } else { "," }, "  ".repeat(self.depth))
         } else {
-            out.write_all(if first { b"" } else { b", " })
+            out.write_all(if first { b"" } else { SEPARATOR })
         }
     }
 
@@ -78,6 +102,11 @@ impl Formatter for Layout {
             text = &text[at + character.len_utf8()..];
         }
         out.write_all(text.as_bytes())
+    }
+
+    /// Bytes come only from [`Repeated`], and are JSON already.
+    fn write_byte_array<W: Write + ?Sized>(&mut self, out: &mut W, items: &[u8]) -> io::Result<()> {
+        out.write_all(items)
     }
 
     fn begin_array<W: Write + ?Sized>(&mut self, out: &mut W) -> io::Result<()> {

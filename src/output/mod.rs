@@ -3,6 +3,8 @@
 mod answer;
 mod deliveries;
 mod destination;
+mod draft;
+mod extension;
 mod grid;
 pub(crate) mod instance;
 pub(crate) mod json;
@@ -16,7 +18,9 @@ mod workbook;
 
 pub(crate) use answer::{Answer, Load};
 pub(crate) use deliveries::Deliveries;
-pub(crate) use destination::{Destination, Output, extension};
+pub(crate) use destination::{Destination, Output};
+pub(crate) use draft::discard_draft;
+pub(crate) use extension::extension;
 pub(crate) use grid::{Grid, needs_apostrophe};
 pub(crate) use model::ModelFile;
 pub(crate) use progress::ProgressLine;

@@ -14,10 +14,10 @@ const CLEAR_LINE: &str = "\r\x1b[K";
 /// The best value and the bound.
 type Figures = Arc<Mutex<(Option<f64>, Option<f64>)>>;
 
-/// Redraws itself until it is dropped, and then leaves no trace. In a pipe it does nothing.
+/// Redraws itself until it is ended or dropped, and then leaves no trace. In a pipe it does nothing.
 pub(crate) struct ProgressLine {
     figures: Figures,
-    painter: Option<(Sender<()>, JoinHandle<()>)>,
+    painter: Mutex<Option<(Sender<()>, JoinHandle<()>)>>,
 }
 
 impl ProgressLine {
@@ -37,7 +37,7 @@ impl ProgressLine {
             };
             (running, thread::spawn(paint))
         });
-        Self { figures, painter }
+        Self { figures, painter: Mutex::new(painter) }
     }
 
     /// A function that takes the latest value and bound, from any thread.
@@ -45,15 +45,19 @@ impl ProgressLine {
         let figures = self.figures.clone();
         move |value, bound| *figures.lock().unwrap_or_else(PoisonError::into_inner) = (value, bound)
     }
-}
 
-impl Drop for ProgressLine {
-    fn drop(&mut self) {
-        if let Some((running, painter)) = self.painter.take() {
+    pub(crate) fn end(&self) {
+        if let Some((running, painter)) = self.painter.lock().unwrap_or_else(PoisonError::into_inner).take() {
             drop(running);
             // The line is decoration, so its failure must not cost the result.
             let _ = painter.join();
         }
+    }
+}
+
+impl Drop for ProgressLine {
+    fn drop(&mut self) {
+        self.end();
     }
 }
 

@@ -6,7 +6,7 @@ use ovenbird::{Quantity, Value};
 use serde::Serialize;
 
 use super::Answer;
-use super::json::{self, Exact, Streamed};
+use super::json::{self, Exact, Repeated, Streamed};
 use super::profile::KernelRow;
 use crate::clock::{TimeUnit, spell};
 
@@ -57,7 +57,7 @@ pub(super) fn write_json(out: &mut dyn Write, answer: &Answer<'_>) -> io::Result
         start_time: clock.moment(batch.start).map(spell),
         end_time: clock.moment(batch.end).map(spell),
         jobs: Streamed(
-            batch.jobs.iter().flat_map(|&(job, copies)| (0..copies).map(move |_| &instance.jobs()[job].name)),
+            batch.jobs.iter().flat_map(|&(job, copies)| Repeated::pieces(&instance.jobs()[job].name, copies)),
         ),
         repeat: (batch.repeat > 1).then_some(batch.repeat),
     });

@@ -28,6 +28,10 @@ fn an_input_is_never_replaced() {
         desk.run(&format!("{SOLVE} {flags} --output {output}")).refuses(&["is an input"]);
     }
     desk.run("verify jobs.csv other.csv --capacity 10 --output other.csv").refuses(&["is an input"]);
+    desk.run("mip jobs.csv --start other.csv --output other.csv").refuses(&["is an input"]);
+    desk.run("bound jobs.csv --method spf --output jobs.csv").refuses(&["is an input"]);
+    desk.run("export jobs.csv --method spf --output jobs.csv").refuses(&["is an input"]);
+    desk.run("mip jobs.csv --write jobs.csv").refuses(&["is an input"]);
     desk.run(&format!("{SOLVE} --format json --output a.svg --gantt a.svg")).refuses(&["different files"]);
     assert_eq!((desk.read("jobs.csv").as_str(), desk.read("other.csv").as_str()), (CLEAN, "machine\nM\n"));
 }
@@ -66,6 +70,13 @@ fn links_and_permissions_are_respected() {
         desk.run(&format!("{SOLVE} --output {name}")).refuses(&["is an input"]);
     }
     desk.shell("ovenbird solve - --capacity 10 --output jobs.csv < jobs.csv").refuses(&["is an input"]);
+    desk.shell(&format!("ovenbird {SOLVE} >> jobs.csv")).refuses(&["an input"]);
+    desk.shell(&format!("ovenbird {SOLVE} --output /dev/fd/3 3>> jobs.csv")).refuses(&["is an input"]);
+    desk.shell(&format!("ln jobs.csv chart.svg; ovenbird {SOLVE} --gantt chart.svg"))
+        .refuses(&["is an input"]);
+    for flag in ["--start", "--machines", "--changeovers"] {
+        desk.run(&format!("{SOLVE} {flag} latest.csv --output plan.csv")).refuses(&["is an input"]);
+    }
     desk.shell(&format!("echo earlier > log; ovenbird {SOLVE} --output /dev/stdout >> log; cat log"))
         .prints(&["earlier\nWeighted"]);
     desk.run(&format!("{SOLVE} --output latest.csv")).exits(0);
@@ -79,9 +90,21 @@ fn a_full_disk_is_an_error_and_spoils_nothing() {
     let desk = Desk::with("jobs.csv", CLEAN).and("plan.html", "old");
     desk.shell(&format!("ovenbird {SOLVE} > /dev/full")).exits(1).says(&["No space left"]);
     desk.run(&format!("{SOLVE} --output /dev/full")).exits(1).says(&["No space left"]);
+    desk.write("model.lp", "min\n x\nend");
+    for command in [
+        "bound jobs.csv --capacity 10 --method spf",
+        "export jobs.csv --capacity 10 --method ratio-classes",
+        "mip model.lp",
+        "mip model.lp --write -",
+        "methods",
+        "schema",
+        "completions bash",
+    ] {
+        desk.shell(&format!("ovenbird {command} > /dev/full")).exits(1).says(&["No space left"]);
+    }
     let cramped = desk.shell(&format!("trap '' XFSZ; ulimit -f 1; ovenbird {SOLVE} --gantt plan.html"));
     cramped.exits(1).says(&["plan.html: cannot write"]).prints(&["14340"]);
-    assert_eq!((desk.read("plan.html").as_str(), desk.file_names().len()), ("old", 2));
+    assert_eq!((desk.read("plan.html").as_str(), desk.file_names().len()), ("old", 3));
 }
 
 #[test]

@@ -9,6 +9,7 @@ mod documentation;
 mod files;
 mod headings;
 mod large;
+mod limits;
 mod mip;
 mod schedules;
 mod shops;

@@ -96,11 +96,10 @@ pub(crate) struct Ran {
 
 impl From<Output> for Ran {
     fn from(Output { status, stdout, stderr }: Output) -> Self {
-        Self {
-            status: status.code(),
-            out: String::from_utf8(stdout).unwrap(),
-            err: String::from_utf8(stderr).unwrap(),
-        }
+        let err = String::from_utf8(stderr).unwrap();
+        // `auto` outlives a panic, which would otherwise pass unseen.
+        assert!(!err.contains("panicked at"), "{err}");
+        Self { status: status.code(), out: String::from_utf8(stdout).unwrap(), err }
     }
 }
 

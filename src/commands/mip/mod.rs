@@ -1,21 +1,25 @@
 //! `ovenbird mip`
 
+mod figures;
 mod log;
 mod result;
 mod start;
 
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use clap::{Args, ValueEnum};
 use ovenbird::solver::formats::{self, ReadError};
-use ovenbird::solver::{Model, Options, Outcome, Search, solve_relaxation};
+use ovenbird::solver::{Model, Options, Outcome, Progress, Search, solve_relaxation};
 
 use crate::failure::Failure;
 use crate::flags::SharedFlags;
+use crate::input::check_one_standard_input;
 use crate::output::{ModelFile, Output};
-use crate::session::Session;
+use crate::session::{Session, searching};
 use crate::terminal;
+use figures::Figures;
 use log::Log;
 use result::Report;
 
@@ -69,16 +73,26 @@ impl Mip {
             return self.convert(path, &session);
         }
         let inputs: Vec<&Path> = [&self.file].into_iter().chain(&self.start).map(PathBuf::as_path).collect();
+        check_one_standard_input(&inputs)?;
         let output = Output::check(flags, &inputs)?;
-        let Some(model) = session.reading(&inputs, || self.read(&session))? else {
+        let read = || {
+            let Some(model) = self.read(&session)? else { return Ok(None) };
+            Ok(Some((self.start.as_deref().map(|path| start::read(path, &model)).transpose()?, model)))
+        };
+        let Some((given, model)) = session.reading(&inputs, read)? else {
             terminal::warn("the time ran out while the model was being read");
-            return Report::new(&Model::new(), None, &session).write(&output);
+            return Report::new(&Model::new(), &Figures::default(), &session).write(&output);
         };
         let reading_seconds = session.elapsed().as_secs_f64();
-        let outcome = self.solve(&model, &session)?;
-        let mut report = Report::new(&model, Some(&outcome), &session);
-        report.reading_seconds = reading_seconds;
-        report.write(&output)
+        let deliver = |figures: Figures| {
+            let mut report = Report::new(&model, &figures, &session);
+            report.reading_seconds = reading_seconds;
+            report.write(&output)
+        };
+        let so_far = Mutex::new(Figures::default());
+        let so_far = || so_far.lock().unwrap_or_else(PoisonError::into_inner);
+        let solve = || self.solve(&model, given, &session, |progress| so_far().update(progress));
+        deliver(searching(&session.stop, solve, || deliver(so_far().clone()))?.into())
     }
 
     /// None if the time ran out.
@@ -108,11 +122,18 @@ impl Mip {
     fn convert(&self, path: &Path, session: &Session<'_>) -> Result<(), Failure> {
         let target = ModelFile::check(path, &[&self.file])?;
         let model = session.reading(&[&self.file], || self.read(session))?;
-        target
-            .write(&model.ok_or_else(|| Failure::Program("the time ran out while reading the model".into()))?)
+        let model =
+            model.ok_or_else(|| Failure::Program("the time ran out while reading the model".into()))?;
+        session.all_or_nothing("writing the model", || target.write(&model))
     }
 
-    fn solve(&self, model: &Model, session: &Session<'_>) -> Result<Outcome, Failure> {
+    fn solve(
+        &self,
+        model: &Model,
+        given: Option<Vec<f64>>,
+        session: &Session<'_>,
+        observe: impl Fn(&Progress<'_>) + Sync,
+    ) -> Result<Outcome, Failure> {
         let settings = session.settings("");
         let mut options = Options::default();
         (options.stop, options.profiler) = (settings.stop, settings.profiler);
@@ -120,7 +141,6 @@ impl Mip {
         (options.cutoff, options.node_limit) = (self.cutoff, self.node_limit);
         (options.presolve, options.intervals, options.sifting) =
             (!self.no_presolve, !self.no_intervals, !self.no_sifting);
-        let given = self.start.as_deref().map(|path| start::read(path, model)).transpose()?;
         if self.relax || !model.has_integers() {
             if given.is_some() {
                 terminal::warn("the start is not used, since the model has no integer column");
@@ -128,7 +148,10 @@ impl Mip {
             return Ok(solve_relaxation(model, &options)?);
         }
         let log = Log::new(session.elapsed());
-        let mut search = Search::new(model, &options).on_progress(|progress| log.update(progress));
+        let mut search = Search::new(model, &options).on_progress(|progress| {
+            observe(progress);
+            log.update(progress);
+        });
         if let Some(bytes) = session.flags.memory_limit {
             search = search.node_memory(usize::try_from(bytes).unwrap_or(usize::MAX));
         }

@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use ovenbird::solver::{Column, Model, Outcome, Row, Status};
+use ovenbird::solver::{Column, Model, Row};
 use serde::{Serialize, Serializer};
 
+use super::figures::Figures;
 use crate::failure::Failure;
 use crate::flags::Format;
 use crate::output::profile::{self, KernelRow};
@@ -76,34 +77,20 @@ pub(super) fn rounded(number: f64) -> String {
 }
 
 impl<'a> Report<'a> {
-    /// There is no outcome if the run stopped before the solve.
-    pub(super) fn new(model: &'a Model, outcome: Option<&'a Outcome>, session: &Session<'_>) -> Self {
-        let status = match outcome.map(|outcome| outcome.status) {
-            Some(Status::Optimal) => "optimal",
-            Some(Status::Feasible) => "feasible",
-            Some(Status::Infeasible) => "infeasible",
-            Some(Status::Unbounded) => "unbounded",
-            Some(Status::NothingBetter) => "nothing-better",
-            _ => "unknown",
-        };
-        // The point of an unbounded model is one of many, and its value would mislead.
-        let bounded = outcome.filter(|outcome| outcome.status != Status::Unbounded);
-        let figure = |pick: fn(&Outcome) -> Option<f64>| bounded.and_then(pick).map(|figure| figure + 0.0);
-        let (value, bound) = (figure(|outcome| outcome.value), figure(|outcome| outcome.bound));
-        let list = |pick: fn(&Outcome) -> Option<&[f64]>| bounded.and_then(pick);
+    pub(super) fn new(model: &'a Model, figures: &'a Figures, session: &Session<'_>) -> Self {
+        let [value, bound] = [figures.value, figures.bound].map(|figure| figure.map(|figure| figure + 0.0));
         Self {
-            status,
+            status: figures.status(),
             value,
             bound: bound.filter(|bound| bound.is_finite()),
             gap: gap(value, bound),
             seconds: session.elapsed().as_secs_f64(),
             reading_seconds: session.elapsed().as_secs_f64(),
-            iterations: outcome.map_or(0, |outcome| outcome.iterations),
-            nodes: outcome.map_or(0, |outcome| outcome.nodes),
-            columns: Named::by_column(model, list(|outcome| outcome.point.as_deref()).unwrap_or_default()),
-            duals: list(|outcome| outcome.duals.as_deref()).map(|duals| Named::by_row(model, duals)),
-            reduced_costs: list(|outcome| outcome.reduced_costs.as_deref())
-                .map(|costs| Named::by_column(model, costs)),
+            iterations: figures.iterations,
+            nodes: figures.nodes,
+            columns: Named::by_column(model, figures.point.as_deref().unwrap_or_default()),
+            duals: figures.duals.as_deref().map(|duals| Named::by_row(model, duals)),
+            reduced_costs: figures.reduced_costs.as_deref().map(|costs| Named::by_column(model, costs)),
             profile: profile::report(session),
         }
     }

@@ -2,12 +2,12 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
-use std::{fs, io};
 
 use ovenbird::solver::{Model, Options, solve_relaxation};
 use serde::Deserialize;
 
 use crate::failure::Failure;
+use crate::input::read_whole;
 use crate::terminal;
 
 #[derive(Deserialize)]
@@ -23,8 +23,8 @@ type Given = (String, f64, Option<u64>);
 /// A column that the file leaves out is 0, or as near to 0 as its bounds allow.
 pub(super) fn read(path: &Path, model: &Model) -> Result<Vec<f64>, Failure> {
     let refuse = |cause: String| Failure::in_file(path.display(), cause);
-    let text = if path == "-" { io::read_to_string(io::stdin()) } else { fs::read_to_string(path) };
-    let text = text.map_err(|error| refuse(error.to_string()))?;
+    let bytes = read_whole(path).map_err(|error| refuse(error.to_string()))?;
+    let text = String::from_utf8(bytes).map_err(|_| refuse("it is not UTF-8".into()))?;
     let text = text.trim_start_matches('\u{feff}');
     let given = if text.trim_start().starts_with('{') { parse_json(text) } else { parse_lines(text) };
     let places: HashMap<_, _> =

@@ -1,6 +1,6 @@
 //! Which column of a table of jobs is which.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use super::fields::{FIELDS, QUANTITIES, TIME};
 use crate::input::report::{Quoted, Report, listing};
@@ -86,22 +86,19 @@ impl JobColumns<'_> {
         self.apply_choices(table, &mut mapping, report);
         let is_open = |field: &str| self.0.iter().all(|choice| choice.field != field);
         let remedy = |field: &str| format!("pick one with --column {field}=HEADING, or by its number");
-        let free_keys = mapping.unused(table).into_iter().map(|(_, heading)| Header::parse(heading).key);
-        let stages: BTreeSet<u32> = free_keys.filter_map(|key| stage_of(&key)).collect();
+        let mut stages: BTreeMap<u32, Vec<usize>> = BTreeMap::new();
         // Stages give way to a time that the user has named.
-        for stage in stages
-            .into_iter()
-            .filter(|_| self.0.iter().all(|choice| choice.field != "time" || choice.heading.is_empty()))
-        {
+        if self.0.iter().all(|choice| choice.field != "time" || choice.heading.is_empty()) {
+            for (index, heading) in mapping.unused(table) {
+                if let Some(stage) = stage_of(&Header::parse(heading).key) {
+                    stages.entry(stage).or_default().push(index);
+                }
+            }
+        }
+        for (stage, rivals) in stages {
             let field = format!("time_{stage}");
             if is_open(&field) {
-                mapping.choose(
-                    table,
-                    &field,
-                    |key| (stage_of(key) == Some(stage)).then_some(0),
-                    &remedy(&field),
-                    report,
-                );
+                mapping.choose_among(table, &field, &rivals, &remedy(&field), report);
             }
         }
         for field in FIELDS.iter().filter(|field| is_open(field.name)) {

@@ -7,6 +7,7 @@ use ovenbird::{Batch, Instance, Quantity, Schedule};
 
 use super::Input;
 use super::json::Document;
+use super::limits::{self, MOST_RECORDS};
 use super::names::Names;
 use super::notation::NotationFlags;
 use super::report::{FileId, Quoted, Report, Spot};
@@ -117,7 +118,11 @@ impl<'a> Assembly<'a> {
     }
 
     /// Records a name that the instance lacks, and so gives no number.
-    fn stranger(&mut self, kind: &str, name: &str, spot: Spot<'_>, report: &Report) -> Option<usize> {
+    fn stranger(&mut self, kind: &str, name: &str, spot: Spot<'_>, report: &mut Report) -> Option<usize> {
+        if self.strangers.len() == MOST_RECORDS {
+            report.fault_once("strangers", spot, limits::too_many("unknown names", MOST_RECORDS));
+            return None;
+        }
         let stranger = report.describe(spot, format_args!("the {kind} {} is unknown", Quoted(name)));
         if self.strangers.last() != Some(&stranger) {
             self.strangers.push(stranger);

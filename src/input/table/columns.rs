@@ -102,17 +102,29 @@ impl Mapping {
         remedy: &str,
         report: &mut Report,
     ) {
-        let ranked = |(index, heading)| Some((rank(&Header::parse(heading).key)?, index, heading));
-        let mut rivals: Vec<(usize, usize, &str)> =
-            self.unused(table).into_iter().filter_map(ranked).collect();
-        let Some(&(best, index, _)) = rivals.iter().min() else { return };
-        rivals.retain(|rival| rival.0 == best);
+        let ranked = |(index, heading)| Some((rank(&Header::parse(heading).key)?, index));
+        let ranked: Vec<(usize, usize)> = self.unused(table).into_iter().filter_map(ranked).collect();
+        let best = ranked.iter().map(|&(rank, _)| rank).min();
+        let rivals = ranked.iter().filter(|&&(rank, _)| Some(rank) == best).map(|&(_, index)| index);
+        self.choose_among(table, field, &Vec::from_iter(rivals), remedy, report);
+    }
+
+    /// Gives a field the first of some columns that fit it equally well. More than one is a fault.
+    pub(in crate::input) fn choose_among(
+        &mut self,
+        table: &Table,
+        field: &str,
+        rivals: &[usize],
+        remedy: &str,
+        report: &mut Report,
+    ) {
+        let Some(&first) = rivals.first() else { return };
         if rivals.len() > 1 {
-            let headings = listing(rivals.iter().map(|rival| rival.2));
+            let headings = listing(rivals.iter().map(|&index| table.header.cells.get(index).text()));
             let cause = format_args!("the columns {headings} could each be `{field}`; {remedy}");
             report.fault(table.file.row(table.header.number), cause);
         }
-        self.assign(table, field, index);
+        self.assign(table, field, first);
     }
 
     pub(in crate::input) fn warn_of_unused(&self, table: &Table, remedy: &str, report: &mut Report) {
