@@ -1,0 +1,1 @@
+<worksheet><sheetData><row r="1"><c r="A1" t="s"><v>0</v></c><c t="inlineStr"><is><t>family</t></is></c><c t="str"><v>due</v></c></row><row r="2"><c r="A2"><f>1+2</f><v>3</v></c><c t="s"><v>1</v></c><c s="1"><v>46090.5</v></c></row><row><c s="2"><v>0.25</v></c><c r="C3" s="1"><v>46091</v></c></row></sheetData><mergeCells><mergeCell ref="B2:B3"/></mergeCells></worksheet>
