@@ -7,6 +7,7 @@ mod damage;
 mod dialects;
 mod documentation;
 mod files;
+mod findings;
 mod headings;
 mod large;
 mod limits;

@@ -7,6 +7,7 @@ use super::section::Section;
 use crate::formats::names::{Names, Spelling};
 use crate::formats::number::Exact;
 use crate::model::RowData;
+use crate::tolerance::INFINITE_BOUND;
 use crate::{Model, Sense, Variable};
 
 const SPELLING: Spelling = Spelling {
@@ -49,8 +50,14 @@ impl Stated {
 
 pub(in crate::formats) fn write(model: &Model, output: &mut impl Write) -> io::Result<()> {
     let names = Names::of(model, &SPELLING);
-    if let Some(row) = model.rows.iter().position(|row| row.lower > row.upper) {
-        let cause = format!("MPS cannot state row {}, whose bounds cross", names.rows[row]);
+    for (row, name) in model.rows.iter().zip(&names.rows) {
+        let fault = match row.upper - row.lower {
+            ..0.0 => "cross",
+            // Such a range would be read as infinite.
+            INFINITE_BOUND..f64::INFINITY => "are 1e20 or more apart",
+            _ => continue,
+        };
+        let cause = format!("MPS cannot state row {name}, whose bounds {fault}");
         return Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
     }
     writeln!(output, "NAME          ovenbird")?;
