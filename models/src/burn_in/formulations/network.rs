@@ -24,7 +24,9 @@ pub(super) fn insert_arc(
     copies: usize,
 ) -> Result<bool, Error> {
     let is_new = arcs.insert(arc);
-    if is_new && arcs.len().is_multiple_of((ARCS_PER_CHECK / copies).max(1)) {
+    // Small graphs are checked too, since a model may have very many.
+    let is_due = arcs.len().is_power_of_two() || arcs.len().is_multiple_of((ARCS_PER_CHECK / copies).max(1));
+    if is_new && is_due {
         let columns = (arcs.len() * copies) as f64;
         check_growth(run, name, model, [0.0, columns, 3.0 * columns])?;
         check_stop(run)?;
