@@ -27,7 +27,7 @@
 pub use ovenbird_models::{
     Batch, Changeover, Error, Fault, Flow, Instance, InstanceBuilder, InstanceSet, InvalidInstance, Job,
     Machine, Method, NumberError, Objective, Place, Problem, Progress, Quantity, Schedule, Settings,
-    Solution, Value, Verdict, Violation, bound, export, solve, verify,
+    Solution, Solving, Value, Verdict, Violation, bound, export, solve, verify,
 };
 #[doc(inline)]
 pub use ovenbird_solver as solver;
