@@ -25,7 +25,12 @@ fn round_trip(model: &Model, format: Format) {
     assert_eq!(outline(model), outline(&back.model), "in\n{text}");
     for column in model.columns() {
         let [before, after] = [model, &back.model].map(|model| {
-            (model.cost(column), model.bounds(column), model.is_integer(column), model.entries(column))
+            (
+                model.cost(column),
+                model.bounds(column),
+                model.is_integer(column),
+                Vec::from_iter(model.entries(column)),
+            )
         });
         assert_eq!(before, after, "in\n{text}");
     }

@@ -9,7 +9,7 @@ mod clock;
 #[expect(dead_code, reason = "part of it serves the commands")]
 mod failure;
 #[path = "../../src/input/mod.rs"]
-#[expect(dead_code, reason = "part of it serves the commands")]
+#[expect(dead_code, unused_imports, reason = "part of it serves the commands")]
 mod input;
 #[path = "../../src/terminal.rs"]
 #[expect(dead_code, reason = "part of it serves the writers")]
@@ -33,7 +33,7 @@ use std::sync::LazyLock;
 
 use clap::Parser;
 use failure::Failure;
-use input::{Input, InstanceFlags};
+use input::{Input, InstanceFlags, Plan};
 use tempfile::TempDir;
 use zip::write::{SimpleFileOptions, ZipWriter};
 
@@ -85,6 +85,14 @@ impl Bench {
         assert_eq!(input.instance.jobs(), back.instance.jobs(), "in\n{json}");
         assert_eq!(json, as_json(&back));
     }
+
+    /// Any schedule that is read can be verified, and each fault has a place in the file.
+    fn check_plan(&self, loaded: Result<Plan, Failure>) {
+        let Ok(plan) = loaded.map_err(check_refusal) else { return };
+        for violation in ovenbird::verify(&self.scheduled.instance, &plan.schedule).violations {
+            assert!(plan.describe(violation.batch, &violation.message).contains("fuzzed"));
+        }
+    }
 }
 
 fn as_json(input: &Input) -> String {
@@ -128,15 +136,10 @@ fn workbook(sheet: &[u8]) -> Vec<u8> {
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let packed = bytes.starts_with(b"<worksheet").then(|| workbook(bytes));
     let fuzzed = BENCH.file("fuzzed", packed.as_deref().unwrap_or(bytes));
-    for flags in &BENCH.as_jobs {
-        BENCH.check_instance(flags.load(&fuzzed));
-    }
-    for flags in &BENCH.as_shop {
-        BENCH.check_instance(flags.load(&BENCH.folder.path().join("jobs")));
-    }
-    if let Ok(plan) = BENCH.as_jobs[1].load_plan(&fuzzed, &BENCH.scheduled).map_err(check_refusal) {
-        for violation in ovenbird::verify(&BENCH.scheduled.instance, &plan.schedule).violations {
-            assert!(plan.describe(violation.batch, &violation.message).contains("fuzzed"));
-        }
+    // One reading a run is several times as fast as all, and a mutation soon changes the length.
+    match bytes.len() % 5 {
+        way @ 0..2 => BENCH.check_instance(BENCH.as_jobs[way].load(&fuzzed)),
+        way @ 2..4 => BENCH.check_instance(BENCH.as_shop[way - 2].load(&BENCH.folder.path().join("jobs"))),
+        _ => BENCH.check_plan(BENCH.as_jobs[1].load_plan(&fuzzed, &BENCH.scheduled)),
     }
 });
