@@ -133,16 +133,18 @@ fn every_model_is_refused_past_the_memory_limit_and_auto_does_without() {
         let cramped = |name| Settings { memory_limit: 1, ..settings(name) };
         for method in Method::of(problem).iter().filter(|method| method.can_export()) {
             let settings = cramped(method.name());
-            let actions: [&dyn Fn(&Instance) -> Option<Error>; 3] = [
-                &|instance| solve(instance, &settings).err(),
-                &|instance| bound(instance, &settings).err(),
-                &|instance| export(instance, &settings).err(),
-            ];
-            for (index, action) in actions.into_iter().enumerate() {
-                let gives_size =
-                    |error| matches!(error, Error::TooLarge(text) if text.contains("nonzeros, or"));
-                assert!(instances.iter().filter_map(action).any(gives_size), "{} {index}", method.name());
+            let mut unrefused = vec!["solve", "bound", "export"];
+            for instance in &instances {
+                unrefused.retain(|&command| {
+                    let error = match command {
+                        "solve" => solve(instance, &settings).err(),
+                        "bound" => bound(instance, &settings).err(),
+                        _ => export(instance, &settings).err(),
+                    };
+                    !matches!(error, Some(Error::TooLarge(text)) if text.contains("nonzeros, or"))
+                });
             }
+            assert_eq!(unrefused, [""; 0], "{}", method.name());
         }
         for instance in &[0, 1, 2].map(|seed| draw(problem, seed, PLAIN)) {
             let settings = Settings { time_limit: Some(Duration::from_millis(100)), ..cramped("auto") };
