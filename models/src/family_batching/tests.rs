@@ -74,6 +74,16 @@ fn assert_model_is_exact<F: Formulation>(instance: &Instance) {
     }
 }
 
+#[test]
+fn a_shortlist_counts_each_run_of_a_repeated_batch() {
+    let jobs = [
+        Job::new("a", 3).family("A").size(5).weight(3).count(2),
+        Job::new("b", 2).family("B").size(3).weight(2).count(3),
+    ];
+    let instance = Instance::builder().capacity(8).jobs(jobs).build().unwrap();
+    assert_model_is_exact::<RatioClasses<true>>(&instance);
+}
+
 proptest! {
     #![proptest_config(config(40))]
     #[test]

@@ -14,6 +14,8 @@ pub(super) struct ColumnState {
     pub(super) cost: f64,
     pub(super) integer: bool,
     pub(super) priority: i32,
+    /// What a step of 1 stands for in the model as given, after changes of variable.
+    pub(super) stride: f64,
     pub(super) present: bool,
 }
 

@@ -47,6 +47,7 @@ impl Problem {
                 cost: sign * variable.cost,
                 integer,
                 priority: variable.priority,
+                stride: 1.0,
                 present: true,
             }
         };

@@ -36,7 +36,8 @@ fn count_batches(
     shortlist: Option<&[Packing]>,
 ) -> Vec<Count> {
     let weights_of = |packing: &Packing| -> Vec<i64> {
-        packing.iter().map(|load| load.block(family).weight as i64).collect()
+        let blocks = packing.iter().map(|load| load.block(family));
+        blocks.flat_map(|block| std::iter::repeat_n(block.weight as i64, block.repeat as usize)).collect()
     };
     let profiles: Option<Vec<Vec<i64>>> = shortlist.map(|packings| packings.iter().map(weights_of).collect());
     let mut weights =

@@ -93,6 +93,24 @@ fn an_error_that_one_row_allows_does_not_make_another_infeasible() {
 }
 
 #[test]
+fn round_off_does_not_tie_a_column_to_a_binary() {
+    // Probing finds that s is 0 for either value of d, but for the last digit.
+    let text = "Minimize\n - 4 a + 0.175 s - 1.5 b - 1.25 c - 2 d\nSubject To\n - a - c + d <= -1\n\
+                - 0.06999999999999999 s + 0.2 b + 0.2 d = 0.2\n\
+                - 0.30000000000000004 a - 0.21000000000000002 s + 0.30000000000000004 c \
+                + 0.30000000000000004 d = 0.3\nBounds\n b <= 2\nBinaries\n a c d\nGenerals\n b\nEnd";
+    assert_optimum(text, None, -7.25, 1e-9);
+}
+
+#[test]
+fn changes_of_variable_come_to_an_end() {
+    let text = "Minimize\n 4 a - 3 b - 1.25 c\nSubject To\n 0.9 a - 0.4 b + 0.8 c = -0.8\n 7 a - 2 b + 9 c = -9\n\
+                14 a + 4 b + 18 c <= -18\n - 7 a - 2 b - 8 c = 8\n\
+                Bounds\n -inf <= b <= 1\n -inf <= c <= 1\nGenerals\n a b c\nEnd";
+    assert_optimum(text, None, 1.25, 1e-9);
+}
+
+#[test]
 fn tiny_costs_count_on_columns_that_go_far() {
     let text = "Minimize\n w - 1e-10 x - 1e-10 y\nSubject To\n x - 2 y + w <= 1e9\n y - 0.25 x - w <= 1e9\n\
                 2 w + 3 v >= 4\nBounds\n v <= 1\nGeneral\n w v\nEnd";

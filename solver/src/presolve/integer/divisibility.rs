@@ -74,7 +74,9 @@ fn find_residue(problem: &mut Problem, row: usize, side: i64) -> Step {
     for (place, &(column, value)) in terms.iter().enumerate() {
         let modulus = gcd(before, after[place + 1]);
         let stays_modest = |(_, entry): Term| entry.abs() * modulus as f64 <= LARGEST_PRODUCT;
-        if modulus > 1 && problem.matrix.column(column).all(stays_modest) {
+        // Without bounds, rows can halve each other's columns for ever.
+        let has_stride_left = problem.columns[column].stride * modulus as f64 <= LARGEST_PRODUCT;
+        if modulus > 1 && has_stride_left && problem.matrix.column(column).all(stays_modest) {
             let residue = (0..modulus).find(|residue| (value * residue - side) % modulus == 0);
             return change_variable(
                 problem,
@@ -106,6 +108,7 @@ fn change_variable(problem: &mut Problem, column: usize, modulus: f64, residue: 
     }
     problem.offset += state.cost * residue;
     problem.columns[column].cost *= modulus;
+    problem.columns[column].stride *= modulus;
     problem.set_bounds(column, bounds);
     problem.record(ChangedVariable { column, modulus, residue });
     Ok(())

@@ -92,7 +92,9 @@ impl Prober<'_> {
         zero.iter().for_each(|&(column, bounds)| self.at_zero[column] = Some(bounds));
         for (column, at_one) in one {
             let Some(at_zero) = self.at_zero[column].filter(|_| column != binary) else { continue };
-            if at_zero.is_point() && at_one.is_point() && at_zero != at_one {
+            // A smaller difference may be round-off, which as a coefficient would decide the binary.
+            let is_distinct = (at_zero.lower - at_one.lower).abs() >= LEAST_CHANGE;
+            if at_zero.is_point() && at_one.is_point() && is_distinct {
                 if !std::mem::replace(&mut self.is_linked[column], true) {
                     self.links.push(Link { column, binary, at_zero: at_zero.lower, at_one: at_one.lower });
                     self.account.reward();
