@@ -27,6 +27,8 @@ struct Document<'a, Batches> {
     time_unit: Option<&'static str>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     notes: &'a [String],
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    warnings: &'a [String],
     #[serde(skip_serializing_if = "Option::is_none")]
     profile: Option<&'a [KernelRow]>,
     batches: Batches,
@@ -74,6 +76,7 @@ pub(super) fn write_json(out: &mut dyn Write, answer: &Answer<'_>) -> io::Result
         origin: clock.origin.map(spell),
         time_unit: clock.origin.and(clock.unit).map(TimeUnit::name),
         notes: &answer.input.remarks,
+        warnings: &solution.warnings,
         profile: answer.profile.as_deref(),
         batches: Streamed(batches),
     };

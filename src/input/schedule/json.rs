@@ -11,7 +11,7 @@ use crate::input::notation::Written;
 use crate::input::report::Report;
 
 /// Those after the first six only describe the run.
-const KEYS: [&str; 15] = [
+const KEYS: [&str; 16] = [
     "batches",
     "version",
     "objective",
@@ -25,6 +25,7 @@ const KEYS: [&str; 15] = [
     "gap",
     "seconds",
     "notes",
+    "warnings",
     "profile",
     "$schema",
 ];
