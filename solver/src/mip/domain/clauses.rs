@@ -58,7 +58,7 @@ impl Clauses {
 
 impl Domain<'_> {
     /// Records that these bounds, the latest first and each on a side of its own, cannot all hold.
-    pub(in crate::mip) fn forbid(&mut self, bounds: Vec<Bound>) {
+    pub(super) fn forbid(&mut self, bounds: Vec<Bound>) {
         let clauses = &mut self.clauses;
         match bounds[..] {
             [] => {}

@@ -1,8 +1,7 @@
 //! Handing empty nodes to conflict analysis, for as long as that pays.
 
 use super::Worker;
-use crate::mip::domain::{Bound, Reason, Side, Term};
-use crate::mip::record::lock;
+use crate::mip::domain::{Reason, Side, Term};
 use crate::{Kernel, LpStatus};
 
 /// Conflict analysis gets this much work, a share of the nodes' work, and a credit for each use of a clause.
@@ -11,8 +10,6 @@ const WORK_SHARE: u64 = 25;
 const USES_PER_NODE_SAVED: u64 = 4;
 /// A coefficient of a proof that is this small against its multipliers is an error of the duals.
 const NOISE: f64 = 1e-10;
-/// Other workers hear of clauses with up to this many bounds.
-const LONGEST_SHARED: usize = 30;
 
 impl Worker<'_> {
     fn may_learn(&self) -> bool {
@@ -28,7 +25,7 @@ impl Worker<'_> {
         if self.may_learn() {
             let culprits =
                 self.charge(Kernel::ConflictAnalysis, |worker| worker.domain.learn_from_reason(reason));
-            self.record_conflict(&culprits);
+            self.history.record_conflict(&culprits);
         }
     }
 
@@ -39,27 +36,7 @@ impl Worker<'_> {
                 let (terms, limit) = worker.proof_from_lp(status)?;
                 Some(worker.domain.learn_from_proof(&terms, limit))
             });
-            self.record_conflict(&culprits.unwrap_or_default());
-        }
-    }
-
-    /// Notes a learnt clause, and sends it to the other workers if it is short.
-    fn record_conflict(&mut self, culprits: &[Bound]) {
-        self.history.record_conflict(culprits);
-        if self.gains_heard.is_some() && (1..=LONGEST_SHARED).contains(&culprits.len()) {
-            let others = self.shared.mail.iter().enumerate().filter(|entry| entry.0 != self.id);
-            others.for_each(|(_, mail)| lock(mail).push(culprits.to_vec()));
-        }
-    }
-
-    /// Takes up the clauses of the other workers.
-    pub(super) fn hear_conflicts(&mut self) {
-        if self.gains_heard.is_some() {
-            let clauses = std::mem::take(&mut *lock(&self.shared.mail[self.id]));
-            for clause in clauses {
-                self.history.record_conflict(&clause);
-                self.domain.forbid(clause);
-            }
+            self.history.record_conflict(&culprits.unwrap_or_default());
         }
     }
 

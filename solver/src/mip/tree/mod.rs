@@ -24,7 +24,7 @@ pub(super) use points::broken_rows;
 pub(super) use worker::Worker;
 
 use super::Search;
-use super::domain::{Bound, Inequalities, Side};
+use super::domain::{Inequalities, Side};
 use super::grid::Grid;
 use super::problem::Problem;
 use super::record::Record;
@@ -79,8 +79,6 @@ pub(super) struct Shared<'a> {
     guide: Mutex<Option<Arc<[f64]>>>,
     /// The first few gains of branching on each side, each with the worker that saw it.
     early_gains: Mutex<Vec<(usize, Side, f64)>>,
-    /// By worker: the clauses that others have learnt since it last looked.
-    mail: Vec<Mutex<Vec<Vec<Bound>>>>,
 }
 
 pub(super) fn search(search: &Search<'_>, record: &Record<'_>, stage: &mut Stage) -> Result<Ending, Error> {
@@ -104,7 +102,6 @@ pub(super) fn search(search: &Search<'_>, record: &Record<'_>, stage: &mut Stage
         reductions: &stage.reductions,
         frontier: Frontier::new(OpenNode::root(record.bound()), search.plan.node_memory),
         early_gains: Mutex::default(),
-        mail: (0..search.options.threads).map(|_| Mutex::default()).collect(),
         guide: Mutex::new(record.point().map(|point| reduce(point).into())),
     };
     let history = std::mem::replace(&mut stage.history, History::new(0));

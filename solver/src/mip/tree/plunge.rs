@@ -29,7 +29,6 @@ impl Worker<'_> {
             self.update_limit();
             let order = if plunge % ESTIMATE_PERIOD == 0 { Order::BestEstimate } else { Order::BestBound };
             let Some(first) = frontier.take(self.id, order, self.limit) else { break };
-            self.hear_conflicts();
             self.stack.push(first);
             if let Err(ending) = self.plunge(pause_at) {
                 frontier.end(ending);
