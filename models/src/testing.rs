@@ -47,3 +47,8 @@ impl Sabotage {
         Ok(schedule)
     }
 }
+
+/// The public `solve`, but a failure that `auto` has survived fails the test.
+pub(crate) fn solve(instance: &Instance, settings: &Settings) -> Result<Solution, Error> {
+    crate::solve(instance, settings).inspect(|solution| assert_eq!(solution.warnings, [""; 0]))
+}

@@ -4,8 +4,8 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::enumerate::optimum;
-use crate::testing::{config, settings};
-use crate::{Instance, InstanceSet, Job, Objective, Problem, Quantity, Value, bound, solve, verify};
+use crate::testing::{config, settings, solve};
+use crate::{Instance, InstanceSet, Job, Objective, Problem, Quantity, Value, bound, verify};
 
 /// From each job's family, time, size, weight and count.
 pub(super) fn instance(capacity: f64, jobs: &[(usize, f64, f64, f64, u64)]) -> Instance {

@@ -8,8 +8,8 @@ use super::sparse::Sparse;
 use super::sweep::sweep;
 use crate::enumerate::optimum;
 use crate::run::Run;
-use crate::testing::{config, settings};
-use crate::{Error, Instance, InstanceSet, Job, Problem, Quantity, Value, bound, solve};
+use crate::testing::{config, settings, solve};
+use crate::{Error, Instance, InstanceSet, Job, Problem, Quantity, Value, bound};
 
 /// From each family's setup, and each job's family, time and due date.
 fn instance(setups: &[i32], jobs: &[(usize, i32, i32)]) -> Instance {

@@ -8,8 +8,8 @@ use super::shop::Shop;
 use super::{first_fit, pairs, permutation};
 use crate::enumerate::optimum;
 use crate::run::Run;
-use crate::testing::{config, settings};
-use crate::{Error, Flow, Instance, InstanceSet, Job, Objective, Problem, Quantity, Value, bound, solve};
+use crate::testing::{config, settings, solve};
+use crate::{Error, Flow, Instance, InstanceSet, Job, Objective, Problem, Quantity, Value, bound};
 
 const OBJECTIVES: [Objective; 2] = [Objective::Makespan, Objective::WeightedCompletion];
 

@@ -8,8 +8,8 @@ use ovenbird_solver::Stop;
 use proptest::prelude::*;
 
 use crate::enumerate::optimum;
-use crate::testing::{config, settings};
-use crate::{Error, Instance, InstanceSet, Job, Objective, Quantity, Solution, Value, bound, solve};
+use crate::testing::{config, settings, solve};
+use crate::{Error, Instance, InstanceSet, Job, Objective, Quantity, Solution, Value, bound};
 
 const EXACT: [&str; 5] = ["auto", "cumulative-flow", "arc-flow", "ranked-assignment", "assignment"];
 

@@ -7,8 +7,8 @@ use super::*;
 use crate::enumerate::optimum;
 use crate::family_batching::plan::Load;
 use crate::family_batching::tests::{generated, instances};
-use crate::testing::{config, settings};
-use crate::{Instance, Solution, solve};
+use crate::testing::{config, settings, solve};
+use crate::{Instance, Solution};
 
 /// Proves an instance from a start with each job alone, and with the best prices each off by up to `noise`.
 fn prove_unaided(instance: &Instance, noise: f64) -> Solution {

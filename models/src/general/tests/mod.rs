@@ -19,8 +19,8 @@ use super::{bounds, dispatch, special_cases};
 use crate::enumerate::optimum;
 use crate::formulation::{self, Formulation};
 use crate::run::Run;
-use crate::testing::{config, settings};
-use crate::{Instance, Value, solve};
+use crate::testing::{config, settings, solve};
+use crate::{Instance, Value};
 
 const WHOLE_NUMBERS: Shape = Shape { odd_numbers: false, ..ONE_STAGE };
 
