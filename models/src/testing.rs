@@ -2,7 +2,7 @@
 
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::{Error, Schedule, Settings};
+use crate::{Error, Instance, Schedule, Settings, Solution};
 
 /// So many cases from a fixed seed, so that every run tries the same ones. `OVENBIRD_TEST_SCALE` multiplies them.
 pub(crate) fn config(cases: u32) -> Config {

@@ -6,10 +6,8 @@ use rand::{Rng, SeedableRng};
 use super::any_shop;
 use crate::general::replan;
 use crate::run::{Random, Run};
-use crate::testing::{config, settings};
-use crate::{
-    Batch, Error, Instance, Job, Method, Quantity, Schedule, Settings, Solution, Value, solve, verify,
-};
+use crate::testing::{config, settings, solve};
+use crate::{Batch, Error, Instance, Job, Method, Quantity, Schedule, Settings, Solution, Value, verify};
 
 /// What the run holds before any method starts.
 fn replanned(instance: &Instance, start: Schedule) -> Solution {

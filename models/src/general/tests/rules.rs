@@ -5,10 +5,8 @@ use crate::enumerate::optimum;
 use crate::general::shop::Shop;
 use crate::general::{lots, warm_up};
 use crate::run::Run;
-use crate::testing::settings;
-use crate::{
-    Changeover, Error, Instance, InstanceBuilder, Job, Machine, Objective, Problem, Quantity, solve,
-};
+use crate::testing::{settings, solve};
+use crate::{Changeover, Error, Instance, InstanceBuilder, Job, Machine, Objective, Problem, Quantity};
 
 /// One instance of each special case, with the jobs changed by `change`.
 fn special_cases(change: impl Fn(Job) -> Job) -> [(Problem, InstanceBuilder); 4] {

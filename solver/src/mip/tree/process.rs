@@ -10,12 +10,15 @@ use crate::{Kernel, LpLimits, LpStatus};
 /// Rounds of lazy rows at fractional points, at the root and below it.
 const ROOT_LAZY_ROUNDS: u32 = 200;
 const NODE_LAZY_ROUNDS: u32 = 10;
+/// Unbounded integers can be tightened for ever, so a node is split after this many times, and its children count.
+const MOST_TIGHTENINGS: u32 = 1000;
 
 impl Worker<'_> {
     /// Puts the node's children on the stack, or says why it has none.
     pub(super) fn process(&mut self, node: &mut OpenNode, is_near: bool) -> Result<(), Exit> {
         let mut lazy_rounds = if node.depth == 0 { ROOT_LAZY_ROUNDS } else { NODE_LAZY_ROUNDS };
         let (mut is_strengthened, mut has_searched, mut refused_at) = (false, false, None);
+        let mut tightenings = 0;
         self.hear_outside_cutoff();
         if !is_near {
             self.retire_idle_cuts();
@@ -54,6 +57,10 @@ impl Worker<'_> {
                 && self.charge(Kernel::Branching, |worker| worker.split(node))?
             {
                 return Ok(());
+            }
+            tightenings += 1;
+            if tightenings == MOST_TIGHTENINGS {
+                return self.split_blindly(node, false);
             }
         }
     }
