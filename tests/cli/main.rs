@@ -12,6 +12,7 @@ mod headings;
 mod large;
 mod limits;
 mod mip;
+mod saved;
 mod schedules;
 mod shops;
 mod stopping;
