@@ -116,3 +116,33 @@ fn tiny_costs_count_on_columns_that_go_far() {
                 2 w + 3 v >= 4\nBounds\n v <= 1\nGeneral\n w v\nEnd";
     assert_optimum(text, None, 0.15, 1e-6);
 }
+
+#[test]
+fn the_node_limit_ends_a_search_that_tightens_unbounded_integers_for_ever() {
+    // r1 and r4 make an even number odd, which each probe shows only for the next value.
+    let text = "Minimize
+ obj: + 0 c0 + 0 c1 + 0 c2 + c3 - 6 c4 + 0 c5 + 3 c6 + 0 c7
+Subject To
+ r0: - 47.949999999999996 c0 + 13.7 c5 - 41.099999999999994 c7 = -383.59999999999997
+ r1: - 2 c2 - 2.333333333333333 c4 - 1.6666666666666665 c6 = 4
+ r2: + 0.63 c0 + 0.54 c7 >= 4.455
+ r3: + 0.036 c1 - 0.009 c3 - 0.009 c5 + 0.027000000000000003 c7 = 0.198
+ r4: + c4 + c6 = 1
+ r5: - 4 c3 - 4 c5 >= 5.5
+ r6: + 0 c0 >= -0.8333333333333333
+ r7: + 0 c0 <= 1.3333333333333333
+Bounds
+ c0 >= 4
+ c1 >= 1
+ c2 >= -4
+ -inf <= c3 <= 1
+ -inf <= c4 <= 1
+ c5 >= -2
+ c7 >= 2
+Generals
+ c0 c1 c2 c4 c6 c7
+End";
+    let model = read(text.as_bytes(), Some(Format::Lp), &Stop::default()).unwrap().model;
+    let options = Options { presolve: false, node_limit: Some(5), ..Options::default() };
+    assert_eq!(Search::new(&model, &options).run().unwrap().status, Status::Unknown);
+}

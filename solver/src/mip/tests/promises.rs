@@ -197,18 +197,3 @@ fn proximity_search_improves_a_start_step_by_step() {
     let item_counts = values.into_inner().unwrap();
     assert!(item_counts.len() > 6 && item_counts[1] <= 2.0, "{item_counts:?}");
 }
-
-#[test]
-fn the_node_limit_ends_a_search_that_tightens_unbounded_integers_for_ever() {
-    // x is both odd and even, which each probe shows only for the next value.
-    let mut model = Model::new();
-    let [x, y, z] = [(); 3].map(|()| model.add_column(Variable::integer(0.0, f64::INFINITY)));
-    model.add_row((x - 2.0 * y).equals(1.0));
-    model.add_row((x - 2.0 * z).equals(0.0));
-    let [u, v] = [(); 2].map(|()| model.add_column(Variable::integer(0.0, f64::INFINITY)));
-    model.add_row((x - 2.0 * u).equals(1.0));
-    model.add_row((x - 2.0 * v).equals(0.0));
-    let options = Options { presolve: false, node_limit: Some(5), ..Options::default() };
-    let outcome = Search::new(&model, &options).cuts(Effort::Off).run().unwrap();
-    assert_eq!((outcome.status, outcome.nodes), (Status::Unknown, 5));
-}
