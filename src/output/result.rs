@@ -27,7 +27,6 @@ struct Document<'a, Batches> {
     time_unit: Option<&'static str>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     notes: &'a [String],
-    #[serde(skip_serializing_if = "<[_]>::is_empty")]
     warnings: &'a [String],
     #[serde(skip_serializing_if = "Option::is_none")]
     profile: Option<&'a [KernelRow]>,
