@@ -80,7 +80,7 @@ struct Plan {
     node_memory: usize,
     /// The search is a heuristic of another, so it starts no searches of its own.
     is_nested: bool,
-    /// The search is after a better point, and not a proof.
+    /// The search is a round of `run_proximity`, and so is after a better point, not a proof.
     is_proximity_round: bool,
     work_limit: u64,
     /// The search ends at a point whose objective, made to minimise, is below this.

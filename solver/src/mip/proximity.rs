@@ -48,7 +48,7 @@ fn descend(search: &Search<'_>, record: &Record<'_>) {
     let model = minimising(search.model);
     let grid = Grid::new(&model, &model, search.plan.objective_step, true);
     let budget = ROUND_WORK + ROUND_WORK_PER_NONZERO * model.nonzeros() as u64;
-    let plan = Plan { work_limit: budget, ..Plan::default() };
+    let plan = Plan { is_proximity_round: true, work_limit: budget, ..Plan::default() };
     let mut options = Options { cutoff: None, ..search.options.clone() };
     let mut share = FIRST_SHARE;
     while let Some(centre) = record.point() {
@@ -96,7 +96,7 @@ pub(super) fn round(model: &Model, centre: &[f64], aim: f64, options: &Options, 
     near.minimise(changes + binaries(model).filter(is_set).count() as f64 + penalty * miss);
     let options = Options { gap: ROUND_GAP, ..options.clone() };
     let good_enough = ROUND_GAP * penalty;
-    let plan = Plan { cuts: Effort::Low, is_proximity_round: true, good_enough, ..plan };
+    let plan = Plan { cuts: Effort::Low, good_enough, ..plan };
     let start = centre.iter().copied().chain([1.0]).collect();
     let mut findings = driver::search_nested(&Search { plan, ..Search::new(&near, &options).start(start) });
     findings.point.iter_mut().for_each(|point| point.truncate(centre.len()));

@@ -46,11 +46,17 @@ impl Reaches {
     }
 }
 
-/// The choices of a point, which are its integer columns above their lower bounds, as some are freed.
+/// The choices of a point: its integer columns above their lower bounds.
+fn chosen<'a>(problem: &'a Problem, point: &'a [f64]) -> impl Iterator<Item = usize> + 'a {
+    let is_chosen = |&column: &usize| point[column] > problem.model.columns[column].lower + 0.5;
+    problem.integers.iter().copied().filter(is_chosen)
+}
+
+/// The choices of a point, as some are freed.
 struct Choices<'a> {
     problem: &'a Problem,
     all: Vec<usize>,
-    /// By row, unless it is crowded.
+    /// By row: the choices that have an entry in it.
     holders: Lists<usize>,
     is_kept: Vec<bool>,
     freed: usize,
@@ -64,8 +70,7 @@ struct Choices<'a> {
 impl<'a> Choices<'a> {
     fn new(problem: &'a Problem, point: &[f64]) -> Self {
         let columns = &problem.model.columns;
-        let is_chosen = |&column: &usize| point[column] > columns[column].lower + 0.5;
-        let all: Vec<usize> = problem.integers.iter().copied().filter(is_chosen).collect();
+        let all: Vec<usize> = chosen(problem, point).collect();
         let entries = (all.iter())
             .flat_map(|&column| columns[column].entries.iter().map(move |entry| (entry.0.index(), column)));
         let holders = Lists::grouped(problem.rows.len(), entries);
@@ -168,13 +173,8 @@ impl<'a> Choices<'a> {
 
 impl Worker<'_> {
     pub(super) fn suits_ejection(&self) -> bool {
-        let columns = &self.problem.model.columns;
-        self.guide().is_some_and(|guide| {
-            let integers = &self.problem.integers;
-            let chosen =
-                integers.iter().filter(|&&column| guide[column] > columns[column].lower + 0.5).count();
-            (FEWEST_CHOICES..=integers.len() / COLUMNS_PER_CHOICE).contains(&chosen)
-        })
+        let suitable = FEWEST_CHOICES..=self.problem.integers.len() / COLUMNS_PER_CHOICE;
+        self.guide().is_some_and(|guide| suitable.contains(&chosen(&self.problem, &guide).count()))
     }
 
     /// Searches one part after another.

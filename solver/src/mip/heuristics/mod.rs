@@ -129,7 +129,7 @@ impl Worker<'_> {
             tallies.iter().fold((0, 0), |sum, tally| (sum.0 + tally.calls, sum.1 + tally.successes));
         let plan = self.shared.search.plan;
         let base = match self.limit.is_finite() {
-            _ if plan.is_proximity_round && !plan.is_nested => SHARE_IN_ROUND,
+            _ if plan.is_proximity_round => SHARE_IN_ROUND,
             true => TREE_SHARE,
             false => SHARE_WITHOUT_POINT,
         };
