@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use ovenbird_solver::{Model, Options, Outcome, Progress, Search, Status, solve_relaxation};
+use ovenbird_solver::{Effort, Model, Options, Outcome, Progress, Search, Status, solve_relaxation};
 
 use crate::run::Run;
 use crate::{Error, Schedule, Value};
@@ -73,8 +73,15 @@ pub(crate) fn search<F: Formulation>(
 ) -> Result<Status, Error> {
     let unit = formulation.unit();
     let failure = OnceLock::new();
-    // The model may leave out schedules that are no better than a known one.
-    let raise = |bound: Value| run.raise_bound(run.value().map_or(bound, |value| bound.min(value)));
+    let known = run.schedule().filter(|_| run.value() == run.cutoff());
+    let start = known.and_then(|schedule| formulation.encode(run, &schedule));
+    // A model may leave out schedules that do not beat the cutoff. If it holds one that is as good as the cutoff,
+    // its optimum is the instance's, and its bounds are plain ones.
+    let cutoff = run.cutoff().filter(|_| start.is_none());
+    let raise = |bound: Value| match cutoff {
+        Some(cutoff) => run.raise_bound_below(cutoff, bound),
+        None => run.raise_bound(bound),
+    };
     let absorb = |point: Option<&[f64]>, bound: Option<f64>| {
         if let Some(Err(error)) = point.map(|point| run.offer(formulation.decode(run, point))) {
             failure.get_or_init(|| error);
@@ -83,15 +90,13 @@ pub(crate) fn search<F: Formulation>(
             raise(whole_bound(bound, unit));
         }
     };
-    let start = run.schedule().and_then(|schedule| formulation.encode(run, &schedule));
     debug_assert!(
         start.as_ref().is_none_or(|point| model.is_feasible(point)),
         "the encoded start is infeasible"
     );
     let mut options = options.clone();
-    let known = run.value();
-    if start.is_none() {
-        options.cutoff = known.map(|value| value.to_f64() / unit.to_f64() - 0.5);
+    if let Some(cutoff) = cutoff {
+        options.cutoff = Some(cutoff.to_f64() / unit.to_f64() - 0.5);
     }
     let mut search = Search::new(model, &options)
         .objective_step(1.0)
@@ -99,14 +104,17 @@ pub(crate) fn search<F: Formulation>(
     if let Some(point) = start {
         search = search.start(point);
     }
+    if !run.uses_heuristics() {
+        search = search.heuristics(Effort::Off);
+    }
     let outcome = drive(search)?;
     absorb(outcome.point.as_deref(), outcome.bound);
     if let Some(error) = failure.into_inner() {
         return Err(error);
     }
-    match (outcome.status, outcome.value, known) {
+    match (outcome.status, outcome.value, cutoff) {
         (Status::Optimal, Some(value), _) => raise(unit * value.round() as i128),
-        (Status::NothingBetter, _, Some(known)) => raise(known),
+        (Status::NothingBetter, _, Some(cutoff)) => run.rule_out_below(cutoff),
         (Status::Infeasible | Status::Unbounded, ..) => {
             return Err(Error::Internal(format!(
                 "the engine calls a schedulable model {:?}",

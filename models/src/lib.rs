@@ -1,25 +1,31 @@
 //! Batch-scheduling instances, schedules, and the methods that lead from one to the other.
 
+#[cfg(test)]
+mod audit;
 mod burn_in;
 #[cfg(test)]
 mod enumerate;
 mod error;
+mod fallback;
 mod family_batching;
 mod family_setups;
+mod features;
 mod flow_shop;
 mod formulation;
 mod general;
 mod generate;
 mod instance;
 mod method;
+mod method_table;
 mod number;
 mod problem;
+mod pruning;
 mod run;
 mod schedule;
+mod search;
 mod settings;
-mod size_tree;
+mod solution;
 mod solve;
-mod stopgap;
 #[cfg(test)]
 mod testing;
 mod verify;
@@ -34,5 +40,6 @@ pub use number::{NumberError, Quantity, Value};
 pub use problem::Problem;
 pub use schedule::{Batch, Schedule};
 pub use settings::{Progress, Settings};
-pub use solve::{Solution, Solving, bound, export, solve};
+pub use solution::Solution;
+pub use solve::{Solving, bound, export, solve};
 pub use verify::{Verdict, Violation, verify};

@@ -1,10 +1,11 @@
-//! The table of methods.
+//! A row of the table of methods.
 
 use ovenbird_solver::Model;
 
+use crate::Error;
+use crate::features::Features;
 use crate::formulation::{self, Formulation};
 use crate::run::Run;
-use crate::{Error, Instance, Problem, burn_in, family_batching, family_setups, flow_shop, general};
 
 type Action<T> = fn(&Run<'_>) -> Result<T, Error>;
 
@@ -13,30 +14,13 @@ type Action<T> = fn(&Run<'_>) -> Result<T, Error>;
 pub struct Method {
     name: &'static str,
     summary: &'static str,
+    pub(crate) supports: Features,
     pub(crate) solve: Option<Action<()>>,
     pub(crate) bound: Option<Action<f64>>,
     pub(crate) export: Option<Action<Model>>,
 }
 
 impl Method {
-    /// The methods written for one kind of instance.
-    pub fn of(problem: Problem) -> &'static [Self] {
-        match problem {
-            Problem::FamilyBatching => family_batching::METHODS,
-            Problem::BurnIn => burn_in::METHODS,
-            Problem::FamilySetups => family_setups::METHODS,
-            Problem::FlowShop => flow_shop::METHODS,
-            Problem::General => general::METHODS,
-        }
-    }
-
-    /// The methods that apply to an instance: those of its kind, then the general ones.
-    pub fn applicable(instance: &Instance) -> Vec<&'static Self> {
-        let own = Self::of(instance.problem());
-        let is_new = |method: &&Self| own.iter().all(|known| known.name != method.name);
-        own.iter().chain(general::METHODS.iter().filter(is_new)).collect()
-    }
-
     /// The value of `--method`.
     pub fn name(&self) -> &'static str {
         self.name
@@ -62,8 +46,9 @@ impl Method {
         self.export.is_some()
     }
 
-    pub(crate) const fn new(name: &'static str, summary: &'static str) -> Self {
-        Self { name, summary, solve: None, bound: None, export: None }
+    /// A method that applies to the instances of its problem that use no feature outside `supports`.
+    pub(crate) const fn new(name: &'static str, supports: Features, summary: &'static str) -> Self {
+        Self { name, summary, supports, solve: None, bound: None, export: None }
     }
 
     /// `solve` must offer a schedule and raise a bound before it heeds the stop.

@@ -1,6 +1,7 @@
 //! The special cases that have exact methods of their own.
 
-use crate::{Instance, Objective, Quantity};
+use crate::features::Features;
+use crate::{Instance, Quantity};
 
 /// The kind of an instance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -34,27 +35,37 @@ impl Problem {
         }
     }
 
-    pub(crate) fn of(instance: &Instance) -> Self {
-        if instance.machines().len() > 1 || instance.has_releases() {
-            return Self::General;
+    /// The features that its methods know. An instance with any other is not of this kind.
+    pub(crate) const fn supports(self) -> Features {
+        let one_machine = Features::FAMILIES.union(Features::COUNTS);
+        match self {
+            Self::FamilyBatching => one_machine.union(Features::WEIGHTED_COMPLETION),
+            Self::BurnIn => one_machine.union(Features::MAKESPAN),
+            Self::FamilySetups => one_machine.union(Features::MAX_LATENESS).union(Features::SETUPS),
+            Self::FlowShop => Features::STAGES.union(Features::MAKESPAN).union(Features::WEIGHTED_COMPLETION),
+            Self::General => Features::all(),
         }
-        let (staged, no_setups) = (instance.stages() > 1, !instance.has_setups());
-        match instance.objective() {
-            Objective::Makespan | Objective::WeightedCompletion
-                if staged && no_setups && instance.family_count() == 1 =>
-            {
-                Self::FlowShop
-            }
-            _ if staged => Self::General,
-            Objective::Makespan if no_setups => Self::BurnIn,
-            Objective::WeightedCompletion if no_setups && has_one_time_a_family(instance) => {
-                Self::FamilyBatching
-            }
-            Objective::MaxLateness if !instance.has_changeovers() && holds_one_job(instance) => {
-                Self::FamilySetups
-            }
-            _ => Self::General,
-        }
+    }
+
+    fn of(instance: &Instance) -> Self {
+        let used = Features::of(instance);
+        let has_shape = |problem: Self| match problem {
+            Self::FamilyBatching => has_one_time_a_family(instance),
+            Self::FamilySetups => holds_one_job(instance),
+            Self::FlowShop => used.contains(Features::STAGES),
+            Self::BurnIn | Self::General => true,
+        };
+        let mut kinds = Self::ALL.iter().copied();
+        kinds
+            .find(|&problem| problem.supports().contains(used) && has_shape(problem))
+            .unwrap_or(Self::General)
+    }
+}
+
+impl Instance {
+    /// The special case that this is, if any.
+    pub fn problem(&self) -> Problem {
+        Problem::of(self)
     }
 }
 

@@ -8,6 +8,7 @@ use ovenbird_solver::{Options, Stop};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use crate::pruning::Pruning;
 use crate::{Error, Instance, Progress, Schedule, Settings, Solution, Value, verify};
 
 /// The generator behind every random choice. Its stream is the same on every platform.
@@ -22,6 +23,10 @@ pub(crate) struct Run<'a> {
     pub(crate) settings: &'a Settings,
     /// Due at the user's limit, and as soon as the gap is closed.
     pub(crate) stop: Stop,
+    /// The rules by which exact searches may drop parts of their space.
+    pub(crate) pruning: Pruning,
+    /// Set by the audit alone, which also turns the heuristics off.
+    given_cutoff: Option<Value>,
     began: Instant,
     best: Arc<Mutex<Best>>,
 }
@@ -30,10 +35,23 @@ pub(crate) struct Run<'a> {
 struct Best {
     schedule: Option<(Schedule, Value)>,
     /// Every bound raised, in rising order, so that one that a schedule refutes can be withdrawn.
-    bounds: Vec<Value>,
+    claims: Vec<Claim>,
     warnings: Vec<String>,
     #[cfg(test)]
     sabotage: crate::testing::Sabotage,
+}
+
+impl Best {
+    fn bound(&self) -> Option<Value> {
+        self.claims.last().map(|claim| claim.bound)
+    }
+}
+
+/// That no schedule is better than `bound`.
+struct Claim {
+    bound: Value,
+    /// What it rests on, for the warning if a schedule refutes it.
+    kind: &'static str,
 }
 
 fn in_units(bytes: f64) -> String {
@@ -49,10 +67,38 @@ pub(crate) fn catching<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, 
     })
 }
 
+/// Runs `work` where rayon's parallel calls keep to the user's number of threads.
+pub(crate) fn in_pool<T: Send>(
+    settings: &Settings,
+    work: impl FnOnce() -> Result<T, Error> + Send,
+) -> Result<T, Error> {
+    let pool =
+        rayon::ThreadPoolBuilder::new().num_threads(settings.threads.max(1)).stack_size(64 << 20).build();
+    pool.map_err(|error| Error::Internal(format!("cannot start threads: {error}")))?
+        .install(|| catching(work))
+}
+
 impl<'a> Run<'a> {
     pub(crate) fn new(instance: &'a Instance, settings: &'a Settings) -> Self {
         let stop = settings.stop.within(settings.time_limit.unwrap_or(Duration::MAX));
-        Self { instance, settings, stop, began: Instant::now(), best: Arc::default() }
+        let (pruning, began) = (Pruning::default(), Instant::now());
+        Self { instance, settings, stop, pruning, given_cutoff: None, began, best: Arc::default() }
+    }
+
+    /// A run without heuristics, in which only schedules that beat `cutoff` are sought.
+    #[cfg(test)]
+    pub(crate) fn audited(
+        instance: &'a Instance,
+        settings: &'a Settings,
+        cutoff: Value,
+        pruning: Pruning,
+    ) -> Self {
+        Self { pruning, given_cutoff: Some(cutoff), ..Self::new(instance, settings) }
+    }
+
+    /// Whether an exact search may call heuristics. The audit forbids it.
+    pub(crate) fn uses_heuristics(&self) -> bool {
+        self.given_cutoff.is_none()
     }
 
     /// Goes on from the same schedule and bound, after a failure that may have stopped this run.
@@ -88,11 +134,29 @@ impl<'a> Run<'a> {
         Ok(value)
     }
 
-    /// Records that no schedule is better than `bound`. A bound above a known schedule is a fault.
+    /// Records that no schedule is better than `bound`.
+    ///
+    /// Pass the bound as it was worked out, never clipped to the best value: one that overshoots is a fault, and
+    /// clipping would turn it into a proof.
     pub(crate) fn raise_bound(&self, bound: Value) {
+        self.record(Claim { bound, kind: "the bound" });
+    }
+
+    /// Records that a search which dropped all that cannot beat `cutoff` ran to its end without a schedule that
+    /// does. Pass the cutoff that the search last used, not the run's best value of the moment.
+    pub(crate) fn rule_out_below(&self, cutoff: Value) {
+        self.record(Claim { bound: cutoff, kind: "the proof that nothing beats" });
+    }
+
+    /// Records a bound that holds only for the schedules that beat `cutoff`, since the others were dropped.
+    pub(crate) fn raise_bound_below(&self, cutoff: Value, bound: Value) {
+        if bound < cutoff { self.raise_bound(bound) } else { self.rule_out_below(cutoff) }
+    }
+
+    fn record(&self, claim: Claim) {
         let mut best = self.best();
-        if best.bounds.last().is_none_or(|&known| bound > known) {
-            best.bounds.push(bound);
+        if best.bound().is_none_or(|known| claim.bound > known) {
+            best.claims.push(claim);
             self.announce(&mut best);
         }
     }
@@ -100,13 +164,13 @@ impl<'a> Run<'a> {
     fn announce(&self, best: &mut Best) {
         let value = best.schedule.as_ref().map(|(_, value)| *value);
         if let Some(value) = value {
-            while let Some(refuted) = best.bounds.pop_if(|bound| *bound > value) {
-                debug_assert!(false, "the bound {refuted} exceeds a schedule of value {value}");
-                best.warnings
-                    .push(format!("the bound {refuted} was withdrawn, since a schedule has value {value}"));
+            while let Some(Claim { bound, kind }) = best.claims.pop_if(|claim| claim.bound > value) {
+                let warning = format!("{kind} {bound} was withdrawn, since a schedule has value {value}");
+                debug_assert!(false, "{warning}");
+                best.warnings.push(warning);
             }
         }
-        let bound = best.bounds.last().copied();
+        let bound = best.bound();
         self.stop_if_closed(value, bound);
         if let Some(observer) = &self.settings.on_progress {
             observer(&Progress { elapsed: self.began.elapsed(), value, bound });
@@ -132,7 +196,12 @@ impl<'a> Run<'a> {
     }
 
     pub(crate) fn bound(&self) -> Option<Value> {
-        self.best().bounds.last().copied()
+        self.best().bound()
+    }
+
+    /// The value that a schedule must beat to be of use. Exact searches prune by this.
+    pub(crate) fn cutoff(&self) -> Option<Value> {
+        self.value().into_iter().chain(self.given_cutoff).min()
     }
 
     /// Whether the time is up or the gap is closed.
@@ -186,10 +255,10 @@ impl<'a> Run<'a> {
 
     /// A copy of the best so far.
     pub(crate) fn finish(&self) -> Result<Solution, Error> {
-        let Best { schedule, bounds, warnings, .. } = &*self.best();
-        match (schedule.clone(), bounds.last()) {
-            (Some((schedule, value)), Some(&bound)) => {
-                Ok(Solution { schedule, value, bound, warnings: warnings.clone() })
+        let best = self.best();
+        match (best.schedule.clone(), best.bound()) {
+            (Some((schedule, value)), Some(bound)) => {
+                Ok(Solution { schedule, value, bound, warnings: best.warnings.clone() })
             }
             _ => Err(Error::Internal("the method ended without a schedule and a bound".to_owned())),
         }

@@ -4,34 +4,8 @@ use std::fmt;
 
 use ovenbird_solver::Model;
 
-use crate::run::{Run, catching};
-use crate::{Error, Instance, Method, Schedule, Settings, Value, general, stopgap};
-
-/// A verified schedule, and a proof of how good it is.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Solution {
-    /// The best schedule found.
-    pub schedule: Schedule,
-    /// Its objective.
-    pub value: Value,
-    /// No schedule is better than this.
-    pub bound: Value,
-    /// What went less than well on the way.
-    pub warnings: Vec<String>,
-}
-
-impl Solution {
-    /// Whether the schedule is proven best.
-    pub fn is_optimal(&self) -> bool {
-        self.value == self.bound
-    }
-
-    /// The distance from value to bound, as a share of the larger of their sizes.
-    pub fn gap(&self) -> f64 {
-        self.value.gap_to(self.bound)
-    }
-}
+use crate::run::{Run, catching, in_pool};
+use crate::{Error, Instance, Method, Settings, Solution, fallback, general};
 
 /// Finds a schedule and a bound. When the time is up, it returns the best of each so far.
 ///
@@ -72,10 +46,10 @@ impl<'a> Solving<'a> {
     pub fn best_so_far(&self) -> Result<Solution, Error> {
         let run = &self.0;
         if run.bound().is_none() {
-            run.raise_bound(stopgap::bound(run.instance));
+            run.raise_bound(fallback::bound(run.instance));
         }
         if run.value().is_none() {
-            run.offer(stopgap::schedule(run.instance))?;
+            run.offer(fallback::schedule(run.instance))?;
             run.warn("the method had no schedule yet, so the batches are filled by a plain rule".to_owned());
         }
         run.finish()
@@ -117,14 +91,6 @@ fn find<T>(
     let others: Vec<&str> =
         methods.iter().filter(|method| pick(method).is_some()).map(|method| method.name()).collect();
     Err(Error::NotApplicable(format!("{cause}; choose from {}", others.join(", "))))
-}
-
-/// Runs `work` where rayon's parallel calls keep to the user's number of threads.
-fn in_pool<T: Send>(settings: &Settings, work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
-    let pool =
-        rayon::ThreadPoolBuilder::new().num_threads(settings.threads.max(1)).stack_size(64 << 20).build();
-    pool.map_err(|error| Error::Internal(format!("cannot start threads: {error}")))?
-        .install(|| catching(work))
 }
 
 #[cfg(test)]

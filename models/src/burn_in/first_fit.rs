@@ -11,7 +11,7 @@ use super::oven::Oven;
 use super::packing::{Contents, Load, makespan};
 use crate::Error;
 use crate::run::Run;
-use crate::size_tree::SizeTree;
+use crate::search::size_tree::SizeTree;
 
 pub(super) fn solve(run: &Run<'_>) -> Result<(), Error> {
     let families = Families::new(run.instance);

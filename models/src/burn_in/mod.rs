@@ -18,12 +18,16 @@ mod waste;
 
 use formulations::{ArcFlow, Assignment, CumulativeFlow, RankedAssignment, method};
 
+use crate::features::Features;
 use crate::run::Run;
-use crate::{Error, Instance, Method, Value};
+use crate::{Error, Instance, Method, Problem, Value};
+
+const SUPPORTS: Features = Problem::BurnIn.supports();
 
 pub(crate) const METHODS: &[Method] = &[
     Method::new(
         "auto",
+        SUPPORTS,
         "a search over batches, priced patterns with diving, and small flow models, in turns",
     )
     .solving(auto::solve)
@@ -32,9 +36,13 @@ pub(crate) const METHODS: &[Method] = &[
     method::<ArcFlow>("the flow model of Trindade et al., with one graph for each distinct time"),
     method::<RankedAssignment>("jobs assigned to the longest job of their batch (MILP1+)"),
     method::<Assignment>("jobs assigned to numbered batches (MILP1); small instances only"),
-    Method::new("first-fit", "longest job first, by first fit or best fit, with a bound by counting")
-        .solving(first_fit::solve)
-        .bounding(counting_bound),
+    Method::new(
+        "first-fit",
+        SUPPORTS,
+        "longest job first, by first fit or best fit, with a bound by counting",
+    )
+    .solving(first_fit::solve)
+    .bounding(counting_bound),
 ];
 
 /// A bound by counting, on the makespan of the first stage's times in ovens of the first machine's capacity.

@@ -2,7 +2,7 @@
 
 use super::plan::{Load, Packing};
 use super::view::{Family, View};
-use crate::size_tree::SizeTree;
+use crate::search::size_tree::SizeTree;
 
 pub(super) fn plan(view: &View) -> Vec<Packing> {
     view.families.iter().map(|family| pack(family, family.counts())).collect()

@@ -32,9 +32,10 @@ use tif::TimeIndexed;
 use tifm::BigM;
 use view::View;
 
+use crate::features::Features;
 use crate::formulation::{self, Formulation, whole_bound};
 use crate::run::Run;
-use crate::{Error, Method};
+use crate::{Error, Method, Problem};
 
 /// The knapsacks of a warm-up end after about a tenth of a second.
 const WARM_UP_WORK: u64 = 30_000_000;
@@ -43,46 +44,57 @@ const WARM_UP_TRIALS: u64 = 2000;
 const MOST_WARM_UP_TRIALS: u64 = 2_000_000;
 
 /// The time-indexed methods bound and export the paper's model, and solve it without its useless start times.
+const SUPPORTS: Features = Problem::FamilyBatching.supports();
+
 pub(crate) const METHODS: &[Method] = &[
-    Method::new("auto", "the ratio-class model, solved family by family; by far the fastest")
+    Method::new("auto", SUPPORTS, "the ratio-class model, solved family by family; by far the fastest")
         .solving(auto::solve),
-    Method::new("ratio-classes", "a MIP with no time axis, which counts batches by weight ÷ time")
+    Method::new("ratio-classes", SUPPORTS, "a MIP with no time axis, which counts batches by weight ÷ time")
         .formulated::<RatioClasses<false>>()
         .solving(formulation::solve::<RatioClasses<true>>),
-    Method::new("abf", "Yang's assignment-based formulation").formulated::<Assignment>(),
-    Method::new("tif", "Yang's time-indexed formulation")
+    Method::new("abf", SUPPORTS, "Yang's assignment-based formulation").formulated::<Assignment>(),
+    Method::new("tif", SUPPORTS, "Yang's time-indexed formulation")
         .formulated::<TimeIndexed<EveryPeriod, false>>()
         .solving(formulation::solve::<TimeIndexed<SumsOfTimes, false>>),
-    Method::new("tifv", "the time-indexed formulation with a capacity row for each period")
+    Method::new("tifv", SUPPORTS, "the time-indexed formulation with a capacity row for each period")
         .formulated::<TimeIndexed<EveryPeriod, true>>()
         .solving(formulation::solve::<TimeIndexed<SumsOfTimes, true>>),
-    Method::new("tifm", "the time-indexed formulation with big-M rows")
+    Method::new("tifm", SUPPORTS, "the time-indexed formulation with big-M rows")
         .formulated::<BigM<EveryPeriod>>()
         .solving(formulation::solve::<BigM<SumsOfTimes>>),
-    Method::new("spf", "Yang's set-partitioning formulation; its bound comes by column generation")
+    Method::new("spf", SUPPORTS, "Yang's set-partitioning formulation; its bound comes by column generation")
         .formulated::<SetPartitioning<EveryPeriod>>()
         .solving(formulation::solve::<SetPartitioning<SumsOfTimes>>)
         .bounding(branch_and_price::relaxation),
-    Method::new("branch-and-price", "Yang's branch-and-price on the set-partitioning formulation")
+    Method::new("branch-and-price", SUPPORTS, "Yang's branch-and-price on the set-partitioning formulation")
         .solving(branch_and_price::solve)
         .bounding(branch_and_price::relaxation),
-    Method::new("positions", "Dobson's linearised integer program, for tiny instances")
+    Method::new("positions", SUPPORTS, "Dobson's linearised integer program, for tiny instances")
         .formulated::<Positions>(),
-    Method::new("cg-heuristic", "the MIP over the columns generated at the root")
+    Method::new("cg-heuristic", SUPPORTS, "the MIP over the columns generated at the root")
         .solving(branch_and_price::heuristic),
-    Method::new("proximity", "proximity search on the time-indexed formulation").solving(proximity),
-    Method::new("greedy", "Dobson's first fit by weight ÷ size").solving(|run| {
+    Method::new("proximity", SUPPORTS, "proximity search on the time-indexed formulation").solving(proximity),
+    Method::new("greedy", SUPPORTS, "Dobson's first fit by weight ÷ size").solving(|run| {
         let view = bounded_view(run);
         view.offer(run, &greedy::plan(&view))
     }),
-    Method::new("successive-knapsack", "Dobson's heuristic that makes each batch the heaviest left")
-        .solving(|run| offer_knapsacks(run, &bounded_view(run), u64::MAX).map(drop)),
-    Method::new("generalized-assignment", "Dobson's heuristic that loads and orders batches by turns")
-        .solving(|run| generalized_assignment::solve(run, &bounded_view(run))),
-    Method::new("split-jobs", "Dobson's bound, in which jobs may be split between batches").bounding(|run| {
-        let view = View::new(run.instance);
-        Ok(split_jobs::bound(&view) * view.unit.to_f64())
-    }),
+    Method::new(
+        "successive-knapsack",
+        SUPPORTS,
+        "Dobson's heuristic that makes each batch the heaviest left",
+    )
+    .solving(|run| offer_knapsacks(run, &bounded_view(run), u64::MAX).map(drop)),
+    Method::new(
+        "generalized-assignment",
+        SUPPORTS,
+        "Dobson's heuristic that loads and orders batches by turns",
+    )
+    .solving(|run| generalized_assignment::solve(run, &bounded_view(run))),
+    Method::new("split-jobs", SUPPORTS, "Dobson's bound, in which jobs may be split between batches")
+        .bounding(|run| {
+            let view = View::new(run.instance);
+            Ok(split_jobs::bound(&view) * view.unit.to_f64())
+        }),
 ];
 
 /// The tightened view, once the run has its split-jobs bound.

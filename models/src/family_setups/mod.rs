@@ -17,26 +17,32 @@ use ordered_batch::{Obip, Variant};
 use shop::Shop;
 use time_indexed::Tibip;
 
-use crate::Method;
+use crate::features::Features;
+use crate::{Method, Problem};
+
+const SUPPORTS: Features = Problem::FamilySetups.supports();
 
 pub(crate) const METHODS: &[Method] = &[
     Method::new(
         "auto",
+        SUPPORTS,
         "a sparse ordered-batch model, rounding, annealing and a search over jobs done per family",
     )
     .solving(auto::solve),
-    Method::new("obip", "the ordered-batch integer program").formulated::<Obip<false>>(),
-    Method::new("cobip", "the compact ordered-batch integer program").formulated::<Obip<true>>(),
-    Method::new("tibip", "the time-indexed batch integer program").formulated::<Tibip>(),
-    Method::new("random-rounding", "rounds the ordered-batch LP at random, family by family")
+    Method::new("obip", SUPPORTS, "the ordered-batch integer program").formulated::<Obip<false>>(),
+    Method::new("cobip", SUPPORTS, "the compact ordered-batch integer program").formulated::<Obip<true>>(),
+    Method::new("tibip", SUPPORTS, "the time-indexed batch integer program").formulated::<Tibip>(),
+    Method::new("random-rounding", SUPPORTS, "rounds the ordered-batch LP at random, family by family")
         .solving(rounding::random_rounding),
-    Method::new("split-rounding", "splits large families, then rounds the simplified LP at random")
+    Method::new("split-rounding", SUPPORTS, "splits large families, then rounds the simplified LP at random")
         .solving(rounding::split_rounding),
-    Method::new("ordered-job", "the bound of Hariri and Potts, with one setup a family").bounding(|run| {
-        let shop = Shop::new(run.instance);
-        Ok((shop.unit() * i128::from(shop.ordered_job_bound())).to_f64())
-    }),
-    Method::new("soblp", "the bound of the simplified ordered-batch LP").bounding(|run| {
+    Method::new("ordered-job", SUPPORTS, "the bound of Hariri and Potts, with one setup a family").bounding(
+        |run| {
+            let shop = Shop::new(run.instance);
+            Ok((shop.unit() * i128::from(shop.ordered_job_bound())).to_f64())
+        },
+    ),
+    Method::new("soblp", SUPPORTS, "the bound of the simplified ordered-batch LP").bounding(|run| {
         let shop = Shop::new(run.instance);
         Ok(rounding::relax(run, &shop, Variant::Simplified)?.0 * shop.unit().to_f64())
     }),

@@ -4,7 +4,7 @@ use super::bounds::Bounds;
 use super::shop::{Sequence, Shop};
 use crate::Error;
 use crate::run::Run;
-use crate::size_tree::SizeTree;
+use crate::search::size_tree::SizeTree;
 
 /// The jobs by their time over all stages.
 pub(super) fn shortest_first(shop: &Shop) -> Vec<usize> {

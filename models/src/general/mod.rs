@@ -20,17 +20,24 @@ mod time_indexed;
 pub(crate) use local_search::solve as search_locally;
 pub(crate) use replan::replan;
 
+use crate::features::Features;
 use crate::run::Run;
-use crate::{Error, Method};
+use crate::{Error, Method, Problem};
+
+const SUPPORTS: Features = Problem::General.supports();
 
 pub(crate) const METHODS: &[Method] = &[
-    Method::new("auto", "local search, bounds, exact search and exact windows, by turns")
+    Method::new("auto", SUPPORTS, "local search, bounds, exact search and exact windows, by turns")
         .solving(auto::solve),
-    Method::new("local-search", "dispatching, then annealing with moves, swaps, splits and merges")
+    Method::new("local-search", SUPPORTS, "dispatching, then annealing with moves, swaps, splits and merges")
         .solving(local_search::solve),
-    Method::new("time-indexed", "a time-indexed MIP under all the rules of one stage, with priced batches")
-        .formulated::<time_indexed::TimeIndexed>()
-        .solving(time_indexed::solve),
+    Method::new(
+        "time-indexed",
+        SUPPORTS.difference(Features::STAGES),
+        "a time-indexed MIP under all the rules of one stage, with priced batches",
+    )
+    .formulated::<time_indexed::TimeIndexed>()
+    .solving(time_indexed::solve),
 ];
 
 /// Gives the run a bound and a schedule however early the stop, and returns the best plan by dispatching.

@@ -11,7 +11,7 @@ pub use faults::{Fault, InvalidInstance, Place};
 pub use parts::{Changeover, Flow, Job, Machine, Objective};
 use rustc_hash::FxHashMap;
 
-use crate::{Problem, Quantity};
+use crate::Quantity;
 
 /// Jobs, machines and rules, checked so that a schedule exists.
 ///
@@ -67,11 +67,6 @@ impl Instance {
     /// The number of stages.
     pub fn stages(&self) -> usize {
         self.jobs[0].times.len()
-    }
-
-    /// The special case that this is, if any.
-    pub fn problem(&self) -> Problem {
-        Problem::of(self)
     }
 
     /// A machine's capacity.

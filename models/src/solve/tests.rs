@@ -8,7 +8,7 @@ use super::*;
 use crate::enumerate::optimum;
 use crate::run::Random;
 use crate::testing::{Mishap, Sabotage, settings};
-use crate::{Flow, Job, Machine, Objective, Problem, Quantity, verify};
+use crate::{Flow, Job, Machine, Objective, Problem, Quantity, Value, verify};
 
 /// The largest numbers of an instance, in millionths but for the count.
 #[derive(Clone, Copy, Debug)]

@@ -22,7 +22,7 @@ use super::packing::{Load, Tray, fill};
 use super::standing::Standing;
 use crate::formulation::{self, Formulation, check_magnitude, whole_bound};
 use crate::run::Run;
-use crate::{Error, Method, Schedule, Value};
+use crate::{Error, Method, Problem, Schedule, Value};
 
 /// What an iteration and its share of the tree's work come to, for each nonzero of the model.
 const WORK_PER_NONZERO: u64 = 5;
@@ -41,7 +41,7 @@ pub(super) trait OvenModel: Sized + Send + Sync {
 }
 
 pub(super) const fn method<M: OvenModel>(summary: &'static str) -> Method {
-    Method::new(M::NAME, summary).formulated::<Joined<M>>().solving(solve::<M>)
+    Method::new(M::NAME, Problem::BurnIn.supports(), summary).formulated::<Joined<M>>().solving(solve::<M>)
 }
 
 struct Joined<M> {

@@ -49,9 +49,6 @@ pub(super) fn solve(run: &Run<'_>) -> Result<(), Error> {
 impl Formulation for TimeIndexed {
     fn warm_up(run: &Run<'_>) -> Result<(), Error> {
         let shop = Shop::new(run.instance);
-        if shop.stages > 1 {
-            return Err(Error::NotApplicable(format!("the method `{NAME}` is for one stage; use `auto`")));
-        }
         if !shop.is_itemised() {
             let count = run.instance.job_count();
             return Err(Error::TooLarge(format!(

@@ -1,0 +1,3 @@
+//! What the methods share. Nothing here knows a particular problem.
+
+pub(crate) mod size_tree;
