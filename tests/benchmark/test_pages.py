@@ -9,6 +9,9 @@ from support import BINARY, ROOT, Desk
 
 # Each suite is cut down to quick cases.
 QUICK = {"yang": "k2008-n20-m2-s4-8-seed[12]$", "sample": "dobson-n15-m3-s1-50", "growth": "chen-n500-p20-s1-10"}
+# The reader fetches these folders. One small model stands in for each.
+PUBLIC = ("netlib", "netlib-infeasible", "miplib3")
+SMALL_MODEL = "NAME one\nROWS\n N cost\n G need\nCOLUMNS\n x cost 1 need 2\nRHS\n rhs need 3\nENDATA\n"
 
 
 def page(name):
@@ -27,6 +30,9 @@ def without_scheduler(line):
 class Pages(Desk):
     def test_the_benchmarks_commands_run(self):
         (self.folder / "benches").symlink_to(ROOT / "benches")
+        for name in PUBLIC:
+            (self.folder / name).mkdir()
+            (self.folder / name / "one.mps").write_text(SMALL_MODEL)
         binary = shlex.quote(str(BINARY))
         for line in "".join(re.findall(r"```sh\n(.*?)```", page("benchmark.md"), re.DOTALL)).splitlines():
             for command in without_scheduler(line):
@@ -35,7 +41,7 @@ class Pages(Desk):
                 functions = f'ovenbird() {{ {binary} "$@"; }}; python3() {{ {shlex.quote(sys.executable)} "$@"; }}'
                 self.call("sh", "-c", f"{functions}; {command}")
         counts = {"yang": 2, "sample": 1, "growth": 1, "spf": 1, "tif": 1, "mip": 1, "parallel": 2, "slurm": 2}
-        for folder, count in counts.items():
+        for folder, count in (counts | dict.fromkeys(PUBLIC, 1)).items():
             self.assertIn(f"{count} of {count} cases have a result", self.read(f"target/{folder}/report.md"))
         self.assertRegex(self.read("target/growth/report.md"), r"### Growth.*\n\n.*\n.*\n\| growth-chen-n500-")
         self.assertIn("## Ovenbird --no-sifting beside HiGHS", self.read("target/tif/report.md"))

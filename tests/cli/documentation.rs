@@ -28,7 +28,7 @@ const RUN_ELSEWHERE: &[[&str; 3]] = &[
     ["cargo bench -p ovenbird-benches", "tests/tools", "bench kernels"],
     ["cargo bench --bench burn_in -- SET SECONDS", "tests/tools", "bench burn_in"],
     ["cargo bench -p ovenbird-models --bench bound_gaps", "tests/tools", "bench bound_gaps"],
-    ["cargo bench -p ovenbird-models --bench family_batching", "tests/tools", "bench family_batching"],
+    ["cargo bench -p ovenbird-models --bench family_batching*", "tests/tools", "bench family_batching"],
     ["cargo build --profile profiling", "tests/tools", "cargo build --profile profiling"],
     [
         "perf record --call-graph dwarf target/profiling/ovenbird mip meters.mps --relax",
