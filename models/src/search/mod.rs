@@ -1,3 +1,5 @@
 //! What the methods share. Nothing here knows a particular problem.
 
+pub(crate) mod annealing;
+pub(crate) mod beam;
 pub(crate) mod size_tree;
