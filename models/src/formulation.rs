@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use ovenbird_solver::{Effort, Model, Options, Outcome, Progress, Search, Status, solve_relaxation};
 
 use crate::run::Run;
+use crate::search::rounding::safe_ceil;
 use crate::{Error, Schedule, Value};
 
 /// The engine's bounds are trusted to this many objective steps, plus this share of their size.
@@ -31,7 +32,7 @@ pub(crate) trait Formulation: Sized + Sync {
 
 /// Rounds a bound from the engine up to a whole number of units, allowing for its inexactness.
 pub(crate) fn whole_bound(bound: f64, unit: Value) -> Value {
-    unit * (bound - BOUND_SLACK - RELATIVE_BOUND_SLACK * bound.abs()).ceil() as i128
+    unit * safe_ceil(bound, BOUND_SLACK + RELATIVE_BOUND_SLACK * bound.abs())
 }
 
 /// Past this many steps, floating point no longer tells one step from the next in a model's rows.

@@ -7,11 +7,11 @@ use ovenbird_solver::Stop;
 use rayon::prelude::*;
 
 use super::greedy;
-use super::knapsack::{Item, Knapsack};
 use super::plan::{Load, Packing};
 use super::view::{Family, View};
 use crate::Error;
 use crate::run::Run;
+use crate::search::knapsack::bounded::{Item, Knapsack};
 
 const MOST_ROUNDS: usize = 20;
 /// The step's factor is halved after so many steps without a better bound, until it is this small.

@@ -6,7 +6,6 @@ mod branch_and_price;
 mod generalized_assignment;
 mod greedy;
 mod horizon;
-mod knapsack;
 mod loading;
 mod local_search;
 mod plan;

@@ -3,9 +3,9 @@
 use ovenbird_solver::Stop;
 
 use super::greedy;
-use super::knapsack::{Item, Knapsack};
 use super::plan::{Load, Packing};
 use super::view::View;
+use crate::search::knapsack::bounded::{Item, Knapsack};
 
 pub(super) fn plan(view: &View, stop: &Stop, most_work: u64) -> Vec<Packing> {
     complete(view, vec![Packing::new(); view.families.len()], stop, most_work)

@@ -2,4 +2,6 @@
 
 pub(crate) mod annealing;
 pub(crate) mod beam;
+pub(crate) mod knapsack;
+pub(crate) mod rounding;
 pub(crate) mod size_tree;

@@ -3,10 +3,10 @@
 use ovenbird_solver::Stop;
 
 use super::profiles::Profile;
-use crate::family_batching::knapsack::{Item, Knapsack};
 use crate::family_batching::plan::Block;
 use crate::family_batching::split_jobs;
 use crate::family_batching::view::{Family, View};
+use crate::search::knapsack::bounded::{Item, Knapsack};
 
 /// The knapsacks of all families together end after about a tenth of a second.
 const MOST_WORK: u64 = 30_000_000;

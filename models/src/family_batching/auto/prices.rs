@@ -13,9 +13,9 @@ use ovenbird_solver::Stop;
 use rayon::prelude::*;
 
 use crate::Error;
-use crate::family_batching::knapsack::{Choice, Item, Knapsack};
 use crate::family_batching::plan::Packing;
 use crate::family_batching::view::{Family, View};
+use crate::search::knapsack::bounded::{Choice, Item, Knapsack};
 
 /// Float sums of prices are trusted to this share of their size.
 const ROUNDING_SHARE: f64 = 1e-11;

@@ -9,9 +9,9 @@ use rustc_hash::FxHashSet;
 
 use super::conflicts;
 use super::rules::{Decision, Rules};
-use crate::family_batching::knapsack::{Item, Knapsack};
 use crate::family_batching::spf::{Partition, TimedBatch};
 use crate::run::Run;
+use crate::search::knapsack::bounded::{Item, Knapsack};
 
 /// The shares of the best prices so far in those that are tried, one after another (Wentges's smoothing).
 const SMOOTHINGS: [f64; 4] = [0.85, 0.6, 0.3, 0.0];
@@ -110,7 +110,7 @@ impl Pricing {
                     )
                 })
                 .collect();
-            let has_conflicts = bundles.iter().any(|bundle| !bundle.rivals.is_empty());
+            let has_conflicts = bundles.iter().any(|bundle| !bundle.conflicts.is_empty());
             let offer = |(knapsack, profits): &mut (Knapsack, Vec<f64>), slot: usize| {
                 let end = cost_share * horizon.slots[number][slot].end as f64;
                 profits.clear();
@@ -206,8 +206,6 @@ fn without_conflicts(
         copies: 1,
     };
     let choice = knapsack.solve(bundles.iter().zip(profits).enumerate().map(item), capacity);
-    let mut jobs: Vec<usize> =
-        choice.items.iter().flat_map(|&(bundle, _)| &bundles[bundle].jobs).copied().collect();
-    jobs.sort_unstable();
+    let jobs = conflicts::jobs_of(bundles, choice.items.iter().map(|&(bundle, _)| bundle));
     (choice.bound <= choice.profit).then_some((jobs, choice.profit))
 }

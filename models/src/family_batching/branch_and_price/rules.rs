@@ -94,7 +94,7 @@ impl<'a> Rules<'a> {
         }
         let mut bundles = Vec::new();
         for (number, (family, labels)) in families.iter().zip(&labels).enumerate() {
-            let mut own = vec![Bundle { jobs: Vec::new(), size: 0, rivals: Vec::new() }; labels.len()];
+            let mut own = vec![Bundle { jobs: Vec::new(), size: 0, conflicts: Vec::new() }; labels.len()];
             let is_running =
                 |job| running.iter().any(|batch| batch.family == number && batch.jobs.contains(&job));
             for (job, &label) in labels.iter().enumerate().filter(|&(job, _)| !is_running(job)) {
@@ -104,8 +104,8 @@ impl<'a> Rules<'a> {
             for [one, other] in
                 apart.iter().filter(|pair| pair.0 == number).map(|pair| pair.1.map(|job| labels[job]))
             {
-                own[one].rivals.push(other);
-                own[other].rivals.push(one);
+                own[one].conflicts.push(other);
+                own[other].conflicts.push(one);
             }
             bundles.push(own);
         }

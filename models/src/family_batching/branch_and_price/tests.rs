@@ -69,11 +69,11 @@ proptest! {
         pairs in prop::collection::vec((0..7_usize, 1..7_usize), 0..6),
         bans in 0..4_usize,
     ) {
-        let mut bundles: Vec<Bundle> = (0..7).map(|job| Bundle { jobs: vec![job], size: items[job].0, rivals: Vec::new() }).collect();
+        let mut bundles: Vec<Bundle> = (0..7).map(|job| Bundle { jobs: vec![job], size: items[job].0, conflicts: Vec::new() }).collect();
         let pairs: Vec<[usize; 2]> = pairs.iter().map(|&(one, offset)| [one, (one + offset) % 7]).collect();
         for &[one, other] in &pairs {
-            bundles[one].rivals.push(other);
-            bundles[other].rivals.push(one);
+            bundles[one].conflicts.push(other);
+            bundles[other].conflicts.push(one);
         }
         let profits = items.map(|(_, profit)| f64::from(profit));
         let profit = |jobs: &[usize]| jobs.iter().map(|&job| profits[job]).sum::<f64>();

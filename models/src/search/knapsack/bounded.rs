@@ -1,7 +1,10 @@
 //! The bounded knapsack problem.
 //!
-//! A small capacity gets the usual table. Any other is solved outwards from the greedy solution, over states
-//! that no other beats in both size and profit, so decimal sizes cost little more than whole ones.
+//! A small capacity gets Bellman's table. Any other is solved outwards from the greedy solution (Pisinger's
+//! expanding core), over states that no other beats in both size and profit, so decimal sizes cost little more
+//! than whole ones.
+
+use super::table::{Table, binary_pieces};
 
 const LARGEST_TABLE_CAPACITY: i64 = 300;
 const MOST_TABLE_CELLS: usize = 100_000;
@@ -10,22 +13,22 @@ const MOST_STATES: usize = 200_000;
 const NO_CHANGE: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Item {
+pub(crate) struct Item {
     /// The caller's name for it.
-    pub(super) id: usize,
-    pub(super) size: i64,
+    pub(crate) id: usize,
+    pub(crate) size: i64,
     /// Of one copy.
-    pub(super) profit: f64,
-    pub(super) copies: u64,
+    pub(crate) profit: f64,
+    pub(crate) copies: u64,
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Choice {
+pub(crate) struct Choice {
     /// Each chosen id with its copies, by id.
-    pub(super) items: Vec<(usize, u64)>,
-    pub(super) profit: f64,
-    /// No choice has more profit. It exceeds `profit` only if the search was cut short.
-    pub(super) bound: f64,
+    pub(crate) items: Vec<(usize, u64)>,
+    pub(crate) profit: f64,
+    /// No choice has more profit, but for rounding. It exceeds `profit` only if the search was cut short.
+    pub(crate) bound: f64,
 }
 
 /// Copies of an item that are taken together or not at all.
@@ -48,19 +51,19 @@ struct State {
 
 /// A solver that keeps its buffers from one call to the next.
 #[derive(Default)]
-pub(super) struct Knapsack {
+pub(crate) struct Knapsack {
     pieces: Vec<Piece>,
-    table: Vec<f64>,
+    table: Table,
     states: Vec<State>,
     merged: Vec<State>,
     /// A piece, and the change before.
     changes: Vec<(u32, u32)>,
     /// The effort so far, in units of a few nanoseconds.
-    pub(super) work: u64,
+    pub(crate) work: u64,
 }
 
 impl Knapsack {
-    pub(super) fn solve(&mut self, items: impl IntoIterator<Item = Item>, capacity: i64) -> Choice {
+    pub(crate) fn solve(&mut self, items: impl IntoIterator<Item = Item>, capacity: i64) -> Choice {
         let mut choice = Choice::default();
         self.pieces.clear();
         for item in items {
@@ -78,7 +81,7 @@ impl Knapsack {
         let is_small =
             capacity <= LARGEST_TABLE_CAPACITY && self.pieces.len() * capacity as usize <= MOST_TABLE_CELLS;
         if is_small {
-            self.choose_by_table(capacity as usize, &mut choice);
+            self.choose_by_table(capacity, &mut choice);
         } else {
             self.choose_by_states(capacity, &mut choice);
         }
@@ -90,26 +93,17 @@ impl Knapsack {
         choice
     }
 
-    fn choose_by_table(&mut self, capacity: usize, choice: &mut Choice) {
-        let (width, cells) = (capacity + 1, (capacity + 1) * (self.pieces.len() + 1));
-        self.table.resize(cells.max(self.table.len()), 0.0);
-        self.table[..width].fill(0.0);
-        for (number, piece) in self.pieces.iter().enumerate() {
-            let (before, after) = self.table[number * width..][..2 * width].split_at_mut(width);
-            let size = piece.size as usize;
-            after[..size].copy_from_slice(&before[..size]);
-            for ((best, &without), &rest) in after[size..].iter_mut().zip(&before[size..]).zip(&*before) {
-                *best = if rest + piece.profit > without { rest + piece.profit } else { without };
-            }
-        }
-        self.work += (50 + 4 * self.pieces.len() + cells / 8) as u64;
-        choice.profit += self.table[cells - 1];
+    fn choose_by_table(&mut self, capacity: i64, choice: &mut Choice) {
+        let Self { table, pieces, .. } = self;
+        table.fill(capacity, usize::MAX, pieces.iter().map(|piece| (piece.size, piece.profit)));
+        self.work += (50 + 4 * pieces.len() + table.cell_count() / 8) as u64;
+        choice.profit += table.most_profit(pieces.len(), capacity);
         choice.bound = choice.profit;
         let mut room = capacity;
-        for (number, piece) in self.pieces.iter().enumerate().rev() {
-            if self.table[(number + 1) * width + room] > self.table[number * width + room] {
+        for (number, piece) in pieces.iter().enumerate().rev() {
+            if table.most_profit(number + 1, room) > table.most_profit(number, room) {
                 choice.items.push((piece.id, piece.copies));
-                room -= piece.size as usize;
+                room -= piece.size;
             }
         }
     }
@@ -140,14 +134,12 @@ impl Knapsack {
         choice.items.extend(kept.map(|piece| (piece.id, piece.copies)));
     }
 
-    /// Pieces of 1, 2, 4, … copies can make up any number of them.
     fn split(&mut self, item: Item, capacity: i64) {
-        let (mut left, mut next) = (item.copies, 1);
-        if left > 1 || item.size > capacity {
-            left = left.min((capacity / item.size) as u64);
+        let mut fitting = item.copies;
+        if fitting > 1 || item.size > capacity {
+            fitting = fitting.min((capacity / item.size) as u64);
         }
-        while left > 0 {
-            let copies = left.min(next);
+        for copies in binary_pieces(fitting) {
             self.pieces.push(Piece {
                 id: item.id,
                 copies,
@@ -155,7 +147,6 @@ impl Knapsack {
                 profit: item.profit * copies as f64,
                 density: item.profit / item.size as f64,
             });
-            (left, next) = (left - copies, 2 * next);
         }
     }
 
@@ -168,16 +159,16 @@ impl Knapsack {
         loop {
             let gain = self.pieces.get(outer).map_or(0.0, |piece| piece.density);
             let loss = inner.checked_sub(1).map_or(f64::INFINITY, |piece| self.pieces[piece].density);
-            let promise = |state: &State| {
+            let upper_bound = |state: &State| {
                 let room = (capacity - state.size) as i64 as f64;
                 state.profit + room * if state.size <= capacity { gain } else { loss }
             };
             // No state can shed more than the greedy solution holds.
-            self.states.retain(|state| state.size <= 2 * capacity && promise(state) > best.profit);
+            self.states.retain(|state| state.size <= 2 * capacity && upper_bound(state) > best.profit);
             effort += self.states.len();
             if self.states.is_empty() || effort > MOST_STATES {
                 self.work += (50 + 4 * effort + 8 * self.pieces.len()) as u64;
-                return (best, self.states.iter().map(promise).fold(best.profit, f64::max));
+                return (best, self.states.iter().map(upper_bound).fold(best.profit, f64::max));
             }
             if outer < self.pieces.len() && (inner == 0 || outer - taken <= taken - inner) {
                 self.merge(outer, 1);
