@@ -43,6 +43,7 @@
 
 mod algebra;
 mod certificate;
+mod cp;
 mod error;
 mod factor;
 pub mod formats;
@@ -81,6 +82,10 @@ pub use stop::Stop;
 /// For Ovenbird's own crates only. Any release may change it.
 #[doc(hidden)]
 pub mod internal {
+    /// Exact constraint programming over whole numbers, with clause learning.
+    pub mod cp {
+        pub use crate::cp::{Answer, Boolean, Literal, Solver, SumId, Term};
+    }
     pub use crate::profile::Kernel;
 }
 

@@ -6,7 +6,6 @@ mod batch_then_sequence;
 mod bounds;
 mod first_fit;
 mod greedy;
-mod learning;
 mod line;
 mod mip;
 mod pairs;

@@ -1,6 +1,7 @@
 //! An exact search under the looser rules. At each stage, one job of a pair runs first or they share a batch.
 
-use super::learning::{Answer, Atom, Solver, Term};
+use ovenbird_solver::internal::cp::{Answer, Literal, Solver, SumId, Term};
+
 use super::shop::{Cost, Plan, Sequence, Shop};
 use crate::run::Run;
 use crate::{Error, Flow};
@@ -10,19 +11,18 @@ const MOST_TRIPLES: f64 = 4e5;
 /// For all the searches that `auto` keeps at once.
 const BYTES_PER_TRIPLE: f64 = 600.0;
 
-/// A switch for each ordered pair of jobs. A job's entry for itself is never read.
-type Table = Vec<Vec<Atom>>;
+/// A literal for each ordered pair of jobs. A job's entry for itself is never read.
+type Table = Vec<Vec<Literal>>;
 
 pub(super) struct Search<'a> {
     shop: &'a Shop,
     solver: Solver,
-    always: Atom,
     /// By stage: whether a job's batch runs before another's.
     orders: Vec<Table>,
     /// By stage and job.
     ends: Vec<Vec<Term>>,
-    /// The number of the weighted sum of the last ends, if there is one.
-    objective: Option<usize>,
+    /// The weighted sum of the last ends, if there is one.
+    objective: Option<SumId>,
     ceiling: Cost,
 }
 
@@ -33,12 +33,9 @@ impl<'a> Search<'a> {
         if (shop.jobs as f64).powi(3) * shop.stages as f64 > most {
             return None;
         }
-        let mut solver = Solver::default();
-        let always = solver.add_variable(1, 1).at_least(1);
         let mut search = Self {
             shop,
-            solver,
-            always,
+            solver: Solver::default(),
             orders: Vec::new(),
             ends: Vec::new(),
             objective: None,
@@ -60,10 +57,8 @@ impl<'a> Search<'a> {
         }
         if let Some(weights) = &shop.weights {
             let terms = search.ends[shop.stages - 1].iter().copied().zip(weights.iter().copied());
-            let terms = terms.filter(|&(_, weight)| weight > 0).collect();
-            search.objective = Some(search.solver.add_sum(terms, Cost::MAX / 2));
+            search.objective = Some(search.solver.add_sum(terms, Cost::MAX));
         }
-        search.solver.settle();
         Some(search)
     }
 
@@ -74,21 +69,22 @@ impl<'a> Search<'a> {
     }
 
     fn empty_table(&self) -> Table {
-        vec![vec![!self.always; self.shop.jobs]; self.shop.jobs]
+        vec![vec![Literal::FALSE; self.shop.jobs]; self.shop.jobs]
     }
 
     /// Whether two jobs share a batch. A job's companions fit the room that it leaves.
     fn add_batching(&mut self) -> Table {
         let (shop, mut together) = (self.shop, self.empty_table());
+        let mut companions = vec![Vec::new(); shop.jobs];
         for (a, b) in self.pairs().filter(|&(a, b)| a < b && shop.room(&[a, b]) >= 0) {
-            together[a][b] = self.solver.add_switch();
-            together[b][a] = together[a][b];
+            let shared = self.solver.add_boolean();
+            for (job, other) in [(a, b), (b, a)] {
+                together[job][other] = shared.is_true();
+                companions[job].push((shared.term(), shop.sizes[other]));
+            }
         }
-        for (job, row) in together.iter().enumerate() {
-            let companions =
-                row.iter().zip(&shop.sizes).filter(|&(&atom, &size)| atom != !self.always && size > 0);
-            let terms = companions.map(|(atom, &size)| (atom.term, size)).collect();
-            self.solver.add_sum(terms, shop.room(&[job]).into());
+        for (job, sizes) in companions.into_iter().enumerate() {
+            self.solver.add_sum(sizes, shop.room(&[job]).into());
         }
         together
     }
@@ -97,8 +93,8 @@ impl<'a> Search<'a> {
     fn add_order(&mut self, together: &Table) -> Table {
         let mut before = self.empty_table();
         for (a, b) in self.pairs().filter(|(a, b)| a < b) {
-            let (first, shared) = (self.solver.add_switch(), together[a][b]);
-            let second = if shared == !self.always { !first } else { self.solver.add_switch() };
+            let (first, shared) = (self.solver.add_boolean().is_true(), together[a][b]);
+            let second = if shared == Literal::FALSE { !first } else { self.solver.add_boolean().is_true() };
             if second != !first {
                 self.solver.add_clause(&[first, second, shared]);
                 for [one, other] in [[first, second], [first, shared], [second, shared]] {
@@ -122,16 +118,16 @@ impl<'a> Search<'a> {
             || (0..shop.jobs).map(|_| self.solver.add_variable(0, shop.horizon())).collect::<Vec<_>>();
         let (starts, ends) = (moments(), moments());
         for job in 0..shop.jobs {
-            self.solver.add_lag(self.always, starts[job], ends[job], shop.times(job)[stage]);
+            self.solver.add_lag(starts[job], ends[job], shop.times(job)[stage]);
             if let Some(earlier) = self.ends.last() {
-                self.solver.add_lag(self.always, earlier[job], starts[job], 0);
+                self.solver.add_lag(earlier[job], starts[job], 0);
             }
         }
         for (a, b) in self.pairs() {
-            self.solver.add_lag(before[a][b], ends[a], starts[b], 0);
+            self.solver.add_lag_if(before[a][b], ends[a], starts[b], 0);
             if before[b][a] != !before[a][b] {
-                self.solver.add_lag(!before[a][b], starts[b], starts[a], 0);
-                self.solver.add_lag(!before[a][b], ends[b], ends[a], 0);
+                self.solver.add_lag_if(!before[a][b], starts[b], starts[a], 0);
+                self.solver.add_lag_if(!before[a][b], ends[b], ends[a], 0);
             }
         }
         self.ends.push(ends);
@@ -157,7 +153,8 @@ impl<'a> Search<'a> {
                 batch.iter().for_each(|&job| places[job] = place);
             }
             for (a, b) in self.pairs() {
-                self.solver.prefer(self.orders[stage][a][b], places[a] < places[b]);
+                let before = self.orders[stage][a][b];
+                self.solver.prefer(if places[a] < places[b] { before } else { !before });
             }
         }
         best
@@ -165,7 +162,7 @@ impl<'a> Search<'a> {
 
     fn plan(&self) -> Plan {
         let sequence = |ends: &Vec<Term>| -> Sequence {
-            let end = |job: &usize| self.solver.lower(ends[*job]);
+            let end = |job: &usize| self.solver.value(ends[*job]);
             let mut jobs: Vec<usize> = (0..self.shop.jobs).collect();
             jobs.sort_by_key(end);
             jobs.chunk_by(|a, b| end(a) == end(b)).map(<[usize]>::to_vec).collect()
@@ -175,12 +172,12 @@ impl<'a> Search<'a> {
 
     /// Goes on for about `budget` steps. Once it has ended, returns a cost that nothing under its rule beats.
     pub(super) fn search(&mut self, run: &Run<'_>, budget: u64) -> Result<Option<Cost>, Error> {
-        let until = self.solver.work.saturating_add(budget);
+        let until = self.solver.work().saturating_add(budget);
         loop {
             let best = self.aim_below_best(run);
-            match self.solver.search(until, &run.stop) {
+            match self.solver.search(until.saturating_sub(self.solver.work()), &run.stop) {
                 Answer::Satisfied => run.offer(Shop::schedule(run.instance, &self.plan()))?,
-                Answer::Impossible => return Ok(Some(best)),
+                Answer::Infeasible => return Ok(Some(best)),
                 Answer::Paused => return Ok(None),
             };
             if self.shop.best(run) >= best {

@@ -1,20 +1,22 @@
-//! Chooses the next switch: the one most involved in recent conflicts, set as it last was.
+//! Chooses the next Boolean: the one most involved in recent conflicts, set as it last was (VSIDS with
+//! phase saving).
 
-use super::trail::{Atom, Term, Trail};
+use super::literal::{Literal, Term};
+use super::trail::Trail;
 
 /// A conflict counts this much of the next one.
 const DECAY: f64 = 0.98;
 const RESCALE_AT: f64 = 1e100;
 const NOT_IN_HEAP: usize = usize::MAX;
 
-#[derive(Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Activity {
     /// By variable.
     scores: Vec<f64>,
-    is_switch: Vec<bool>,
+    is_boolean: Vec<bool>,
     pub(super) phases: Vec<bool>,
     places: Vec<usize>,
-    /// Holds every switch that is not set, with the highest score on top.
+    /// Holds every Boolean that is not set, with the highest score on top.
     heap: Vec<usize>,
     /// What the next conflict adds to a score, less 1.
     extra: f64,
@@ -23,21 +25,25 @@ pub(super) struct Activity {
 impl Activity {
     pub(super) fn add_variable(&mut self) {
         self.scores.push(0.0);
-        self.is_switch.push(false);
+        self.is_boolean.push(false);
         self.phases.push(false);
         self.places.push(NOT_IN_HEAP);
     }
 
     pub(super) fn make_decidable(&mut self, variable: usize) {
-        self.is_switch[variable] = true;
+        self.is_boolean[variable] = true;
         self.release(-Term::of(variable));
+    }
+
+    pub(super) fn is_boolean(&self, variable: usize) -> bool {
+        self.is_boolean[variable]
     }
 
     /// Notes that the lower bound of `term` is no longer raised.
     pub(super) fn release(&mut self, term: Term) {
         let variable = term.variable();
-        self.phases[variable] = term == Term::of(variable);
-        if self.is_switch[variable] && self.places[variable] == NOT_IN_HEAP {
+        self.phases[variable] = !term.is_negative();
+        if self.is_boolean[variable] && self.places[variable] == NOT_IN_HEAP {
             self.heap.push(variable);
             self.rise(variable, self.heap.len() - 1);
         }
@@ -58,7 +64,7 @@ impl Activity {
         }
     }
 
-    pub(super) fn next_decision(&mut self, trail: &Trail) -> Option<Atom> {
+    pub(super) fn next_decision(&mut self, trail: &Trail) -> Option<Literal> {
         loop {
             let variable = self.pop()?;
             let on = Term::of(variable).at_least(1);
