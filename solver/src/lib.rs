@@ -48,6 +48,7 @@ mod error;
 mod factor;
 pub mod formats;
 mod lp;
+mod matrix;
 mod mip;
 mod model;
 mod options;
@@ -77,6 +78,9 @@ use profile::Kernel;
 pub use profile::{KernelCost, Profiler};
 use simplex::Unknown;
 pub use simplex::{Basis, LpLimits, LpStatus, Position, Simplex};
+/// The version of `sprs` that [`Model::from_matrix`] and [`Model::to_matrix`] use.
+#[doc(no_inline)]
+pub use sprs;
 pub use stop::Stop;
 
 /// For Ovenbird's own crates only. Any release may change it.
@@ -86,7 +90,9 @@ pub mod internal {
     pub mod cp {
         pub use crate::cp::{Answer, Boolean, Literal, Solver, SumId, Term};
     }
+    pub use crate::factor::DenseLu;
     pub use crate::profile::Kernel;
+    pub use crate::sparse::Lines;
 }
 
 /// Solves a model: by the simplex method if it has no integer column, else by branch-and-cut.

@@ -2,14 +2,9 @@
 
 use std::borrow::Cow;
 
-use sprs::CsMatI;
-
 use crate::algebra::merge_entries;
 use crate::tolerance::{FEASIBILITY, INFINITE_BOUND, INTEGRALITY};
 use crate::{Constraint, Error, Expression};
-
-/// A compressed matrix, by column or by row.
-pub(crate) type Matrix = CsMatI<f64, u32, usize>;
 
 macro_rules! index_type {
     ($(#[$doc:meta])* $name:ident) => {
@@ -351,23 +346,5 @@ impl Model {
             )),
             None => Ok(()),
         }
-    }
-
-    /// The matrix by column. The model must be valid.
-    pub(crate) fn by_column(&self) -> Matrix {
-        let mut starts = vec![0];
-        let (mut rows, mut values) =
-            (Vec::with_capacity(self.nonzeros()), Vec::with_capacity(self.nonzeros()));
-        for variable in &self.columns {
-            rows.extend(variable.entries.iter().map(|entry| entry.0.0));
-            values.extend(variable.entries.iter().map(|entry| entry.1));
-            starts.push(rows.len());
-        }
-        Matrix::new_csc((self.rows.len(), self.columns.len()), starts, rows, values)
-    }
-
-    /// The matrix by row. The model must be valid.
-    pub(crate) fn by_row(&self) -> Matrix {
-        self.by_column().to_csr()
     }
 }

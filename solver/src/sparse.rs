@@ -35,7 +35,7 @@ impl<'a> Line<'a> {
 
 /// Sparse lines, stored one after another.
 #[derive(Clone, Debug)]
-pub(crate) struct Lines {
+pub struct Lines {
     pub(crate) starts: Vec<usize>,
     pub(crate) indices: Vec<u32>,
     pub(crate) values: Vec<f64>,
@@ -64,13 +64,14 @@ impl Lines {
 
     /// Adds an entry to the line that is being written.
     #[inline]
-    pub(crate) fn push(&mut self, index: usize, value: f64) {
+    pub fn push(&mut self, index: usize, value: f64) {
         self.indices.push(index as u32);
         self.values.push(value);
     }
 
+    /// Ends the line that is being written.
     #[inline]
-    pub(crate) fn end_line(&mut self) {
+    pub fn end_line(&mut self) {
         self.starts.push(self.indices.len());
     }
 
@@ -81,7 +82,10 @@ impl Lines {
     }
 
     /// Becomes the transpose of `other`, whose indices are less than `count`.
-    pub(crate) fn transpose_from(&mut self, other: &Self, count: usize) {
+    ///
+    /// The factorisation's lines are unsorted, and `sprs` takes them only after a copy and a sort. That way takes
+    /// about four times as long as this one (`transpose` in `benches/kernels.rs`).
+    pub fn transpose_from(&mut self, other: &Self, count: usize) {
         // Counted two places up, each start moves down to its own place as its line fills.
         refill(&mut self.starts, count + 2, 0);
         other.indices.iter().for_each(|&index| self.starts[index as usize + 2] += 1);

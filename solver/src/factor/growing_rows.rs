@@ -21,6 +21,7 @@ pub(super) struct GrowingRows {
 }
 
 impl GrowingRows {
+    /// As [`Lines::transpose_from`], but leaves room after each row, which a `sprs` matrix cannot have.
     pub(super) fn transpose_from(&mut self, columns: &Lines) {
         refill(&mut self.spans, columns.count(), Span { capacity: SPARE, ..Span::default() });
         columns.indices.iter().for_each(|&row| self.spans[row as usize].capacity += 1);

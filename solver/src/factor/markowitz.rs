@@ -90,7 +90,7 @@ impl Markowitz {
             }
         };
         'counts: for count in 1..=longest {
-            let mut is_settled = |least_fill: usize| {
+            let mut ends_search = |least_fill: usize| {
                 searched += 1;
                 *work += 8 * count as u64;
                 least_fill <= (count - 1).pow(2) || (least_fill < usize::MAX && searched >= LINES_SEARCHED)
@@ -102,7 +102,7 @@ impl Markowitz {
                         consider(row as usize, place, fill, value, &mut least_fill);
                     }
                 }
-                if is_settled(least_fill) {
+                if ends_search(least_fill) {
                     break 'counts;
                 }
             }
@@ -116,7 +116,7 @@ impl Markowitz {
                         consider(row, place as usize, fill, value, &mut least_fill);
                     }
                 }
-                if is_settled(least_fill) {
+                if ends_search(least_fill) {
                     break 'counts;
                 }
             }
@@ -139,7 +139,7 @@ impl Markowitz {
             pivots.multipliers.push(other, *value);
             pivots.work += 10 + self.rows[other].len() as u64 / 2;
             self.row_buckets.remove(other);
-            forget(&mut self.rows[other], place);
+            remove_place(&mut self.rows[other], place);
         }
         for other in pivot_row.iter().map(|&other| other as usize).filter(|&other| other != place) {
             let value = take_entry(&mut self.columns[other], row);
@@ -175,7 +175,7 @@ impl Markowitz {
                 // Only rows of the pivot column are out of their buckets, and so may change length.
                 let stays = value.abs() > NOISE || self.multiplier[row as usize] == 0.0;
                 if !stays {
-                    forget(&mut self.rows[row as usize], place);
+                    remove_place(&mut self.rows[row as usize], place);
                 }
                 stays
             });
@@ -197,7 +197,7 @@ fn take_entry(column: &mut Vec<(u32, f64)>, row: usize) -> f64 {
     column.iter().position(|entry| entry.0 as usize == row).map_or(0.0, |at| column.swap_remove(at).1)
 }
 
-fn forget(row: &mut Vec<u32>, place: usize) {
+fn remove_place(row: &mut Vec<u32>, place: usize) {
     if let Some(at) = row.iter().position(|&other| other as usize == place) {
         row.swap_remove(at);
     }

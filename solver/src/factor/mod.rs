@@ -1,7 +1,9 @@
 //! Sparse LU factors of a basis, with Forrest–Tomlin updates and hypersparse solves.
 //!
-//! Pivots are numbered in the order of elimination, and both factors are stored in those numbers, called
-//! slots, so that they are plainly triangular. An update retires one slot and appends another.
+//! Three kinds of index occur. A *row* is a row of the matrix. A *place* is a column's position in the basis. A
+//! *slot* is a pivot's number in the order of elimination. Both factors are stored by slot, so that they are
+//! triangular without a permutation. An update retires the slot of the column that leaves, and appends one for the
+//! column that enters.
 
 mod buckets;
 mod build;
@@ -11,14 +13,15 @@ mod markowitz;
 mod pivots;
 mod singletons;
 mod solve;
-mod sweep;
 #[cfg(test)]
 mod tests;
 mod update;
+mod work_vectors;
 
 use self::build::Workspace;
+pub use self::dense::DenseLu;
 use self::growing_rows::GrowingRows;
-use self::sweep::Sweep;
+use self::work_vectors::WorkVectors;
 use crate::sparse::Lines;
 
 /// Entries this small are rounding noise in a scaled model, and are dropped.
@@ -29,7 +32,7 @@ const SMALLEST_PIVOT: f64 = 1e-11;
 const FIRST_THRESHOLD: f64 = 0.1;
 const LAST_THRESHOLD: f64 = 0.9;
 
-/// What keeps some columns from being a basis.
+/// The rank deficiency of columns that are no basis.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Deficiency {
     /// The places of columns that depend on the others.
@@ -73,11 +76,12 @@ fn set_bit(bits: &mut [u64], slot: usize, is_set: bool) {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Factor {
     triangles: Triangles,
-    /// The entering column before the solve with U, and the leaving row after it.
+    /// The partial results that a Forrest–Tomlin update needs: the entering column before FTRAN's solve with U,
+    /// and the leaving row after BTRAN's.
     spike: Vec<(u32, f64)>,
     partial_row: Vec<(u32, f64)>,
-    single: Sweep<1>,
-    double: Sweep<2>,
+    single: WorkVectors<1>,
+    double: WorkVectors<2>,
     workspace: Workspace,
     extra_threshold: f64,
     build_work: u64,

@@ -38,12 +38,12 @@ impl Singletons {
         self.rows.transpose_from(&self.columns, pivots.slot_of_row.len());
         pivots.work += 6 * self.columns.nonzeros() as u64;
         // Taking a row singleton makes no new column singleton, so one round of each is enough.
-        self.peel::<true>(pivots);
-        self.peel::<false>(pivots);
+        self.pivot_on_singletons::<true>(pivots);
+        self.pivot_on_singletons::<false>(pivots);
     }
 
     /// Pivots on lines with one open entry for as long as there are any.
-    fn peel<const BY_COLUMN: bool>(&mut self, pivots: &mut Pivots) {
+    fn pivot_on_singletons<const BY_COLUMN: bool>(&mut self, pivots: &mut Pivots) {
         let (lines, crossing) =
             if BY_COLUMN { (&self.columns, &self.rows) } else { (&self.rows, &self.columns) };
         let is_open = |pivots: &Pivots, other| {

@@ -3,16 +3,16 @@
 use std::array::from_fn;
 use std::mem::{replace, take};
 
-use super::sweep::{Order, Sweep, matters};
+use super::work_vectors::{Order, WorkVectors, exceeds_noise};
 use super::{Factor, NOISE, Triangles};
 use crate::sparse::SparseVector;
 
-/// Stores a value, or 0 for noise, and says whether it is more.
+/// Stores a value, or 0 for noise, and returns whether it is more than noise.
 #[inline(always)]
 fn store(target: &mut f64, value: f64) -> bool {
-    let matters = value.abs() > NOISE;
-    *target = f64::from_bits(value.to_bits() & u64::from(matters).wrapping_neg());
-    matters
+    let is_kept = value.abs() > NOISE;
+    *target = f64::from_bits(value.to_bits() & u64::from(is_kept).wrapping_neg());
+    is_kept
 }
 
 impl Factor {
@@ -27,11 +27,11 @@ impl Factor {
     }
 
     fn ftran_single(&mut self, vector: &mut SparseVector, is_entering: bool) {
-        let Self { triangles, single: sweep, .. } = self;
-        scatter(sweep, 0, vector, &triangles.slot_of_row);
-        self.update_work += triangles.forward(sweep, is_entering.then_some(&mut self.spike));
+        let Self { triangles, single: vectors, .. } = self;
+        scatter(vectors, 0, vector, &triangles.slot_of_row);
+        self.update_work += triangles.forward(vectors, is_entering.then_some(&mut self.spike));
         let (inverses, results) = (triangles.inverse_diagonal.as_slice(), vector.values.as_mut_slice());
-        self.work += sweep.drain(triangles.places(), &mut vector.indices, |slot, place, [value]| {
+        self.work += vectors.drain(triangles.places(), &mut vector.indices, |slot, place, [value]| {
             store(&mut results[place], value * inverses[slot])
         });
     }
@@ -44,12 +44,12 @@ impl Factor {
         other: &mut SparseVector,
         other_result: &mut [f64],
     ) {
-        let Self { triangles, double: sweep, .. } = self;
-        scatter(sweep, 0, column, &triangles.slot_of_row);
-        scatter(sweep, 1, other, &triangles.slot_of_row);
-        self.update_work += triangles.forward(sweep, Some(&mut self.spike));
+        let Self { triangles, double: vectors, .. } = self;
+        scatter(vectors, 0, column, &triangles.slot_of_row);
+        scatter(vectors, 1, other, &triangles.slot_of_row);
+        self.update_work += triangles.forward(vectors, Some(&mut self.spike));
         let (inverses, results) = (triangles.inverse_diagonal.as_slice(), column.values.as_mut_slice());
-        self.work += sweep.drain(triangles.places(), &mut column.indices, |slot, place, [value, other]| {
+        self.work += vectors.drain(triangles.places(), &mut column.indices, |slot, place, [value, other]| {
             other_result[place] = other * inverses[slot];
             store(&mut results[place], value * inverses[slot])
         });
@@ -68,36 +68,36 @@ impl Factor {
     }
 
     fn btran_single(&mut self, vector: &mut SparseVector, is_leaving: bool) {
-        let Self { triangles, single: sweep, .. } = self;
+        let Self { triangles, single: vectors, .. } = self;
         for place in vector.indices.drain(..) {
             let slot = triangles.slot_of_place[place as usize] as usize;
-            sweep.mark(slot)[0] +=
+            vectors.mark(slot)[0] +=
                 take(&mut vector.values[place as usize]) * triangles.inverse_diagonal[slot];
         }
-        self.update_work += triangles.backward(sweep, is_leaving.then_some(&mut self.partial_row));
+        self.update_work += triangles.backward(vectors, is_leaving.then_some(&mut self.partial_row));
         let (rows, results) = (triangles.rows(), vector.values.as_mut_slice());
         self.work +=
-            sweep.drain(rows, &mut vector.indices, |_, row, [value]| store(&mut results[row], value));
+            vectors.drain(rows, &mut vector.indices, |_, row, [value]| store(&mut results[row], value));
     }
 }
 
-/// Moves a vector into one lane of a sweep.
+/// Moves a vector into one of the work vectors.
 fn scatter<const N: usize>(
-    sweep: &mut Sweep<N>,
+    vectors: &mut WorkVectors<N>,
     lane: usize,
     vector: &mut SparseVector,
     slot_of_row: &[u32],
 ) {
     let values = vector.values.as_mut_slice();
-    sweep.is_dense |= 4 * vector.indices.len() > values.len();
-    if sweep.is_dense {
-        let lanes = sweep.values.as_mut_slice();
+    vectors.is_dense |= 4 * vector.indices.len() > values.len();
+    if vectors.is_dense {
+        let slots = vectors.values.as_mut_slice();
         vector.indices.iter().for_each(|&row| {
-            lanes[slot_of_row[row as usize] as usize][lane] += take(&mut values[row as usize])
+            slots[slot_of_row[row as usize] as usize][lane] += take(&mut values[row as usize])
         });
     } else {
         vector.indices.iter().for_each(|&row| {
-            sweep.mark(slot_of_row[row as usize] as usize)[lane] += take(&mut values[row as usize])
+            vectors.mark(slot_of_row[row as usize] as usize)[lane] += take(&mut values[row as usize])
         });
     }
     vector.indices.clear();
@@ -113,43 +113,47 @@ impl Triangles {
     }
 
     /// Applies `U⁻¹ R L⁻¹`. Returns the part of the work that is due to updates.
-    fn forward<const N: usize>(&self, sweep: &mut Sweep<N>, spike: Option<&mut Vec<(u32, f64)>>) -> u64 {
-        sweep.substitute::<true>(&self.in_lower_columns, |slot| self.lower_columns.line(slot));
+    fn forward<const N: usize>(
+        &self,
+        vectors: &mut WorkVectors<N>,
+        spike: Option<&mut Vec<(u32, f64)>>,
+    ) -> u64 {
+        vectors.substitute::<true>(&self.in_lower_columns, |slot| self.lower_columns.line(slot));
         for (update, &retired) in self.retired.iter().enumerate() {
             let (own, others) = (
-                replace(&mut sweep.values[retired as usize], [0.0; N]),
-                sweep.dot(self.row_operations.line(update)),
+                replace(&mut vectors.values[retired as usize], [0.0; N]),
+                vectors.dot(self.row_operations.line(update)),
             );
             let value = from_fn(|lane| own[lane] + others[lane]);
-            if matters(value) {
-                *sweep.mark(self.size + update) = value;
+            if exceeds_noise(value) {
+                *vectors.mark(self.size + update) = value;
             }
         }
         if let Some(spike) = spike {
-            sweep.copy_first(&self.live, spike);
+            vectors.copy_first(&self.live, spike);
         }
-        let work = sweep.substitute::<false>(&self.in_upper_columns, |slot| self.upper_columns.line(slot));
+        let work = vectors.substitute::<false>(&self.in_upper_columns, |slot| self.upper_columns.line(slot));
         self.share_of_updates(work) + (self.row_operations.nonzeros() + 4 * self.retired.len()) as u64
     }
 
     /// Applies `L⁻ᵀ Rᵀ U⁻ᵀ`. Returns the part of the work that is due to updates.
-    fn backward(&self, sweep: &mut Sweep<1>, partial_row: Option<&mut Vec<(u32, f64)>>) -> u64 {
-        let work = sweep.substitute::<true>(&self.in_upper_rows, |slot| self.upper_rows.line(slot));
+    fn backward(&self, vectors: &mut WorkVectors<1>, partial_row: Option<&mut Vec<(u32, f64)>>) -> u64 {
+        let work = vectors.substitute::<true>(&self.in_upper_rows, |slot| self.upper_rows.line(slot));
         if let Some(partial_row) = partial_row {
-            sweep.copy_first(&self.live, partial_row);
+            vectors.copy_first(&self.live, partial_row);
         }
         let mut operation_work = self.retired.len();
         for (update, &retired) in self.retired.iter().enumerate().rev() {
-            let [value] = replace(&mut sweep.values[self.size + update], [0.0]);
+            let [value] = replace(&mut vectors.values[self.size + update], [0.0]);
             // This also wipes what stale entries of U have put in the retired slot.
-            sweep.values[retired as usize] = [0.0];
+            vectors.values[retired as usize] = [0.0];
             if value.abs() > NOISE {
-                *sweep.mark(retired as usize) = [value];
-                sweep.subtract(self.row_operations.line(update), [-value]);
+                *vectors.mark(retired as usize) = [value];
+                vectors.subtract(self.row_operations.line(update), [-value]);
                 operation_work += self.row_operations.line(update).len();
             }
         }
-        sweep.substitute::<false>(&self.in_lower_rows, |slot| self.lower_rows.line(slot));
+        vectors.substitute::<false>(&self.in_lower_rows, |slot| self.lower_rows.line(slot));
         self.share_of_updates(work) + operation_work as u64
     }
 

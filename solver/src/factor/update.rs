@@ -78,9 +78,10 @@ impl Factor {
         self.double.resize(slots);
     }
 
-    /// Whether the updates have taken as long as a factorisation and the `other_work` that goes with one, at
-    /// twice the speed for each unit of work. While they grow steadily, iterations are then at their cheapest.
-    pub(crate) fn is_worn(&self, other_work: u64) -> bool {
+    /// Whether to refactorise. If each update slows the solves by the same amount, the mean cost of an iteration is
+    /// least when that extra time has added up to the time of a factorisation, with the `other_work` that follows
+    /// one. A unit of a factorisation's work takes about twice as long as a unit of a solve's.
+    pub(crate) fn needs_refactorisation(&self, other_work: u64) -> bool {
         self.updates() >= MOST_UPDATES
             || (self.updates() > 0 && self.update_work > 2 * (self.build_work + other_work))
     }

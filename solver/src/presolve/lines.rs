@@ -1,4 +1,4 @@
-//! A frozen copy of the rows or the columns, for the reductions that compare or sweep them many times.
+//! A frozen copy of the rows or the columns, for the reductions that compare or scan them many times.
 
 use super::matrix::Term;
 use super::problem::Problem;
@@ -20,6 +20,7 @@ impl Lines {
         Self::transposed(lengths, (0..problem.rows.len()).map(|row| problem.matrix.row(row)))
     }
 
+    /// Transposing is what sorts the terms here. `sprs` would need the crossing lines copied and sorted first.
     fn transposed(
         lengths: impl Iterator<Item = usize>,
         crossing: impl Iterator<Item = impl Iterator<Item = Term>>,
@@ -48,11 +49,11 @@ impl Lines {
 
 /// One of 64 bits for an index. A set can lie within another only if its bits do.
 pub(super) fn signature_bit(index: usize) -> u64 {
-    1 << (scramble(index as u64) >> 58)
+    1 << (hash(index as u64) >> 58)
 }
 
 /// Spreads the bits of a number, by Fibonacci hashing.
-pub(super) fn scramble(number: u64) -> u64 {
+pub(super) fn hash(number: u64) -> u64 {
     let product = number.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     product ^ (product >> 29)
 }

@@ -4,7 +4,7 @@
 //! Weninger (2020) for MIPs. Each has a file, which also holds its undo.
 
 mod activity;
-mod agenda;
+mod budget;
 mod integer;
 mod linear;
 mod lines;
@@ -12,6 +12,7 @@ mod matrix;
 mod numerics;
 mod postsolve;
 mod problem;
+mod queue;
 mod schedule;
 mod selection;
 #[cfg(test)]
@@ -53,7 +54,7 @@ pub(crate) enum Presolved {
 enum Verdict {
     Infeasible,
     /// Infeasible, since this row cannot be met.
-    Breach(usize),
+    InfeasibleRow(usize),
     UnboundedOrInfeasible,
 }
 
@@ -84,7 +85,7 @@ fn presolve_with(model: &Model, scope: Scope, options: &Options, reductions: Red
     };
     match end {
         Err(Verdict::Infeasible) => return Presolved::Infeasible(suspects(None)),
-        Err(Verdict::Breach(row)) => return Presolved::Infeasible(suspects(Some(row))),
+        Err(Verdict::InfeasibleRow(row)) => return Presolved::Infeasible(suspects(Some(row))),
         Err(Verdict::UnboundedOrInfeasible) => return Presolved::UnboundedOrInfeasible,
         Ok(()) => {}
     }

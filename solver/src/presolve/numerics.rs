@@ -16,7 +16,7 @@ const SAME_RATIO: f64 = 1e-12;
 pub(super) const HUGE: f64 = 1e9;
 
 /// A cost below this size may be round-off, and so is no proof that a model is unbounded.
-pub(super) const TELLING_COST: f64 = 1e-6;
+pub(super) const SIGNIFICANT_COST: f64 = 1e-6;
 
 /// `first + second`, or 0 where only round-off would be left.
 pub(super) fn cancelling_sum(first: f64, second: f64) -> f64 {
@@ -132,7 +132,7 @@ impl Interval {
         Self::from_fn(|side| cancelling_sum(self[side], other[side]))
     }
 
-    pub(super) fn meet(self, other: Self) -> Self {
+    pub(super) fn intersection(self, other: Self) -> Self {
         Self { lower: self.lower.max(other.lower), upper: self.upper.min(other.upper) }
     }
 
@@ -140,7 +140,7 @@ impl Interval {
         value.max(self.lower).min(self.upper)
     }
 
-    /// The part within `other`, or the nearest point. Unlike `meet`, it cannot cross, even if round-off has
+    /// The part within `other`, or the nearest point. Unlike `intersection`, it cannot cross, even if round-off has
     /// crossed `other`.
     pub(super) fn narrowed(self, other: Self) -> Self {
         let lower = self.nearest(other.lower);
@@ -158,7 +158,7 @@ impl Interval {
     }
 
     /// The finite end that is smallest in size.
-    pub(super) fn modest_side(self) -> Option<Side> {
+    pub(super) fn smallest_finite_side(self) -> Option<Side> {
         let side = if self.lower.abs() <= self.upper.abs() { Side::Lower } else { Side::Upper };
         self[side].is_finite().then_some(side)
     }

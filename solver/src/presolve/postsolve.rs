@@ -19,12 +19,12 @@ pub(crate) struct Solution {
 
 /// A row's dual or a column's reduced cost, for minimising, and its place in the basis.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Standing {
+pub(super) struct DualStatus {
     pub(super) dual: f64,
     pub(super) position: Position,
 }
 
-impl Standing {
+impl DualStatus {
     pub(super) const BASIC: Self = Self { dual: 0.0, position: Position::Basic };
 
     pub(super) fn at(side: Side, dual: f64) -> Self {
@@ -37,7 +37,7 @@ impl Standing {
     }
 
     /// Nonbasic at a bound, or at 0 if there is none.
-    pub(super) fn resting(side: Option<Side>, dual: f64) -> Self {
+    pub(super) fn nonbasic(side: Option<Side>, dual: f64) -> Self {
         side.map_or(Self { dual, position: Position::Free }, |side| Self::at(side, dual))
     }
 
@@ -52,8 +52,8 @@ impl Standing {
 
 /// The dual half of a solution, by the original indices.
 pub(super) struct Duals {
-    pub(super) columns: Vec<Standing>,
-    pub(super) rows: Vec<Standing>,
+    pub(super) columns: Vec<DualStatus>,
+    pub(super) rows: Vec<DualStatus>,
 }
 
 impl Duals {
@@ -89,11 +89,11 @@ pub(super) struct Kept {
 }
 
 impl Kept {
-    fn standing(&self, position: Position, dual: f64) -> Standing {
+    fn status(&self, position: Position, dual: f64) -> DualStatus {
         match position {
-            Position::Basic => Standing::BASIC,
-            _ if self.is_point => Standing::fixed(dual),
-            _ => Standing { dual, position },
+            Position::Basic => DualStatus::BASIC,
+            _ if self.is_point => DualStatus::fixed(dual),
+            _ => DualStatus { dual, position },
         }
     }
 }
@@ -135,27 +135,27 @@ impl Postsolve {
     pub(crate) fn restore_solution(&self, reduced: &crate::Model, solution: &Solution) -> Solution {
         let mut values = self.spread(&solution.values);
         let mut duals = Duals {
-            columns: vec![Standing::BASIC; self.column_count],
-            rows: vec![Standing::BASIC; self.row_count],
+            columns: vec![DualStatus::BASIC; self.column_count],
+            rows: vec![DualStatus::BASIC; self.row_count],
         };
         for ((kept, &position), dual) in self.rows.iter().zip(&solution.basis.rows).zip(&solution.duals) {
-            duals.rows[kept.index] = kept.standing(position, self.sign * dual);
+            duals.rows[kept.index] = kept.status(position, self.sign * dual);
         }
         for ((kept, &position), variable) in
             self.columns.iter().zip(&solution.basis.columns).zip(&reduced.columns)
         {
             let price: f64 =
                 variable.entries.iter().map(|&(row, value)| value * solution.duals[row.index()]).sum();
-            duals.columns[kept.index] = kept.standing(position, self.sign * (variable.cost - price));
+            duals.columns[kept.index] = kept.status(position, self.sign * (variable.cost - price));
         }
         for undo in self.trail.iter().rev() {
             undo.restore_values(&mut values);
             undo.restore_duals(&values, &mut duals);
         }
-        let positions = |standings: &[Standing]| standings.iter().map(|standing| standing.position).collect();
+        let positions = |statuses: &[DualStatus]| statuses.iter().map(|status| status.position).collect();
         Solution {
             values,
-            duals: duals.rows.iter().map(|standing| self.sign * standing.dual + 0.0).collect(),
+            duals: duals.rows.iter().map(|status| self.sign * status.dual + 0.0).collect(),
             basis: Basis { columns: positions(&duals.columns), rows: positions(&duals.rows) },
         }
     }

@@ -1,10 +1,11 @@
 //! The model while it is being reduced, and the changes that all reductions are made of.
 
 use super::activity::Activity;
-use super::agenda::{Budget, Queue};
+use super::budget::Budget;
 use super::matrix::{Matrix, Term};
 use super::numerics::{COINCIDENCE, Interval, ROUND_OFF, Side, VIOLATION, cancelling_sum};
 use super::postsolve::Undo;
+use super::queue::Queue;
 use super::{Scope, Step, Verdict};
 
 #[derive(Clone, Copy)]
@@ -53,7 +54,7 @@ impl RowState {
 
     /// The side that is finite, if just one is.
     pub(super) fn only_side(&self) -> Option<Side> {
-        self.sides.modest_side().filter(|side| self.sides[side.opposite()].is_infinite())
+        self.sides.smallest_finite_side().filter(|side| self.sides[side.opposite()].is_infinite())
     }
 
     /// `implied`, which this row imposes on an integer column with this coefficient, in whole numbers.
@@ -156,8 +157,8 @@ impl Problem {
         let ColumnState { bounds, integer, .. } = self.columns[column];
         let implied = if integer { self.rows[row].rounded(implied, coefficient) } else { implied };
         let allowed_gap = if integer { 0.0 } else { self.rows[row].tolerance() / coefficient.abs() };
-        if bounds.meet(implied).width() < -allowed_gap {
-            return Err(Verdict::Breach(row));
+        if bounds.intersection(implied).width() < -allowed_gap {
+            return Err(Verdict::InfeasibleRow(row));
         }
         self.set_bounds(column, bounds.narrowed(implied));
         Ok(())

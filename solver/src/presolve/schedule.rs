@@ -14,8 +14,8 @@ use super::selection::{Reduction, Reductions};
 
 /// A reduction that looks at one row or column, whenever that has changed.
 type Local = (Reduction, fn(&mut Problem, usize) -> Step);
-/// A reduction that sweeps the whole problem.
-type Sweep = (Reduction, fn(&mut Problem) -> Step);
+/// A reduction that passes over the whole problem.
+type Pass = (Reduction, fn(&mut Problem) -> Step);
 
 const ON_ROWS: [Local; 7] = [
     (Reduction::RedundantRow, redundant_row::reduce),
@@ -35,15 +35,15 @@ const ON_COLUMNS: [Local; 4] = [
 ];
 
 /// These run until they find little more.
-const EARLY_SWEEPS: [Sweep; 4] = [
+const EARLY_PASSES: [Pass; 4] = [
     (Reduction::ParallelRows, parallel_rows::reduce_all),
     (Reduction::ParallelColumns, parallel_columns::reduce_all),
     (Reduction::Aggregation, aggregation::reduce_all),
     (Reduction::DualBounds, dual_bounds::reduce_all),
 ];
 
-/// These cost more, or spoil what the early ones feed on: equations, free columns and continuous ones.
-const LATE_SWEEPS: [Sweep; 8] = [
+/// These cost more, or remove what the early ones need: equations, free columns and continuous ones.
+const LATE_PASSES: [Pass; 8] = [
     (Reduction::ImpliedRows, implied_rows::reduce_all),
     (Reduction::SlackColumn, slack_column::reduce_all),
     (Reduction::ImpliedIntegers, implied_integers::reduce_all),
@@ -54,7 +54,7 @@ const LATE_SWEEPS: [Sweep; 8] = [
     (Reduction::CliqueTightening, clique_tightening::reduce_all),
 ];
 
-/// A round of sweeps is repeated if it leaves less than this share of the rows, columns or nonzeros.
+/// A round of passes is repeated if it leaves less than this share of the rows, columns or nonzeros.
 const REPEAT_SHARE: f64 = 0.98;
 const MOST_LATE_ROUNDS: usize = 8;
 
@@ -69,21 +69,21 @@ impl<'a> Schedule<'a> {
     }
 
     pub(super) fn run(mut self) -> Step {
-        // Crossed bounds must be found before any argument leans on them.
+        // Crossed bounds must be found before any argument relies on them.
         (0..self.problem.columns.len()).try_for_each(|column| fixed_column::reduce(self.problem, column))?;
         (0..self.problem.rows.len()).try_for_each(|row| redundant_row::check(self.problem, row))?;
-        self.settle()?;
-        self.sweep_early()?;
+        self.run_local()?;
+        self.run_early_passes()?;
         let mut history = probing::History::default();
         for _ in 0..MOST_LATE_ROUNDS {
             let (size, changes) = (self.problem.size(), self.problem.changes);
-            self.sweep(&LATE_SWEEPS)?;
+            self.run_passes(&LATE_PASSES)?;
             if self.reductions.contains(Reduction::Probing) && !self.problem.is_exhausted() {
                 probing::reduce_all(self.problem, &mut history)?;
-                self.settle()?;
+                self.run_local()?;
             }
             if self.problem.changes > changes {
-                self.sweep_early()?;
+                self.run_early_passes()?;
             }
             if !self.problem.size().is_below(REPEAT_SHARE, size) {
                 break;
@@ -92,29 +92,29 @@ impl<'a> Schedule<'a> {
         Ok(())
     }
 
-    fn sweep_early(&mut self) -> Step {
+    fn run_early_passes(&mut self) -> Step {
         loop {
             let size = self.problem.size();
-            self.sweep(&EARLY_SWEEPS)?;
+            self.run_passes(&EARLY_PASSES)?;
             if !self.problem.size().is_below(REPEAT_SHARE, size) {
                 return Ok(());
             }
         }
     }
 
-    fn sweep(&mut self, sweeps: &[Sweep]) -> Step {
-        for &(reduction, reduce_all) in sweeps {
+    fn run_passes(&mut self, passes: &[Pass]) -> Step {
+        for &(reduction, reduce_all) in passes {
             if self.reductions.contains(reduction) && !self.problem.is_exhausted() {
                 reduce_all(self.problem)?;
-                self.settle()?;
+                self.run_local()?;
             }
         }
         Ok(())
     }
 
-    /// Runs the local reductions until nothing changes. It goes in waves, so that a long row is looked at once
+    /// Runs the local reductions until nothing changes. It takes the whole queue at a time, so that a long row is looked at once
     /// for many changes.
-    fn settle(&mut self) -> Step {
+    fn run_local(&mut self) -> Step {
         let Self { problem, reductions } = self;
         while !(problem.changed_rows.is_empty() && problem.changed_columns.is_empty()) {
             for row in problem.changed_rows.take() {

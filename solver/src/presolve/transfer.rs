@@ -1,11 +1,12 @@
 //! From a model to the problem that presolve works on, and back.
 
 use super::Scope;
-use super::agenda::{Budget, Queue};
+use super::budget::Budget;
 use super::matrix::Matrix;
 use super::numerics::Interval;
 use super::postsolve::{Kept, Postsolve};
 use super::problem::{ColumnState, Problem, RowState};
+use super::queue::Queue;
 use crate::model::{RowData, widen};
 use crate::tolerance::INTEGRALITY;
 use crate::{Model, Row, Stop, Variable};

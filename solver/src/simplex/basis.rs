@@ -36,11 +36,11 @@ pub struct Basis {
 }
 
 impl Position {
-    /// The way in which a nonbasic variable can move. A free one goes the way of `wish`.
+    /// The way in which a nonbasic variable can move. A free one takes the sign of `preferred`.
     #[inline]
-    pub(super) fn direction(self, wish: f64) -> f64 {
-        // A table, since the side is as good as random to a branch predictor.
-        if self == Self::Free { 1.0_f64.copysign(wish) } else { [0.0, 1.0, -1.0, 0.0][self as usize] }
+    pub(super) fn direction(self, preferred: f64) -> f64 {
+        // A table and not a `match`, since a branch on the side would often be mispredicted.
+        if self == Self::Free { 1.0_f64.copysign(preferred) } else { [0.0, 1.0, -1.0, 0.0][self as usize] }
     }
 
     /// The same place on the negated variable, or the other bound on this one.

@@ -7,19 +7,20 @@ use super::problem::Problem;
 /// Exact edge weights for the first basis may cost this much work for each entry of the matrix.
 const WEIGHT_WORK_PER_ENTRY: u64 = 300;
 
-/// A column with no cost that serves a single row, such as `y` in `Σ x ≤ V y`. It is best kept just as high
-/// as that row asks. Making it basic there saves the pivot, and lets the other rows feel the `x` at once.
+/// A column with no cost whose growth helps to meet just one row, such as `y` in `Σ x ≤ V y`. Some optimum has it
+/// as low as that row allows. Making it basic in that row saves a pivot, and from the first iteration on the other
+/// rows of `y` then limit the `x`.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Follower {
+pub(super) struct CrashColumn {
     pub(super) column: usize,
     row: usize,
     /// Where the row's slack goes.
     side: Position,
 }
 
-/// Followers that form a triangular basis with the other slacks.
-pub(super) fn followers(problem: &Problem) -> Vec<Follower> {
-    let (mut is_blocked, mut followers) = (vec![false; problem.row_bounds.len()], Vec::new());
+/// Crash columns that form a triangular basis with the other slacks.
+pub(super) fn crash_columns(problem: &Problem) -> Vec<CrashColumn> {
+    let (mut is_blocked, mut crash_columns) = (vec![false; problem.row_bounds.len()], Vec::new());
     for column in (0..problem.costs.len()).filter(|&column| problem.costs[column] == 0.0) {
         let ((lower, upper), runs) = (problem.column_bounds[column], problem.matrix.column(column));
         let entries =
@@ -31,26 +32,26 @@ pub(super) fn followers(problem: &Problem) -> Vec<Follower> {
         let (Some((row, value)), None) = (served.next(), served.next()) else { continue };
         if lower < upper && lower.is_finite() && !is_blocked[row] {
             entries().for_each(|(other, _)| is_blocked[other] = true);
-            followers.push(Follower {
+            crash_columns.push(CrashColumn {
                 column,
                 row,
                 side: if value > 0.0 { Position::AtUpper } else { Position::AtLower },
             });
         }
     }
-    followers
+    crash_columns
 }
 
 impl Engine {
-    /// Brings followers into the slack basis. The duals stay 0.
-    pub(super) fn crash(&mut self, followers: &[Follower]) {
-        if followers.is_empty() {
+    /// Brings the crash columns into the slack basis. The duals stay 0.
+    pub(super) fn crash(&mut self, crash_columns: &[CrashColumn]) {
+        if crash_columns.is_empty() {
             return;
         }
         let columns = self.column_count();
-        for follower in followers {
-            self.variables.position[follower.column] = Position::Basic;
-            self.variables.position[columns + follower.row] = follower.side;
+        for crash_column in crash_columns {
+            self.variables.position[crash_column.column] = Position::Basic;
+            self.variables.position[columns + crash_column.row] = crash_column.side;
         }
         self.factorise();
         let last_work = self.work() + WEIGHT_WORK_PER_ENTRY * self.columns.nonzeros() as u64;

@@ -2,13 +2,13 @@
 
 use super::LpStatus;
 use super::engine::{Budget, Engine};
-use super::merits::larger;
+use super::pricing_scores::larger;
 
-/// Taking back perturbations and shifts can call for another round. This many mean that it is circling.
+/// Taking back perturbations and shifts can call for another round. After this many, the solve is taken to cycle.
 const MOST_ROUNDS: usize = 30;
 /// From this round on, or after a failure, a violation within this share of the largest basic value is put
 /// down to rounding. With values of 10^9, that is more than the usual tolerance.
-const ROUNDS_BEFORE_LENIENCE: usize = 5;
+const ROUNDS_BEFORE_WIDER_TOLERANCE: usize = 5;
 const VALUE_ROUNDING: f64 = 1e-14;
 /// The factors are renewed if the equations for the duals are off by this share of the largest dual.
 const DUAL_RESIDUAL: f64 = 1e-11;
@@ -25,7 +25,7 @@ impl Engine {
             status = self.attempt(budget, true);
         }
         if status != LpStatus::Optimal {
-            self.assess();
+            self.restore_and_recompute();
         }
         if std::mem::take(&mut self.value_rounding) > 0.0 {
             self.set_tolerances();
@@ -44,12 +44,12 @@ impl Engine {
     }
 
     fn attempt(&mut self, budget: Budget, is_cold: bool) -> LpStatus {
-        self.mishaps = 0;
+        self.numerical_failures = 0;
         for round in 0..MOST_ROUNDS {
-            if round == ROUNDS_BEFORE_LENIENCE {
+            if round == ROUNDS_BEFORE_WIDER_TOLERANCE {
                 self.value_rounding = VALUE_ROUNDING;
             }
-            let attractive = self.assess();
+            let attractive = self.restore_and_recompute();
             if attractive == 0 && self.basics.are_feasible() {
                 self.refine_values();
             }
@@ -73,7 +73,7 @@ impl Engine {
     }
 
     /// Returns to the true LP and works everything out afresh. Returns the number of attractive variables.
-    pub(super) fn assess(&mut self) -> usize {
+    pub(super) fn restore_and_recompute(&mut self) -> usize {
         self.restore_costs();
         self.restore_bounds();
         if !self.has_factors {
@@ -84,7 +84,7 @@ impl Engine {
             self.factorise();
             self.compute_reduced_costs();
         }
-        let attractive = self.settle_nonbasics();
+        let attractive = self.put_nonbasics_on_bounds();
         self.compute_values();
         attractive
     }
@@ -126,7 +126,7 @@ impl Engine {
 
     /// Finds a point that is feasible for the true bounds, and keeps the ray.
     fn confirm_unbounded(&mut self, budget: Budget) -> LpStatus {
-        self.assess();
+        self.restore_and_recompute();
         self.force_dual_feasibility();
         self.compute_values();
         match self.run_dual(Budget { cutoff: f64::INFINITY, ..budget }) {

@@ -1,7 +1,7 @@
 //! The dual simplex method.
 
 use super::engine::{Budget, Engine};
-use super::ratio_test::{Demand, Entering};
+use super::ratio_test::{Entering, Leaving};
 use super::{LpStatus, Position};
 use crate::Kernel;
 
@@ -9,11 +9,11 @@ use crate::Kernel;
 const SMALLEST_PIVOT: f64 = 1e-7;
 const SMALLEST_FRESH_PIVOT: f64 = 1e-9;
 /// The last resort, when small entries alone keep a row from proving infeasibility.
-const SMALLEST_DESPERATE_PIVOT: f64 = 1e-12;
+const SMALLEST_FALLBACK_PIVOT: f64 = 1e-12;
 /// A row whose stored weight is below this share of the true one is put back, and the choice made again.
 const WEIGHT_ERROR: f64 = 0.25;
 /// Costs are perturbed after this many steps of length 0, and again after ever more.
-const FIRST_PATIENCE: u32 = 10;
+const FIRST_STALL_LIMIT: u32 = 10;
 /// In phase 1, the artificial bounds of a free variable, wide so that it soon becomes basic.
 const FREE_BOX: f64 = 1000.0;
 
@@ -26,9 +26,9 @@ enum Step {
 impl Engine {
     /// Iterates from a dual feasible basis with up-to-date values until no row is left to choose.
     pub(super) fn run_dual(&mut self, budget: Budget) -> Result<(), LpStatus> {
-        self.basics.rate_all();
-        let (mut degenerate_steps, mut patience) =
-            (0, if self.costs_are_changed { 20 * FIRST_PATIENCE } else { FIRST_PATIENCE });
+        self.basics.update_all_scores();
+        let (mut degenerate_steps, mut stall_limit) =
+            (0, if self.costs_are_changed { 20 * FIRST_STALL_LIMIT } else { FIRST_STALL_LIMIT });
         let (mut next_cutoff_check, mut cutoff_pause) = (self.iterations, 1);
         loop {
             if self.objective > budget.cutoff && self.iterations >= next_cutoff_check {
@@ -37,7 +37,7 @@ impl Engine {
                 }
                 (next_cutoff_check, cutoff_pause) = (self.iterations + cutoff_pause, 2 * cutoff_pause);
             }
-            if !budget.is_probe && self.factors_are_worn() {
+            if !budget.is_probe && self.needs_refactorisation() {
                 self.renew_for_dual()?;
             }
             let Some(place) = self.choose_row() else { return Ok(()) };
@@ -47,13 +47,14 @@ impl Engine {
                 _ if budget.is_probe => return Err(LpStatus::IterationLimit),
                 Step::NeedsFreshFactors => self.renew_for_dual()?,
                 Step::Refused => {
-                    self.note_mishap()?;
+                    self.count_numerical_failure()?;
                     self.basics.pass_over(place);
                 }
             }
-            if degenerate_steps > patience && !budget.is_probe {
+            if degenerate_steps > stall_limit && !budget.is_probe {
                 self.perturb_costs();
-                (degenerate_steps, patience) = (0, patience.saturating_mul(4).max(20 * FIRST_PATIENCE));
+                (degenerate_steps, stall_limit) =
+                    (0, stall_limit.saturating_mul(4).max(20 * FIRST_STALL_LIMIT));
             }
         }
     }
@@ -70,13 +71,13 @@ impl Engine {
             };
         }
         self.bounds_are_changed = true;
-        self.settle_nonbasics();
+        self.put_nonbasics_on_bounds();
         self.flip_attractive();
         self.compute_values();
         let end = self.run_dual(Budget { cutoff: f64::INFINITY, ..budget });
         self.restore_bounds();
         self.compute_reduced_costs();
-        self.settle_nonbasics();
+        self.put_nonbasics_on_bounds();
         // The boxes hold 0, so they are never infeasible; phase 2 can start from any basis.
         end.or_else(|status| if status == LpStatus::Infeasible { Ok(()) } else { Err(status) })
     }
@@ -86,7 +87,7 @@ impl Engine {
         self.compute_movable_reduced_costs();
         self.force_dual_feasibility();
         self.compute_values();
-        self.basics.rate_all();
+        self.basics.update_all_scores();
         Ok(())
     }
 
@@ -103,7 +104,7 @@ impl Engine {
             if stored >= WEIGHT_ERROR * weight {
                 return Some(place);
             }
-            self.basics.rate(place);
+            self.basics.update_score(place);
         }
     }
 
@@ -117,16 +118,16 @@ impl Engine {
             (1.0, Position::AtUpper, basic.upper)
         };
         let smallest_pivot = if is_fresh { SMALLEST_FRESH_PIVOT } else { SMALLEST_PIVOT };
-        let demand =
-            Demand { side, violation: basic.violation(), allowance: basic.tolerance, smallest_pivot };
-        let entering = match self.choose_entering(demand) {
+        let leaving =
+            Leaving { side, violation: basic.violation(), allowance: basic.tolerance, smallest_pivot };
+        let entering = match self.choose_entering(leaving) {
             Some(entering) => entering,
             None if self.proves_infeasibility(side, basic.tolerance) => return Err(LpStatus::Infeasible),
             None if !is_fresh => return Ok(Step::NeedsFreshFactors),
-            None => match self.choose_entering(Demand {
-                smallest_pivot: SMALLEST_DESPERATE_PIVOT,
+            None => match self.choose_entering(Leaving {
+                smallest_pivot: SMALLEST_FALLBACK_PIVOT,
                 allowance: f64::INFINITY,
-                ..demand
+                ..leaving
             }) {
                 Some(entering) => entering,
                 None => return Ok(self.tolerate(place)),
@@ -137,7 +138,7 @@ impl Engine {
             return Ok(if is_fresh { Step::Refused } else { Step::NeedsFreshFactors });
         }
         self.profiler.time(Kernel::WeightUpdate, || {
-            self.basics.update_weights(place, &self.tableau_column, &self.overlaps)
+            self.basics.update_weights(place, &self.tableau_column, &self.tau)
         });
         self.apply_flips();
         let rate = side * entering.entry;
@@ -151,9 +152,9 @@ impl Engine {
         Ok(Step::Taken { is_degenerate: room < SMALLEST_FRESH_PIVOT })
     }
 
-    fn choose_entering(&mut self, demand: Demand) -> Option<Entering> {
+    fn choose_entering(&mut self, leaving: Leaving) -> Option<Entering> {
         self.profiler.time(Kernel::RatioTest, || {
-            self.ratio_test.choose(self.tableau_row.line(), &self.variables, demand)
+            self.ratio_test.choose(self.tableau_row.line(), &self.variables, leaving)
         })
     }
 

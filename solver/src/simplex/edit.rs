@@ -44,7 +44,7 @@ impl Simplex {
     }
 
     pub(super) fn insert_variables(&mut self, at: usize, count: usize, position: Position) {
-        self.engine.put_basis_aside();
+        self.engine.save_edge_weights();
         self.is_loaded = false;
         let variables = &mut self.engine.variables;
         variables.position.splice(at..at, std::iter::repeat_n(position, count));
@@ -70,7 +70,7 @@ impl Simplex {
         if !kept.contains(&false) {
             return;
         }
-        self.engine.put_basis_aside();
+        self.engine.save_edge_weights();
         self.is_loaded = false;
         self.problem.retain(kept_columns, kept_rows);
         self.solution.retain(kept_columns, kept_rows);
@@ -97,7 +97,7 @@ impl Simplex {
             *known = position;
         }
         if is_other_basis {
-            self.engine.put_basis_aside();
+            self.engine.save_edge_weights();
         }
         self.is_cold = false;
     }

@@ -3,10 +3,10 @@
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::basics::{Basic, Basics};
+use super::basic_variables::{Basic, BasicVariables};
 use super::intervals::Chains;
-use super::merits::larger;
 use super::pricing::{RowCopy, TableauRow};
+use super::pricing_scores::larger;
 use super::primal::Devex;
 use super::ratio_test::RatioTest;
 use super::variables::Variables;
@@ -38,16 +38,17 @@ pub(super) struct Engine {
     pub(super) row_copy: RowCopy,
     pub(super) factor: Factor,
     pub(super) variables: Variables,
-    pub(super) basics: Basics,
-    /// The duals, as running sums along chains.
+    pub(super) basics: BasicVariables,
+    /// The duals, as running sums over differenced rows (see `intervals`).
     pub(super) duals: SparseVector,
     /// The leaving row of the inverse, likewise.
     pub(super) inverse_row: SparseVector,
     pub(super) tableau_row: TableauRow,
     pub(super) tableau_column: SparseVector,
     pub(super) scratch: SparseVector,
-    /// The inverse times its leaving row, at the nonzeros of the tableau column.
-    pub(super) overlaps: Vec<f64>,
+    /// The vector τ of the dual steepest-edge update: the inverse times its leaving row. It is right only at the
+    /// nonzeros of the tableau column.
+    pub(super) tau: Vec<f64>,
     pub(super) ratio_test: RatioTest,
     pub(super) devex: Devex,
     /// With the costs in use.
@@ -62,7 +63,7 @@ pub(super) struct Engine {
     pub(super) costs_are_changed: bool,
     pub(super) bounds_are_changed: bool,
     /// Singular bases and refused pivots in this solve.
-    pub(super) mishaps: u32,
+    pub(super) numerical_failures: u32,
     /// The share of the largest basic value that any violation may reach. It is 0 until a solve is in trouble.
     pub(super) value_rounding: f64,
     pub(super) iterations: u64,
@@ -81,13 +82,13 @@ impl Engine {
             row_copy: RowCopy::default(),
             factor: Factor::default(),
             variables: Variables::default(),
-            basics: Basics::default(),
+            basics: BasicVariables::default(),
             duals: SparseVector::default(),
             inverse_row: SparseVector::default(),
             tableau_row: TableauRow::default(),
             tableau_column: SparseVector::default(),
             scratch: SparseVector::default(),
-            overlaps: Vec::new(),
+            tau: Vec::new(),
             ratio_test: RatioTest::default(),
             devex: Devex::default(),
             objective: 0.0,
@@ -97,7 +98,7 @@ impl Engine {
             has_exact_duals: false,
             costs_are_changed: false,
             bounds_are_changed: false,
-            mishaps: 0,
+            numerical_failures: 0,
             value_rounding: 0.0,
             iterations: 0,
             own_work: 0,
@@ -134,8 +135,8 @@ impl Engine {
         Ok(())
     }
 
-    pub(super) fn factors_are_worn(&self) -> bool {
-        self.factor.is_worn((self.columns.nonzeros() + 4 * self.variables.count()) as u64)
+    pub(super) fn needs_refactorisation(&self) -> bool {
+        self.factor.needs_refactorisation((self.columns.nonzeros() + 4 * self.variables.count()) as u64)
     }
 
     /// Works out the basic values and the objective from the nonbasic values.
@@ -217,11 +218,11 @@ impl Engine {
         residual / self.duals.largest().max(1.0)
     }
 
-    /// Puts every nonbasic variable on a bound that it has. Returns how many would rather leave it.
-    pub(super) fn settle_nonbasics(&mut self) -> usize {
+    /// Puts every nonbasic variable on a bound that it has. Returns how many are then dual infeasible.
+    pub(super) fn put_nonbasics_on_bounds(&mut self) -> usize {
         let mut attractive = 0;
         for variable in 0..self.variables.count() {
-            self.variables.settle(variable);
+            self.variables.put_on_bound(variable);
             let can_move = self.variables.can_move(variable);
             self.row_copy.set_movable(&self.columns, variable, can_move);
             attractive += usize::from(can_move && self.variables.is_attractive(variable));
@@ -243,13 +244,13 @@ impl Engine {
         self.profiler.end(Kernel::Price, began, || self.tableau_row.density());
     }
 
-    /// With `overlaps`, also works those out from the leaving row in `scratch`.
-    pub(super) fn compute_tableau_column(&mut self, variable: usize, overlaps: bool) {
+    /// FTRAN for the entering column. If `with_tau`, the same pass gives `tau` from the leaving row in `scratch`.
+    pub(super) fn compute_tableau_column(&mut self, variable: usize, with_tau: bool) {
         let began = self.profiler.begin();
         self.tableau_column.clear();
         self.tableau_column.add_line(self.columns.line(variable), 1.0);
-        if overlaps {
-            self.factor.ftran_entering_with(&mut self.tableau_column, &mut self.scratch, &mut self.overlaps);
+        if with_tau {
+            self.factor.ftran_entering_with(&mut self.tableau_column, &mut self.scratch, &mut self.tau);
         } else {
             self.factor.ftran_entering(&mut self.tableau_column);
         }
@@ -280,7 +281,7 @@ impl Engine {
         basics.entries[place] =
             Basic { value, lower, upper, tolerance, weight: basics.entries[place].weight };
         basics.variables[place] = entering as u32;
-        basics.rate(place);
+        basics.update_score(place);
         variables.put(entering, Position::Basic);
         variables.put(leaving, side);
         self.row_copy.set_movable(&self.columns, entering, false);

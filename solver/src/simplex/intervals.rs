@@ -13,7 +13,7 @@ const ROW_SHARE: f64 = 0.6;
 /// Running sums are denser than what they sum, which only pays if this share of all entries goes.
 const LEAST_SAVING: f64 = 0.3;
 
-/// Which rows are stored less the row before.
+/// Which rows are stored as their difference from the row before. A chain is a stretch of such rows.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Chains {
     /// By row, with one more at the end that is never set.

@@ -10,7 +10,7 @@ impl Simplex {
     pub(super) fn load(&mut self) {
         let (columns, rows) = (self.column_count(), self.row_count());
         let engine = &mut self.engine;
-        // An LP that has doubled is another LP, and has its structure and scales worked out again.
+        // Once the LP has doubled in size, its differenced rows and its scales are worked out again.
         if self.runs_when_scaled.is_none_or(|runs| self.problem.matrix.run_count() > 2 * runs) {
             self.runs_when_scaled = Some(self.problem.matrix.run_count());
             engine.chains = if self.options.intervals {
@@ -28,7 +28,7 @@ impl Simplex {
         {
             *vector = SparseVector::zeros(rows);
         }
-        engine.overlaps.resize(rows, 0.0);
+        engine.tau.resize(rows, 0.0);
         let variables = &mut engine.variables;
         refill(&mut variables.value, columns + rows, 0.0);
         refill(&mut variables.reduced_cost, columns + rows, 0.0);

@@ -1,6 +1,6 @@
 //! A live LP: change it, and solve it again from the last basis.
 
-mod basics;
+mod basic_variables;
 mod basis;
 mod crash;
 mod driver;
@@ -9,9 +9,9 @@ mod edit;
 mod engine;
 mod intervals;
 mod load;
-mod merits;
 mod perturbation;
 mod pricing;
+mod pricing_scores;
 mod primal;
 mod probe;
 mod problem;
@@ -145,9 +145,9 @@ impl Simplex {
     }
 
     fn find_first_basis(&mut self, limits: LpLimits) {
-        let followers = crash::followers(&self.problem);
-        if !(self.options.sifting && self.sift(&followers, limits)) {
-            self.engine.crash(&followers);
+        let crash_columns = crash::crash_columns(&self.problem);
+        if !(self.options.sifting && self.sift(&crash_columns, limits)) {
+            self.engine.crash(&crash_columns);
         }
     }
 

@@ -12,7 +12,7 @@ const COST_PERTURBATION: f64 = 5.0 * DUAL_TOLERANCE;
 const BOUND_PERTURBATION: f64 = 10.0 * PRIMAL_TOLERANCE;
 
 impl Engine {
-    /// Makes each movable variable a little keener to stay where it is. The duals do not change.
+    /// Changes each movable variable's cost a little, towards dual feasibility. Basic costs stay, so the duals do too.
     pub(super) fn perturb_costs(&mut self) {
         let variables = &mut self.variables;
         let sizes = variables.true_cost.iter().filter(|cost| **cost != 0.0).map(|cost| cost.abs());
@@ -83,7 +83,7 @@ impl Engine {
     }
 
     /// Moves the bounds of a basic variable out to a random distance from its value, where they are nearer.
-    pub(super) fn make_room(&mut self, place: usize) {
+    pub(super) fn perturb_bounds(&mut self, place: usize) {
         let basic = &mut self.basics.entries[place];
         let room = BOUND_PERTURBATION * (1.0 + 0.01 * basic.value.abs()) * self.random.random_range(1.0..2.0);
         if basic.lower < basic.upper || !basic.is_feasible() {

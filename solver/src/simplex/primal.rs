@@ -1,7 +1,7 @@
 //! The primal simplex method, from a feasible basis, with Devex pricing and Harris's ratio test.
 
 use super::engine::{Budget, Engine};
-use super::merits::{Merits, larger};
+use super::pricing_scores::{PricingScores, larger};
 use super::{LpStatus, Position};
 use crate::Kernel;
 use crate::sparse::refill;
@@ -10,7 +10,7 @@ use crate::sparse::refill;
 const SMALLEST_PIVOT: f64 = 1e-8;
 const SMALLEST_FRESH_PIVOT: f64 = 1e-12;
 /// Bounds are perturbed after this many steps of length 0 in a row.
-const PATIENCE: u32 = 30;
+const STALL_LIMIT: u32 = 30;
 /// The weights start afresh when they have been this many times too large, this often.
 const WEIGHT_ERROR: f64 = 9.0;
 const MOST_WEIGHT_ERRORS: u32 = 25;
@@ -21,7 +21,7 @@ pub(super) struct Devex {
     weights: Vec<f64>,
     is_reference: Vec<bool>,
     errors: u32,
-    merits: Merits,
+    scores: PricingScores,
 }
 
 enum Block {
@@ -36,10 +36,10 @@ impl Engine {
         self.reset_devex();
         let (mut degenerate_steps, mut is_perturbed) = (0, false);
         loop {
-            if self.factors_are_worn() {
+            if self.needs_refactorisation() {
                 self.renew_for_primal()?;
             }
-            let Some(entering) = self.profiler.time(Kernel::RowChoice, || self.devex.merits.best()) else {
+            let Some(entering) = self.profiler.time(Kernel::RowChoice, || self.devex.scores.best()) else {
                 return Ok(());
             };
             self.check_budget(budget)?;
@@ -56,7 +56,7 @@ impl Engine {
                         degenerate_steps = if length > 0.0 { 0 } else { degenerate_steps + 1 };
                         let is_sound = self.primal_step(entering, place, direction * length, direction);
                         if is_perturbed {
-                            self.make_room(place);
+                            self.perturb_bounds(place);
                         }
                         is_sound
                     }
@@ -66,12 +66,12 @@ impl Engine {
                     Block::Nothing => false,
                 };
             if !is_sound && is_fresh {
-                self.note_mishap()?;
-                self.devex.merits.set(entering, 0.0);
+                self.count_numerical_failure()?;
+                self.devex.scores.set(entering, 0.0);
             } else if !is_sound {
                 self.renew_for_primal()?;
-            } else if degenerate_steps > PATIENCE {
-                (0..self.row_count()).for_each(|place| self.make_room(place));
+            } else if degenerate_steps > STALL_LIMIT {
+                (0..self.row_count()).for_each(|place| self.perturb_bounds(place));
                 (degenerate_steps, is_perturbed) = (0, true);
             }
         }
@@ -83,10 +83,10 @@ impl Engine {
         self.compute_values();
         for place in 0..self.row_count() {
             if !self.basics.entries[place].is_feasible() {
-                self.make_room(place);
+                self.perturb_bounds(place);
             }
         }
-        self.rate_all_columns();
+        self.score_all_columns();
         Ok(())
     }
 
@@ -97,28 +97,28 @@ impl Engine {
             .is_reference
             .extend(self.variables.position.iter().map(|&position| position != Position::Basic));
         self.devex.errors = 0;
-        self.rate_all_columns();
+        self.score_all_columns();
     }
 
-    fn rate_all_columns(&mut self) {
-        self.basics.rate_all();
-        self.devex.merits.reset(self.variables.count());
+    fn score_all_columns(&mut self) {
+        self.basics.update_all_scores();
+        self.devex.scores.reset(self.variables.count());
         for variable in 0..self.variables.count() {
             if self.row_copy.is_movable(variable) {
-                self.rate_column(variable);
+                self.score_column(variable);
             }
         }
         self.own_work += 2 * self.variables.count() as u64;
     }
 
     #[inline]
-    fn rate_column(&mut self, variable: usize) {
+    fn score_column(&mut self, variable: usize) {
         let gain = self.variables.gain(variable);
         let counted = if gain > self.variables.dual_tolerance(variable) { gain } else { 0.0 };
-        self.devex.merits.set(variable, counted * counted / self.devex.weights[variable]);
+        self.devex.scores.set(variable, counted * counted / self.devex.weights[variable]);
     }
 
-    /// Of the basic variables that reach a bound within the tolerance of the first, takes the fastest.
+    /// Of the basic variables that reach a bound within the tolerance of the first, takes the largest pivot.
     fn find_block(&self, entering: usize, direction: f64) -> Block {
         let smallest = if self.factor.updates() == 0 { SMALLEST_FRESH_PIVOT } else { SMALLEST_PIVOT };
         let movers = || {
@@ -151,7 +151,7 @@ impl Engine {
         let change = self.variables.flip(entering);
         self.objective += change * self.variables.reduced_cost[entering];
         self.basics.advance(&self.tableau_column, change);
-        self.devex.merits.set(entering, 0.0);
+        self.devex.scores.set(entering, 0.0);
         self.iterations += 1;
     }
 
@@ -165,7 +165,7 @@ impl Engine {
         let (leaving, pivot) = (self.basics.variables[place] as usize, self.tableau_column.values[place]);
         let basic = &mut self.basics.entries[place];
         let side = if pivot * direction > 0.0 { Position::AtLower } else { Position::AtUpper };
-        // A variable that is a hair past its bound leaves where it is, which keeps the others feasible.
+        // A variable that is slightly past its bound leaves where it is, which keeps the others feasible.
         let shifted = match side {
             Position::AtLower => (basic.lower.min(basic.value), basic.upper),
             _ => (basic.lower, basic.upper.max(basic.value)),
@@ -183,10 +183,10 @@ impl Engine {
             let (variable, entry) =
                 (self.tableau_row.line().indices[at] as usize, self.tableau_row.line().values[at]);
             self.devex.weights[variable] = larger(self.devex.weights[variable], weight * entry * entry);
-            self.rate_column(variable);
+            self.score_column(variable);
         }
         self.devex.weights[leaving] = weight.max(1.0);
-        self.devex.merits.set(entering, 0.0);
+        self.devex.scores.set(entering, 0.0);
         if self.devex.errors > MOST_WEIGHT_ERRORS {
             self.reset_devex();
         }

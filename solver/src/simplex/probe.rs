@@ -1,6 +1,6 @@
 //! A few dual steps with other bounds on one column, after which everything is put back.
 
-use super::basics::Basics;
+use super::basic_variables::BasicVariables;
 use super::engine::Budget;
 use super::{LpLimits, LpStatus, Position, Simplex};
 use crate::Column;
@@ -19,7 +19,7 @@ pub(crate) struct Probe {
 /// What dual steps change.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Snapshot {
-    basics: Basics,
+    basics: BasicVariables,
     position: Vec<Position>,
     value: Vec<f64>,
     reduced_cost: Vec<f64>,
@@ -32,7 +32,7 @@ impl Simplex {
             return Probe { status: LpStatus::Failed, objective: self.objective() };
         }
         if self.has_new_bounds {
-            self.engine.assess();
+            self.engine.restore_and_recompute();
             self.has_new_bounds = false;
         }
         let mut budget = Budget { is_probe: true, ..self.budget(limits) };
@@ -80,7 +80,7 @@ impl Simplex {
             let basic = &mut engine.basics.entries[place];
             (basic.lower, basic.upper) = engine.variables.bounds[variable];
         } else {
-            engine.variables.settle(variable);
+            engine.variables.put_on_bound(variable);
             engine.row_copy.set_movable(&engine.columns, variable, engine.variables.can_move(variable));
             engine.compute_values();
         }

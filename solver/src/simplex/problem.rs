@@ -1,5 +1,6 @@
 //! The LP as the user gave it, with each column stored as runs of equal entries.
 
+use crate::matrix::compress;
 use crate::model::widen;
 use crate::{Constraint, Error, Model, Variable};
 
@@ -152,18 +153,13 @@ impl Problem {
                 "new row {at} has an unknown column or a number with no meaning"
             )));
         }
-        let mut by_row = crate::sparse::Lines::default();
-        for row in rows {
-            row.terms.iter().for_each(|&(column, value)| by_row.push(column.index(), value));
-            by_row.end_line();
-        }
-        let mut by_column = crate::sparse::Lines::default();
-        by_column.transpose_from(&by_row, self.costs.len());
+        let terms = rows.iter().map(|row| row.terms.iter().map(|&(column, value)| (column.index(), value)));
+        let by_column = compress::<u32>(terms, self.costs.len()).to_csc();
         let mut matrix = RunColumns::new();
-        matrix.runs.reserve(self.matrix.run_count() + by_row.nonzeros());
-        for column in 0..self.costs.len() {
+        matrix.runs.reserve(self.matrix.run_count() + by_column.nnz());
+        for (column, entries) in by_column.outer_iterator().enumerate() {
             matrix.runs.extend_from_slice(self.matrix.column(column));
-            for (new_row, value) in by_column.line(column).iter() {
+            for (new_row, &value) in entries.iter() {
                 let first = (self.row_bounds.len() + new_row) as u32;
                 matrix.push(Run { first, end: first + 1, value });
             }

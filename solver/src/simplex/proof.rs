@@ -38,7 +38,7 @@ impl Engine {
             (least, size) = (least + term, size + term.abs());
         }
         self.own_work += (self.columns.nonzeros() + self.variables.count()) as u64;
-        // What was passed over as noise can be all there is to the violation, where values are large.
+        // Where values are large, the products that were taken for noise can add up to the whole violation.
         let passed_over: f64 = self
             .basics
             .variables

@@ -1,7 +1,7 @@
 //! The dual ratio test: bound flipping over groups of breakpoints that lie within
 //! Harris's tolerance of each other.
 
-use super::merits::larger;
+use super::pricing_scores::larger;
 use super::variables::{DUAL_TOLERANCE, Variables};
 use crate::sparse::Line;
 
@@ -9,8 +9,8 @@ use crate::sparse::Line;
 const HARRIS_TOLERANCE: f64 = 0.5 * DUAL_TOLERANCE;
 /// A shorter step is taken if the long one's pivot is below this share of the best passed, or of 1.
 const PIVOT_SHARE: f64 = 0.1;
-/// Breakpoints are sorted in lots, of which this is the first.
-const FIRST_LOT: usize = 16;
+/// Breakpoints are sorted a chunk at a time. This is the size of the first chunk.
+const FIRST_CHUNK: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
 struct Breakpoint {
@@ -20,7 +20,7 @@ struct Breakpoint {
     step: f64,
     loose_step: f64,
     /// How much of the violation a flip of this variable takes away.
-    relief: f64,
+    slope_change: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -38,9 +38,9 @@ pub(super) struct RatioTest {
     flip_count: usize,
 }
 
-/// What the leaving variable asks of the others.
+/// The leaving variable's violation, which the entering variable and the bound flips must remove.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Demand {
+pub(super) struct Leaving {
     /// 1 if it is above its upper bound, −1 if below its lower.
     pub(super) side: f64,
     pub(super) violation: f64,
@@ -50,24 +50,24 @@ pub(super) struct Demand {
 }
 
 impl RatioTest {
-    /// The variable to enter, or none if all of them together cannot meet the demand.
+    /// The variable to enter, or none if all of them together cannot remove the violation.
     pub(super) fn choose(
         &mut self,
         row: Line<'_>,
         variables: &Variables,
-        demand: Demand,
+        leaving: Leaving,
     ) -> Option<Entering> {
-        self.collect(row, variables, demand);
+        self.collect(row, variables, leaving);
         self.groups.clear();
         self.sorted = 0;
-        let (mut left, mut next) = (demand.violation, 0);
+        let (mut left, mut next) = (leaving.violation, 0);
         while left > 0.0 && next < self.breakpoints.len() {
             let (first, mut best, mut limit) = (next, next, f64::INFINITY);
             while let Some(breakpoint) =
                 self.in_order(next).filter(|breakpoint| next == first || breakpoint.step <= limit)
             {
                 limit = limit.min(breakpoint.loose_step);
-                left -= breakpoint.relief;
+                left -= breakpoint.slope_change;
                 if breakpoint.entry.abs() > self.breakpoints[best].entry.abs() {
                     best = next;
                 }
@@ -75,7 +75,7 @@ impl RatioTest {
             }
             self.groups.push((first, best));
         }
-        if left > demand.allowance {
+        if left > leaving.allowance {
             return None;
         }
         let size = |&(_, best): &(usize, usize)| self.breakpoints[best].entry.abs();
@@ -94,29 +94,31 @@ impl RatioTest {
     }
 
     /// Gathers the breakpoints that the step may reach.
-    fn collect(&mut self, row: Line<'_>, variables: &Variables, demand: Demand) {
+    fn collect(&mut self, row: Line<'_>, variables: &Variables, leaving: Leaving) {
         let breakpoints = &mut self.breakpoints;
         breakpoints.clear();
         let count = variables.count();
         let (positions, reduced_costs) = (&variables.position[..count], &variables.reduced_cost[..count]);
-        // Any breakpoints that meet the demand together limit the step to the farthest of them.
-        let (mut limit, mut relief, mut reach) = (f64::MAX, 0.0, 0.0);
+        // Any breakpoints that together remove the violation limit the step to the farthest of them.
+        let (mut limit, mut slope_change, mut farthest) = (f64::MAX, 0.0, 0.0);
         for (variable, entry) in row.iter() {
-            let pull = demand.side * entry;
-            let direction = positions[variable].direction(pull);
-            let (rate, room) = (pull * direction, reduced_costs[variable] * direction);
-            // One test, rarely passed, in place of two of which the first is a coin toss.
-            if larger(demand.smallest_pivot - rate, room - limit * rate) < 0.0 {
+            let signed_entry = leaving.side * entry;
+            let direction = positions[variable].direction(signed_entry);
+            let (rate, room) = (signed_entry * direction, reduced_costs[variable] * direction);
+            // Is the rate a large enough pivot, and the step within the limit? As one test, this is rarely true
+            // and so well predicted. The first half alone is true about every second time.
+            if larger(leaving.smallest_pivot - rate, room - limit * rate) < 0.0 {
                 let per_rate = 1.0 / rate;
                 let (step, loose_step) =
                     (larger(0.0, room) * per_rate, larger(0.0, room + HARRIS_TOLERANCE) * per_rate);
-                let own_relief = rate * variables.range(variable);
-                if own_relief >= demand.violation {
+                let own_slope_change = rate * variables.range(variable);
+                if own_slope_change >= leaving.violation {
                     limit = limit.min(loose_step + f64::MIN_POSITIVE);
                 } else {
-                    (relief, reach) = (relief + own_relief, larger(reach, loose_step));
-                    if relief >= demand.violation {
-                        (limit, relief, reach) = (limit.min(reach + f64::MIN_POSITIVE), 0.0, 0.0);
+                    (slope_change, farthest) =
+                        (slope_change + own_slope_change, larger(farthest, loose_step));
+                    if slope_change >= leaving.violation {
+                        (limit, slope_change, farthest) = (limit.min(farthest + f64::MIN_POSITIVE), 0.0, 0.0);
                     }
                 }
                 breakpoints.push(Breakpoint {
@@ -124,7 +126,7 @@ impl RatioTest {
                     entry,
                     step,
                     loose_step,
-                    relief: own_relief,
+                    slope_change: own_slope_change,
                 });
             }
         }
@@ -137,12 +139,12 @@ impl RatioTest {
         if rank == self.sorted {
             let by_step = |a: &Breakpoint, b: &Breakpoint| a.step.total_cmp(&b.step);
             let rest = &mut self.breakpoints[rank..];
-            let lot = (4 * rank).max(FIRST_LOT).min(rest.len());
-            if lot < rest.len() {
-                rest.select_nth_unstable_by(lot, by_step);
+            let chunk = (4 * rank).max(FIRST_CHUNK).min(rest.len());
+            if chunk < rest.len() {
+                rest.select_nth_unstable_by(chunk, by_step);
             }
-            rest[..lot].sort_unstable_by(by_step);
-            self.sorted += lot;
+            rest[..chunk].sort_unstable_by(by_step);
+            self.sorted += chunk;
         }
         self.breakpoints.get(rank).copied()
     }

@@ -1,6 +1,6 @@
 //! Factorising the basis, and mending one that is singular or of the wrong size.
 
-use super::basics::Basic;
+use super::basic_variables::Basic;
 use super::engine::Engine;
 use super::{LpStatus, Position};
 use crate::Kernel;
@@ -10,11 +10,11 @@ use crate::sparse::Lines;
 /// Repairs tried before all the columns leave the basis.
 const MOST_REPAIRS: usize = 3;
 /// A solve that meets more singular bases and refused pivots than this gives up.
-const MOST_MISHAPS: u32 = 200;
+const MOST_NUMERICAL_FAILURES: u32 = 200;
 
 impl Engine {
     /// Stores the edge weights by variable, so that the positions and the LP may change.
-    pub(super) fn put_basis_aside(&mut self) {
+    pub(super) fn save_edge_weights(&mut self) {
         for (&variable, basic) in self.basics.variables.iter().zip(&self.basics.entries) {
             self.variables.weight[variable as usize] = basic.weight;
         }
@@ -61,20 +61,20 @@ impl Engine {
     /// Renews the factors between iterations. Values and reduced costs are the caller's to renew.
     pub(super) fn refactorise(&mut self) -> Result<(), LpStatus> {
         if self.factorise() {
-            self.note_mishap()?;
-            self.settle_nonbasics();
+            self.count_numerical_failure()?;
+            self.put_nonbasics_on_bounds();
         }
         Ok(())
     }
 
-    pub(super) fn note_mishap(&mut self) -> Result<(), LpStatus> {
-        self.mishaps += 1;
+    pub(super) fn count_numerical_failure(&mut self) -> Result<(), LpStatus> {
+        self.numerical_failures += 1;
         self.factor.tighten();
-        if self.mishaps > MOST_MISHAPS { Err(LpStatus::Failed) } else { Ok(()) }
+        if self.numerical_failures > MOST_NUMERICAL_FAILURES { Err(LpStatus::Failed) } else { Ok(()) }
     }
 
     pub(super) fn take_slack_basis(&mut self) {
-        self.put_basis_aside();
+        self.save_edge_weights();
         let columns = self.column_count();
         self.variables.position[..columns].fill(Position::AtLower);
         self.variables.position[columns..].fill(Position::Basic);
@@ -98,7 +98,7 @@ impl Engine {
             let nearer = if upper - value < value - lower { Position::AtUpper } else { Position::AtLower };
             self.variables.position[self.basics.variables[place] as usize] = nearer;
         }
-        self.put_basis_aside();
+        self.save_edge_weights();
         let columns = self.column_count();
         deficiency.rows.into_iter().for_each(|row| self.variables.position[columns + row] = Position::Basic);
     }

@@ -3,7 +3,7 @@
 
 use rand::Rng;
 
-use super::crash::Follower;
+use super::crash::CrashColumn;
 use super::variables::DUAL_TOLERANCE;
 use super::{Basis, LpLimits, LpStatus, Position, Simplex};
 use crate::Kernel;
@@ -20,20 +20,20 @@ const EXTRA_COLUMNS: usize = 100;
 
 impl Simplex {
     /// Sets the basis by sifting, and returns true, if the LP is wide enough.
-    pub(super) fn sift(&mut self, followers: &[Follower], limits: LpLimits) -> bool {
-        let mut lot = self.row_count() - followers.len() + EXTRA_COLUMNS;
+    pub(super) fn sift(&mut self, crash_columns: &[CrashColumn], limits: LpLimits) -> bool {
+        let mut columns_per_round = self.row_count() - crash_columns.len() + EXTRA_COLUMNS;
         let has_long_runs =
             self.engine.chains.is_used() && self.problem.matrix.share_in_runs(LONG_RUN) > LONG_RUN_SHARE;
         let width = if has_long_runs { WIDTH_WITH_INTERVALS } else { WIDTH };
-        if self.column_count() < width * lot {
+        if self.column_count() < width * columns_per_round {
             return false;
         }
         let (mut waiting, mut chosen): (Vec<usize>, Vec<usize>) =
-            (0..self.column_count()).partition(|&column| self.is_optional(column, followers));
-        if waiting.len() < width * lot {
+            (0..self.column_count()).partition(|&column| self.is_optional(column, crash_columns));
+        if waiting.len() < width * columns_per_round {
             return false;
         }
-        let share = 2.0 * lot as f64 / waiting.len() as f64;
+        let share = 2.0 * columns_per_round as f64 / waiting.len() as f64;
         chosen.extend(waiting.extract_if(.., |_| self.engine.random.random_bool(share)));
         chosen.sort_unstable();
         let mut options = self.options.clone();
@@ -51,7 +51,7 @@ impl Simplex {
                 _ => break,
             };
             let entering = options.profiler.time(Kernel::ColumnPricing, || {
-                self.most_attractive(&waiting, &multipliers, cost_weight, lot)
+                self.most_attractive(&waiting, &multipliers, cost_weight, columns_per_round)
             });
             // Many columns at their upper bounds show that the solution is not sparse, as sifting needs.
             let raised = subset.engine.variables.position[..chosen.len()]
@@ -70,7 +70,7 @@ impl Simplex {
             subset.insert_variables(chosen.len(), entering.len(), Position::AtLower);
             chosen.extend(entering);
             // A ray says little about which columns are good, so few rounds should depend on one.
-            lot *= if status == LpStatus::Infeasible { 2 } else { 1 };
+            columns_per_round *= if status == LpStatus::Infeasible { 2 } else { 1 };
         }
         let found = subset.basis();
         let mut columns = vec![Position::AtLower; self.column_count()];
@@ -81,22 +81,23 @@ impl Simplex {
         true
     }
 
-    /// Whether a column would rather rest at 0, and is more than a slack in disguise.
-    fn is_optional(&self, column: usize, followers: &[Follower]) -> bool {
+    /// Whether a column may be left out of the subset: its cost holds it at a lower bound of 0, and it is neither a
+    /// singleton, which acts as a slack, nor a crash column.
+    fn is_optional(&self, column: usize, crash_columns: &[CrashColumn]) -> bool {
         let entries: u32 = self.problem.matrix.column(column).iter().map(|run| run.end - run.first).sum();
         self.problem.column_bounds[column].0 == 0.0
             && self.problem.sign * self.problem.costs[column] >= 0.0
             && entries > 1
-            && followers.binary_search_by_key(&column, |follower| follower.column).is_err()
+            && crash_columns.binary_search_by_key(&column, |crash_column| crash_column.column).is_err()
     }
 
-    /// Up to `lot` of the waiting columns with a negative reduced cost, in rising order.
+    /// Up to `columns_per_round` of the waiting columns with a negative reduced cost, in rising order.
     fn most_attractive(
         &mut self,
         waiting: &[usize],
         multipliers: &[f64],
         cost_weight: f64,
-        lot: usize,
+        columns_per_round: usize,
     ) -> Vec<usize> {
         let mut sums = vec![0.0];
         multipliers.iter().enumerate().for_each(|(row, multiplier)| sums.push(sums[row] + multiplier));
@@ -111,9 +112,9 @@ impl Simplex {
             .filter(|entry| entry.0 < -DUAL_TOLERANCE)
             .collect();
         self.engine.own_work += 2 * self.problem.matrix.run_count() as u64;
-        if attractive.len() > lot {
-            attractive.select_nth_unstable_by(lot, |a, b| a.0.total_cmp(&b.0));
-            attractive.truncate(lot);
+        if attractive.len() > columns_per_round {
+            attractive.select_nth_unstable_by(columns_per_round, |a, b| a.0.total_cmp(&b.0));
+            attractive.truncate(columns_per_round);
         }
         let mut columns: Vec<usize> = attractive.into_iter().map(|entry| entry.1).collect();
         columns.sort_unstable();

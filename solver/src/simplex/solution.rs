@@ -73,7 +73,7 @@ impl Simplex {
         } else if status == LpStatus::Infeasible {
             let mut ray = vec![0.0; rows];
             for (row, multiplier) in self.unscaled_multipliers(&self.engine.inverse_row, 1.0) {
-                // The check has passed what points to a missing bound as noise.
+                // An entry that points towards an infinite bound is noise, or the ray would have failed its check.
                 let (lower, upper) = self.problem.row_bounds[row.index()];
                 ray[row.index()] =
                     if (if multiplier > 0.0 { lower } else { upper }).is_finite() { multiplier } else { 0.0 };

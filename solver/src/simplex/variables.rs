@@ -23,7 +23,7 @@ pub(super) struct Variables {
     pub(super) value: Vec<f64>,
     /// Iterations keep this up to date for movable variables only.
     pub(super) reduced_cost: Vec<f64>,
-    /// Its dual edge weight when the basis was last put aside.
+    /// Its dual edge weight as of the last `save_edge_weights`.
     pub(super) weight: Vec<f64>,
 }
 
@@ -59,6 +59,7 @@ impl Variables {
         -reduced_cost * self.position[variable].direction(-reduced_cost)
     }
 
+    /// Whether it is dual infeasible: moving it off its bound would lower the objective.
     #[inline]
     pub(super) fn is_attractive(&self, variable: usize) -> bool {
         let gain = self.gain(variable);
@@ -86,7 +87,7 @@ impl Variables {
     /// Puts a nonbasic variable on a bound that it has. A fixed one takes the side that its reduced cost
     /// favours, so that freeing it keeps the basis dual feasible.
     #[inline]
-    pub(super) fn settle(&mut self, variable: usize) {
+    pub(super) fn put_on_bound(&mut self, variable: usize) {
         let (lower, upper) = self.bounds[variable];
         let position = match (self.position[variable], lower.is_finite(), upper.is_finite()) {
             (Position::Basic, ..) => Position::Basic,

@@ -16,7 +16,7 @@ const SMALL_RANGE: f64 = 1e3;
 
 /// `column`'s bounds, with those ends of `implied` that are worth having.
 pub(super) fn worthwhile(column: &ColumnState, bounds: Interval, implied: Interval) -> Interval {
-    let width = bounds.meet(implied).width();
+    let width = bounds.intersection(implied).width();
     Interval::from_fn(|side| {
         let progress = -bounds.excess(side, implied[side]);
         let range = if bounds.width().is_finite() { bounds.width() } else { implied[side].abs().max(1.0) };
@@ -76,13 +76,13 @@ pub(in crate::presolve) fn reduce_by_need(problem: &mut Problem, column: usize) 
             let (row, row_side) = (&problem.rows[row], back.times(value));
             let worst = row.activity.residual(value, state.bounds)[row_side];
             let need = Interval::ending(back, (row.sides[row_side] - worst) / value);
-            sufficient = sufficient.meet(row.rounded(need, value));
+            sufficient = sufficient.intersection(row.rounded(need, value));
             if state.bounds.excess(side, sufficient[back]) >= 0.0 {
                 break;
             }
         }
         if sufficient[back].abs() <= LARGEST_BOUND {
-            problem.set_bounds(column, state.bounds.meet(Interval::ending(side, sufficient[back])));
+            problem.set_bounds(column, state.bounds.intersection(Interval::ending(side, sufficient[back])));
         }
     }
     Ok(())

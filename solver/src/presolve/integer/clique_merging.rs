@@ -2,10 +2,10 @@
 
 use super::cliques::{Clique, Cliques, Literal};
 use crate::presolve::Step;
-use crate::presolve::agenda::{Account, Allowance};
+use crate::presolve::budget::{PassBudget, PassLimit};
 use crate::presolve::problem::Problem;
 
-const ALLOWANCE: Allowance = Allowance { base: 500_000, per_nonzero: 20, per_finding: 2_000 };
+const PASS_LIMIT: PassLimit = PassLimit { base: 500_000, per_nonzero: 20, per_finding: 2_000 };
 
 /// Finds literals that conflict, by way of the cliques that they share.
 struct Graph<'a> {
@@ -23,15 +23,15 @@ pub(in crate::presolve) fn reduce_all(problem: &mut Problem) -> Step {
         problem.rows[clique.row].present && problem.rows[clique.row].only_side().is_some()
     };
     let mut has_grown = vec![false; cliques.len()];
-    let mut account = ALLOWANCE.open(problem);
+    let mut budget = PASS_LIMIT.start(problem);
     for seed in 0..cliques.len() {
-        if account.is_spent(problem) {
+        if budget.is_spent(problem) {
             break;
         }
         if !is_replaceable(problem, &cliques[seed]) {
             continue;
         }
-        let added = graph.extension(problem, seed, &account);
+        let added = graph.extension(problem, seed, &budget);
         let mut covered = graph.covered(problem, seed, &added);
         covered
             .retain(|&other| other != seed && !has_grown[other] && is_replaceable(problem, &cliques[other]));
@@ -46,7 +46,7 @@ pub(in crate::presolve) fn reduce_all(problem: &mut Problem) -> Step {
             problem.shift_sides(row, if is_negated { -side.sign() } else { 0.0 });
         }
         has_grown[seed] = true;
-        account.reward();
+        budget.extend();
         covered.into_iter().for_each(|other| problem.remove_row(cliques[other].row));
     }
     Ok(())
@@ -77,7 +77,7 @@ impl Graph<'_> {
     }
 
     /// Literals that conflict with the whole clique and with each other, chosen greedily.
-    fn extension(&mut self, problem: &Problem, clique: usize, account: &Account) -> Vec<Literal> {
+    fn extension(&mut self, problem: &Problem, clique: usize, budget: &PassBudget) -> Vec<Literal> {
         let mut members = self.cliques[clique].members.clone();
         members.sort_by_key(|&literal| self.containing[literal].len());
         let Some((&first, others)) = members.split_first() else { return Vec::new() };
@@ -86,14 +86,14 @@ impl Graph<'_> {
         members.iter().for_each(|&member| self.reached_in[member] = self.searches);
         candidates.retain(|&candidate| self.reached_in[candidate] != self.searches);
         for &member in others {
-            if candidates.is_empty() || account.is_spent(problem) {
+            if candidates.is_empty() || budget.is_spent(problem) {
                 return Vec::new();
             }
             self.keep_neighbours(problem, member, &mut candidates);
         }
         candidates.sort_by_key(|&literal| self.containing[literal].len());
         let mut added = Vec::new();
-        while let Some(literal) = candidates.pop().filter(|_| !account.is_spent(problem)) {
+        while let Some(literal) = candidates.pop().filter(|_| !budget.is_spent(problem)) {
             added.push(literal);
             self.keep_neighbours(problem, literal, &mut candidates);
         }
@@ -106,7 +106,11 @@ impl Graph<'_> {
         let mut met: Vec<usize> = members.flat_map(|&literal| &self.containing[literal]).copied().collect();
         problem.matrix.charge(4 * met.len());
         met.sort_unstable();
-        let is_within = |meetings: &&[usize]| meetings.len() == self.cliques[meetings[0]].members.len();
-        met.chunk_by(|first, second| first == second).filter(is_within).map(|meetings| meetings[0]).collect()
+        let is_within =
+            |shared_cliques: &&[usize]| shared_cliques.len() == self.cliques[shared_cliques[0]].members.len();
+        met.chunk_by(|first, second| first == second)
+            .filter(is_within)
+            .map(|shared_cliques| shared_cliques[0])
+            .collect()
     }
 }

@@ -1,15 +1,15 @@
 //! Coefficient tightening that knows the cliques: of binaries that exclude each other only the largest counts
-//! towards a row's worst case, and they give up their surplus together.
+//! towards a row's worst case, so their coefficients can all shrink by the same amount.
 
-use super::cliques::{Cliques, straining};
+use super::cliques::{Cliques, literal_towards};
 use super::coefficient_tightening::LEAST_CHANGE;
 use crate::presolve::Step;
-use crate::presolve::agenda::Allowance;
+use crate::presolve::budget::PassLimit;
 use crate::presolve::matrix::Term;
 use crate::presolve::numerics::Side;
 use crate::presolve::problem::Problem;
 
-const ALLOWANCE: Allowance = Allowance { base: 200_000, per_nonzero: 10, per_finding: 0 };
+const PASS_LIMIT: PassLimit = PassLimit { base: 200_000, per_nonzero: 10, per_finding: 0 };
 
 pub(in crate::presolve) fn reduce_all(problem: &mut Problem) -> Step {
     let table = Cliques::of(problem);
@@ -19,17 +19,17 @@ pub(in crate::presolve) fn reduce_all(problem: &mut Problem) -> Step {
     // The cliques' own rows stay as they are, since the argument rests on them.
     let mut is_clique = vec![false; problem.rows.len()];
     table.cliques.iter().for_each(|clique| is_clique[clique.row] = true);
-    let mut meetings = vec![0; table.cliques.len()];
-    let account = ALLOWANCE.open(problem);
+    let mut shared_cliques = vec![0; table.cliques.len()];
+    let budget = PASS_LIMIT.start(problem);
     for row in (0..problem.rows.len()).filter(|&row| !is_clique[row]) {
-        if account.is_spent(problem) {
+        if budget.is_spent(problem) {
             break;
         }
         let state = &problem.rows[row];
         if let Some(side) =
             state.only_side().filter(|&side| state.present && state.activity.range()[side].is_finite())
         {
-            let groups = partition(problem, &table, &mut meetings, row, side);
+            let groups = partition(problem, &table, &mut shared_cliques, row, side);
             tighten(problem, &groups, row, side);
         }
     }
@@ -38,23 +38,23 @@ pub(in crate::presolve) fn reduce_all(problem: &mut Problem) -> Step {
 
 /// The row's binaries in groups that exclude each other, each with its largest coefficient first.
 ///
-/// `meetings` is all 0 before and after.
+/// `shared_cliques` is all 0 before and after.
 fn partition(
     problem: &Problem,
     table: &Cliques,
-    meetings: &mut [u32],
+    shared_cliques: &mut [u32],
     row: usize,
     side: Side,
 ) -> Vec<Vec<Term>> {
     let terms: Vec<Term> =
         problem.matrix.row(row).filter(|term| problem.columns[term.0].is_binary()).collect();
-    let cliques = |term: Term| table.containing[straining(term, side)].iter().copied();
+    let cliques = |term: Term| table.containing[literal_towards(term, side)].iter().copied();
     let all_cliques = || terms.iter().flat_map(|&term| cliques(term));
-    problem.matrix.charge(3 * all_cliques().inspect(|&clique| meetings[clique] += 1).count());
-    let best_clique = |term: Term| cliques(term).max_by_key(|&clique| (meetings[clique], clique));
+    problem.matrix.charge(3 * all_cliques().inspect(|&clique| shared_cliques[clique] += 1).count());
+    let best_clique = |term: Term| cliques(term).max_by_key(|&clique| (shared_cliques[clique], clique));
     let mut placed: Vec<(Option<usize>, Term)> =
         terms.iter().map(|&term| (best_clique(term), term)).collect();
-    all_cliques().for_each(|clique| meetings[clique] = 0);
+    all_cliques().for_each(|clique| shared_cliques[clique] = 0);
     placed.sort_by(|first, second| first.0.cmp(&second.0).then(second.1.1.abs().total_cmp(&first.1.1.abs())));
     let groups = placed.chunk_by(|first, second| first.0.is_some() && first.0 == second.0);
     groups.map(|group| group.iter().map(|member| member.1).collect()).collect()

@@ -10,7 +10,7 @@ use crate::presolve::problem::Problem;
 pub(super) type Literal = usize;
 
 /// The value of a term's binary that moves its row towards `side`.
-pub(super) fn straining((column, value): Term, side: Side) -> Literal {
+pub(super) fn literal_towards((column, value): Term, side: Side) -> Literal {
     2 * column + usize::from(side.times(value) == Side::Lower)
 }
 
@@ -29,7 +29,7 @@ impl Clique {
             return None;
         }
         let literal = |term: Term| {
-            (problem.columns[term.0].is_binary() && term.1.abs() == 1.0).then(|| straining(term, side))
+            (problem.columns[term.0].is_binary() && term.1.abs() == 1.0).then(|| literal_towards(term, side))
         };
         Some(Self { row, side, members: problem.matrix.row(row).map(literal).collect::<Option<_>>()? })
     }

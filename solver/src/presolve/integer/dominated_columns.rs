@@ -2,29 +2,29 @@
 //! has room to take over (Gamrath, Koch, Martin, Miltenberger and Weninger, 2015).
 
 use crate::presolve::Step;
-use crate::presolve::agenda::Allowance;
+use crate::presolve::budget::PassLimit;
 use crate::presolve::linear::fixed_column;
 use crate::presolve::lines::{Lines, side_by_side, signature_bit};
 use crate::presolve::numerics::{COINCIDENCE, Interval, Side};
 use crate::presolve::problem::Problem;
 
-const ALLOWANCE: Allowance = Allowance { base: 100_000, per_nonzero: 10, per_finding: 5_000 };
+const PASS_LIMIT: PassLimit = PassLimit { base: 100_000, per_nonzero: 10, per_finding: 5_000 };
 
-/// The rows that a column helps to meet as it grows, and those that it strains.
+/// The rows that a column helps to meet as it grows, and those that it may violate.
 #[derive(Clone, Copy, Default)]
 struct Signature {
     helps: u64,
-    strains: u64,
+    hurts: u64,
 }
 
 pub(in crate::presolve) fn reduce_all(problem: &mut Problem) -> Step {
     let (rows, columns) = (Lines::rows(problem), Lines::columns(problem));
     let bits = |column, side| problem.locks(column, side).fold(0, |bits, (row, _)| bits | signature_bit(row));
-    let sign = |column| Signature { helps: bits(column, Side::Lower), strains: bits(column, Side::Upper) };
+    let sign = |column| Signature { helps: bits(column, Side::Lower), hurts: bits(column, Side::Upper) };
     let signatures: Vec<Signature> = (0..problem.columns.len()).map(sign).collect();
-    let mut account = ALLOWANCE.open(problem);
+    let mut budget = PASS_LIMIT.start(problem);
     for (worse, own) in signatures.iter().enumerate() {
-        if account.is_spent(problem) {
+        if budget.is_spent(problem) {
             break;
         }
         // A better column must help wherever this one does, so the shortest such row holds all candidates.
@@ -37,14 +37,14 @@ pub(in crate::presolve) fn reduce_all(problem: &mut Problem) -> Step {
         let replaces = |better: usize| {
             let other = signatures[better];
             own.helps & !other.helps == 0
-                && other.strains & !own.strains == 0
+                && other.hurts & !own.hurts == 0
                 && better != worse
                 && dominates(problem, &columns, better, worse)
                 && has_room(problem, &columns, better, worse)
         };
         if candidates.iter().any(|term| replaces(term.0)) {
             fixed_column::push(problem, worse, Side::Lower, 0.0)?;
-            account.reward();
+            budget.extend();
         }
     }
     Ok(())
@@ -86,7 +86,7 @@ fn has_room(problem: &Problem, columns: &Lines, better: usize, worse: usize) -> 
     let excludes = |entry: (usize, f64, f64)| {
         let (state, raised) =
             (&problem.rows[entry.0], giver.bounds.with(Side::Lower, giver.bounds.lower + 1.0));
-        state.sides.meet(range(entry, raised)).width() < -state.tolerance()
+        state.sides.intersection(range(entry, raised)).width() < -state.tolerance()
     };
     let needs_no_help = |entry: (usize, f64, f64)| {
         let (sides, side) = (problem.rows[entry.0].sides, Side::Lower.times(entry.2));

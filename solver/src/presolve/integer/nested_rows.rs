@@ -2,13 +2,13 @@
 
 use crate::presolve::Step;
 use crate::presolve::activity::Activity;
-use crate::presolve::agenda::Allowance;
+use crate::presolve::budget::PassLimit;
 use crate::presolve::lines::{Lines, side_by_side, signature_bit};
 use crate::presolve::matrix::Term;
 use crate::presolve::numerics::{COINCIDENCE, Side, cancelling_sum};
 use crate::presolve::problem::Problem;
 
-const ALLOWANCE: Allowance = Allowance { base: 100_000, per_nonzero: 20, per_finding: 2_000 };
+const PASS_LIMIT: PassLimit = PassLimit { base: 100_000, per_nonzero: 20, per_finding: 2_000 };
 /// Rows further apart in scale than this are not combined, since a tolerance means something else to each.
 const LARGEST_RATIO: f64 = 1e3;
 
@@ -18,9 +18,9 @@ pub(in crate::presolve) fn reduce_all(problem: &mut Problem) -> Step {
     let signatures: Vec<u64> = (0..problem.rows.len()).map(sign).collect();
     // Whether a row is still there, and still as in `rows`.
     let mut is_intact: Vec<bool> = problem.rows.iter().map(|state| state.present).collect();
-    let mut account = ALLOWANCE.open(problem);
+    let mut budget = PASS_LIMIT.start(problem);
     for inner in 0..problem.rows.len() {
-        if account.is_spent(problem) {
+        if budget.is_spent(problem) {
             break;
         }
         let rarest = rows.get(inner).iter().min_by_key(|term| problem.matrix.column_length(term.0));
@@ -38,7 +38,7 @@ pub(in crate::presolve) fn reduce_all(problem: &mut Problem) -> Step {
                 && let Some(changed) = compare(problem, &rows, inner, outer, ratio)
             {
                 is_intact[changed] = false;
-                account.reward();
+                budget.extend();
             }
         }
     }

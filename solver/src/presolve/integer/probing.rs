@@ -8,12 +8,12 @@ use std::cmp::Reverse;
 use super::bound_tightening::worthwhile;
 use super::coefficient_tightening::LEAST_CHANGE;
 use super::propagator::{Conflict, Propagator};
-use crate::presolve::agenda::{Account, Allowance};
+use crate::presolve::budget::{PassBudget, PassLimit};
 use crate::presolve::numerics::{Interval, Side};
 use crate::presolve::problem::Problem;
 use crate::presolve::{Step, Verdict};
 
-const ALLOWANCE: Allowance = Allowance { base: 300_000, per_nonzero: 10, per_finding: 30_000 };
+const PASS_LIMIT: PassLimit = PassLimit { base: 300_000, per_nonzero: 10, per_finding: 30_000 };
 /// One trial follows its consequences no further than this.
 const WORK_PER_TRIAL: u64 = 100_000;
 
@@ -46,7 +46,7 @@ struct Prober<'a> {
     is_linked: Vec<bool>,
     /// By row. One is all that can be used, since it changes the row that the others were measured on.
     slacks: Vec<Option<Slack>>,
-    account: Account,
+    budget: PassBudget,
 }
 
 pub(in crate::presolve) fn reduce_all(problem: &mut Problem, history: &mut History) -> Step {
@@ -64,11 +64,11 @@ pub(in crate::presolve) fn reduce_all(problem: &mut Problem, history: &mut Histo
         links: Vec::new(),
         is_linked: vec![false; problem.columns.len()],
         slacks: vec![None; problem.rows.len()],
-        account: ALLOWANCE.open(problem),
+        budget: PASS_LIMIT.start(problem),
     };
 
     for binary in binaries {
-        if prober.account.is_spent(problem) {
+        if prober.budget.is_spent(problem) {
             break;
         }
         history.0[binary] = history.0[binary].saturating_add(1);
@@ -97,7 +97,7 @@ impl Prober<'_> {
             if at_zero.is_point() && at_one.is_point() && is_distinct {
                 if !std::mem::replace(&mut self.is_linked[column], true) {
                     self.links.push(Link { column, binary, at_zero: at_zero.lower, at_one: at_one.lower });
-                    self.account.reward();
+                    self.budget.extend();
                 }
                 continue;
             }
@@ -145,7 +145,7 @@ impl Prober<'_> {
         self.propagator.assume(column, bounds, WORK_PER_TRIAL)?;
         self.propagator.commit();
         if bounds.is_point() {
-            self.account.reward();
+            self.budget.extend();
         }
         Ok(())
     }

@@ -56,7 +56,7 @@ impl<'a> Propagator<'a> {
     /// Narrows a column's bounds, and then all that follow from them within `most_work`.
     pub(super) fn assume(&mut self, column: usize, bounds: Interval, most_work: u64) -> Result<(), Conflict> {
         let last_work = self.problem.matrix.work() + most_work;
-        let bounds = bounds.meet(self.bounds[column]);
+        let bounds = bounds.intersection(self.bounds[column]);
         if bounds.lower > bounds.upper {
             return Err(Conflict);
         }
@@ -97,7 +97,7 @@ impl<'a> Propagator<'a> {
     fn propagate_row(&mut self, row: usize) -> Result<(), Conflict> {
         let state = &self.rows[row];
         let (sides, range) = (state.sides, state.activity.range());
-        if sides.meet(range).width() < -state.tolerance() {
+        if sides.intersection(range).width() < -state.tolerance() {
             return Err(Conflict);
         }
         if !state.activity.may_tighten(sides, self.widest[row]) {
@@ -116,7 +116,7 @@ impl<'a> Propagator<'a> {
             let (target, implied) =
                 (&self.problem.columns[column], state.activity.implied(sides, value, old));
             let implied = if target.integer { state.rounded(implied, value) } else { implied };
-            if target.integer && old.meet(implied).width() < 0.0 {
+            if target.integer && old.intersection(implied).width() < 0.0 {
                 return Err(Conflict);
             }
             let new = worthwhile(target, old, old.narrowed(implied));

@@ -4,7 +4,7 @@ use super::substitution::{keeps_digits, keeps_integrality, substitute};
 use crate::presolve::Step;
 use crate::presolve::matrix::Term;
 use crate::presolve::numerics::Ends;
-use crate::presolve::postsolve::{Duals, Standing, Undo};
+use crate::presolve::postsolve::{DualStatus, Duals, Undo};
 use crate::presolve::problem::Problem;
 
 /// An error in the column that stays grows by at most this factor in the one that goes.
@@ -50,12 +50,12 @@ struct BoundsTakenOver {
 impl Undo for BoundsTakenOver {
     /// If the column that stayed rests on the other's bound, the two change places in the basis.
     fn restore_duals(&self, _values: &[f64], duals: &mut Duals) {
-        let standing = duals.columns[self.kept.0];
-        let Some(side) = standing.side().filter(|&side| self.is_taken_over[side]) else { return };
-        let step = standing.dual / self.kept.1;
-        duals.rows[self.row] = Standing::fixed(duals.rows[self.row].dual + step);
+        let status = duals.columns[self.kept.0];
+        let Some(side) = status.side().filter(|&side| self.is_taken_over[side]) else { return };
+        let step = status.dual / self.kept.1;
+        duals.rows[self.row] = DualStatus::fixed(duals.rows[self.row].dual + step);
         duals.columns[self.gone.0] =
-            Standing::at(side.times(-self.gone.1 * self.kept.1), -self.gone.1 * step);
-        duals.columns[self.kept.0] = Standing::BASIC;
+            DualStatus::at(side.times(-self.gone.1 * self.kept.1), -self.gone.1 * step);
+        duals.columns[self.kept.0] = DualStatus::BASIC;
     }
 }

@@ -8,8 +8,8 @@ use crate::presolve::activity::Activity;
 use crate::presolve::numerics::{Interval, Side, VIOLATION, cancelling_sum};
 use crate::presolve::problem::Problem;
 
-/// Sweeps over the columns. Later ones rarely find more.
-const SWEEPS: usize = 2;
+/// Passes over the columns. Later ones rarely find more.
+const PASSES: usize = 2;
 
 struct DualBounds {
     by_row: Vec<Interval>,
@@ -56,7 +56,7 @@ impl DualBounds {
         sources.sort_by(|first, second| {
             rank(first.0).partial_cmp(&rank(second.0)).unwrap_or(std::cmp::Ordering::Equal)
         });
-        for _ in 0..SWEEPS {
+        for _ in 0..PASSES {
             for &(column, limits) in &sources {
                 bounds.propagate(problem, column, limits);
             }

@@ -4,12 +4,12 @@ use super::fixed_column;
 use crate::presolve::Step;
 use crate::presolve::matrix::Term;
 use crate::presolve::numerics::{Interval, Side};
-use crate::presolve::postsolve::{Duals, Standing, Undo, activity_at};
+use crate::presolve::postsolve::{DualStatus, Duals, Undo, activity_at};
 use crate::presolve::problem::Problem;
 
 pub(in crate::presolve) fn reduce(problem: &mut Problem, column: usize) -> Step {
     let state = problem.columns[column];
-    let first = state.bounds.modest_side();
+    let first = state.bounds.smallest_finite_side();
     if first.is_none() && state.cost == 0.0 && problem.matrix.column_length(column) == 0 {
         fixed_column::fix(problem, column, None);
         return Ok(());
@@ -84,10 +84,10 @@ impl Undo for AbsorbingColumn {
 
     fn restore_duals(&self, values: &[f64], duals: &mut Duals) {
         match self.limit(values).1 {
-            Some(row) => duals.rows[row.row] = Standing::at(self.side.times(row.coefficient), 0.0),
+            Some(row) => duals.rows[row.row] = DualStatus::at(self.side.times(row.coefficient), 0.0),
             None => {
                 duals.columns[self.column] =
-                    Standing::resting(self.bound.is_finite().then_some(self.side), 0.0)
+                    DualStatus::nonbasic(self.bound.is_finite().then_some(self.side), 0.0)
             }
         }
     }

@@ -1,8 +1,8 @@
 //! A column whose value is known moves into the sides of its rows.
 
 use crate::presolve::matrix::Term;
-use crate::presolve::numerics::{Side, TELLING_COST, is_huge};
-use crate::presolve::postsolve::{Duals, Standing, Undo};
+use crate::presolve::numerics::{SIGNIFICANT_COST, Side, is_huge};
+use crate::presolve::postsolve::{DualStatus, Duals, Undo};
 use crate::presolve::problem::Problem;
 use crate::presolve::{Scope, Step, Verdict};
 
@@ -21,7 +21,7 @@ pub(in crate::presolve) fn reduce(problem: &mut Problem, column: usize) -> Step 
 pub(in crate::presolve) fn push(problem: &mut Problem, column: usize, side: Side, gain: f64) -> Step {
     let bound = problem.columns[column].bounds[side];
     if bound.is_infinite() {
-        return if gain > TELLING_COST { Err(Verdict::UnboundedOrInfeasible) } else { Ok(()) };
+        return if gain > SIGNIFICANT_COST { Err(Verdict::UnboundedOrInfeasible) } else { Ok(()) };
     }
     if !is_huge(bound) || problem.matrix.column_length(column) == 0 {
         fix(problem, column, Some(side));
@@ -62,6 +62,6 @@ impl Undo for FixedColumn {
     fn restore_duals(&self, _values: &[f64], duals: &mut Duals) {
         let dual = duals.reduced_cost(self.cost, &self.terms);
         duals.columns[self.column] =
-            if self.is_point { Standing::fixed(dual) } else { Standing::resting(self.side, dual) };
+            if self.is_point { DualStatus::fixed(dual) } else { DualStatus::nonbasic(self.side, dual) };
     }
 }

@@ -4,7 +4,7 @@ use super::fixed_column;
 use crate::presolve::Step;
 use crate::presolve::matrix::Term;
 use crate::presolve::numerics::{COINCIDENCE, Side};
-use crate::presolve::postsolve::{Duals, Standing, Undo};
+use crate::presolve::postsolve::{DualStatus, Duals, Undo};
 use crate::presolve::problem::Problem;
 
 pub(in crate::presolve) fn reduce(problem: &mut Problem, row: usize) -> Step {
@@ -43,9 +43,9 @@ impl Undo for ForcingRow {
         let Some(entering) = entering else { return };
         for &(column, coefficient) in &self.terms {
             let side = self.side.opposite().times(coefficient);
-            duals.columns[column] = Standing::at(side, duals.columns[column].dual - coefficient * dual);
+            duals.columns[column] = DualStatus::at(side, duals.columns[column].dual - coefficient * dual);
         }
-        duals.columns[entering] = Standing::BASIC;
-        duals.rows[self.row] = Standing::at(self.side, dual);
+        duals.columns[entering] = DualStatus::BASIC;
+        duals.rows[self.row] = DualStatus::at(self.side, dual);
     }
 }

@@ -25,7 +25,7 @@ pub(in crate::presolve) fn reduce_all(problem: &mut Problem) -> Step {
         };
         let mut activity = Activity::default();
         problem.matrix.row(row).for_each(|(column, value)| activity.add(value, bounds(column)));
-        if state.sides.meet(activity.range()) == activity.range() {
+        if state.sides.intersection(activity.range()) == activity.range() {
             problem.remove_row(row);
         }
     }

@@ -1,6 +1,6 @@
 //! Finding rows, or columns, that are multiples of each other.
 
-use crate::presolve::lines::scramble;
+use crate::presolve::lines::hash;
 use crate::presolve::matrix::Term;
 use crate::presolve::numerics::is_same;
 
@@ -20,7 +20,7 @@ pub(super) fn groups<Terms: Iterator<Item = Term> + Clone>(
         let lead = terms.clone().min_by_key(|term| term.0)?.1;
         // Single precision hides the round-off in the ratios.
         let hash = |(index, value): Term| {
-            scramble(scramble((index as u64) << 32 | u64::from(((value / lead) as f32).to_bits())))
+            hash(hash((index as u64) << 32 | u64::from(((value / lead) as f32).to_bits())))
         };
         Some((terms.map(hash).fold(0, u64::wrapping_add), line, lead))
     };

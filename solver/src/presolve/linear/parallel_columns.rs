@@ -6,7 +6,7 @@ use crate::Position;
 use crate::presolve::Step;
 use crate::presolve::matrix::Term;
 use crate::presolve::numerics::{Interval, Side, cancelling_sum, is_huge, is_whole};
-use crate::presolve::postsolve::{Duals, Standing, Undo};
+use crate::presolve::postsolve::{DualStatus, Duals, Undo};
 use crate::presolve::problem::Problem;
 
 pub(in crate::presolve) fn reduce_all(problem: &mut Problem) -> Step {
@@ -74,7 +74,9 @@ fn merge(problem: &mut Problem, kept: Term, gone: Term) -> bool {
     };
     // A free sum may stay nonbasic at 0, and then both parts have to be nonbasic.
     let (bounds, at_zero) = (kept_bounds.plus(reach), merged.split(0.0));
-    if bounds == Interval::ALL && rest(kept_bounds, at_zero.0).and(rest(gone_bounds, at_zero.1)).is_none() {
+    if bounds == Interval::ALL
+        && nonbasic_status(kept_bounds, at_zero.0).and(nonbasic_status(gone_bounds, at_zero.1)).is_none()
+    {
         return false;
     }
     problem.remove_column(gone.0);
@@ -95,15 +97,15 @@ struct MergedColumns {
 }
 
 /// The bound, if any, that a value stands on. Without bounds, 0 does as well.
-fn rest(bounds: Interval, value: f64) -> Option<Standing> {
+fn nonbasic_status(bounds: Interval, value: f64) -> Option<DualStatus> {
     let side = Side::BOTH.into_iter().find(|&side| bounds[side] == value);
-    (side.is_some() || bounds == Interval::ALL && value == 0.0).then(|| Standing::resting(side, 0.0))
+    (side.is_some() || bounds == Interval::ALL && value == 0.0).then(|| DualStatus::nonbasic(side, 0.0))
 }
 
 impl MergedColumns {
     /// The values of `kept` and `gone`, of which one is on a bound unless they are integers.
     fn split(&self, sum: f64) -> (f64, f64) {
-        let resting = self.gone_bounds.modest_side().map_or(0.0, |side| self.gone_bounds[side]);
+        let resting = self.gone_bounds.smallest_finite_side().map_or(0.0, |side| self.gone_bounds[side]);
         let wanted = cancelling_sum(sum, -self.ratio * resting);
         let kept = self.kept_bounds.nearest(wanted);
         let gone = if kept == wanted { resting } else { cancelling_sum(sum, -kept) / self.ratio };
@@ -122,10 +124,10 @@ impl Undo for MergedColumns {
 
     fn restore_duals(&self, values: &[f64], duals: &mut Duals) {
         let merged = duals.columns[self.kept];
-        let kept = rest(self.kept_bounds, values[self.kept]).unwrap_or(Standing::BASIC);
-        let gone = rest(self.gone_bounds, values[self.gone]).unwrap_or(Standing::BASIC);
+        let kept = nonbasic_status(self.kept_bounds, values[self.kept]).unwrap_or(DualStatus::BASIC);
+        let gone = nonbasic_status(self.gone_bounds, values[self.gone]).unwrap_or(DualStatus::BASIC);
         (duals.columns[self.kept], duals.columns[self.gone]) = match merged.side() {
-            Some(side) => (merged, Standing::at(side.times(self.ratio), self.ratio * merged.dual)),
+            Some(side) => (merged, DualStatus::at(side.times(self.ratio), self.ratio * merged.dual)),
             None if merged.position == Position::Basic && gone.position != Position::Basic => (merged, gone),
             None => (kept, gone),
         };

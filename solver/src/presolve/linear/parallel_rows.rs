@@ -2,7 +2,7 @@
 
 use super::parallel;
 use crate::presolve::numerics::Ends;
-use crate::presolve::postsolve::{Duals, Standing, Undo};
+use crate::presolve::postsolve::{DualStatus, Duals, Undo};
 use crate::presolve::problem::Problem;
 use crate::presolve::{Step, Verdict};
 
@@ -25,9 +25,9 @@ pub(in crate::presolve) fn reduce_all(problem: &mut Problem) -> Step {
 fn merge(problem: &mut Problem, kept: usize, gone: usize, ratio: f64) -> Step {
     let (old, offered) = (problem.rows[kept].sides, problem.rows[gone].sides.over(ratio));
     let tolerance = problem.rows[gone].tolerance() / ratio.abs() + problem.rows[kept].round_off();
-    if old.meet(offered).width() < -tolerance {
+    if old.intersection(offered).width() < -tolerance {
         problem.remove_row(gone);
-        return Err(Verdict::Breach(kept));
+        return Err(Verdict::InfeasibleRow(kept));
     }
     let sides = old.narrowed(offered);
     problem.set_sides(kept, sides);
@@ -47,10 +47,10 @@ struct ParallelRow {
 
 impl Undo for ParallelRow {
     fn restore_duals(&self, _values: &[f64], duals: &mut Duals) {
-        let standing = duals.rows[self.kept];
-        if let Some(side) = standing.side().filter(|&side| self.is_taken_over[side]) {
-            duals.rows[self.gone] = Standing::at(side.times(self.ratio), standing.dual / self.ratio);
-            duals.rows[self.kept] = Standing::BASIC;
+        let status = duals.rows[self.kept];
+        if let Some(side) = status.side().filter(|&side| self.is_taken_over[side]) {
+            duals.rows[self.gone] = DualStatus::at(side.times(self.ratio), status.dual / self.ratio);
+            duals.rows[self.kept] = DualStatus::BASIC;
         }
     }
 }

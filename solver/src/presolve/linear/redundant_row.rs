@@ -7,8 +7,8 @@ use crate::presolve::{Step, Verdict};
 /// Finds a row that cannot be met, and removes an empty one.
 pub(in crate::presolve) fn check(problem: &mut Problem, row: usize) -> Step {
     let state = &problem.rows[row];
-    if state.sides.meet(state.activity.range()).width() < -state.tolerance() {
-        return Err(Verdict::Breach(row));
+    if state.sides.intersection(state.activity.range()).width() < -state.tolerance() {
+        return Err(Verdict::InfeasibleRow(row));
     }
     if problem.matrix.row_length(row) == 0 {
         problem.remove_row(row);

@@ -2,7 +2,7 @@
 
 use crate::presolve::Step;
 use crate::presolve::numerics::Ends;
-use crate::presolve::postsolve::{Duals, Standing, Undo};
+use crate::presolve::postsolve::{DualStatus, Duals, Undo};
 use crate::presolve::problem::Problem;
 
 pub(in crate::presolve) fn reduce(problem: &mut Problem, row: usize) -> Step {
@@ -29,11 +29,11 @@ struct SingletonRow {
 
 impl Undo for SingletonRow {
     fn restore_duals(&self, _values: &[f64], duals: &mut Duals) {
-        let standing = duals.columns[self.column];
-        if let Some(side) = standing.side().filter(|&side| self.is_from_row[side]) {
+        let status = duals.columns[self.column];
+        if let Some(side) = status.side().filter(|&side| self.is_from_row[side]) {
             duals.rows[self.row] =
-                Standing::at(side.times(self.coefficient), standing.dual / self.coefficient);
-            duals.columns[self.column] = Standing::BASIC;
+                DualStatus::at(side.times(self.coefficient), status.dual / self.coefficient);
+            duals.columns[self.column] = DualStatus::BASIC;
         }
     }
 }

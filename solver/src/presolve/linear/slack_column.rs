@@ -4,7 +4,7 @@ use super::substitution::move_cost;
 use crate::presolve::Step;
 use crate::presolve::matrix::Term;
 use crate::presolve::numerics::{Interval, Side, is_huge};
-use crate::presolve::postsolve::{Duals, Standing, Undo, activity_at};
+use crate::presolve::postsolve::{DualStatus, Duals, Undo, activity_at};
 use crate::presolve::problem::Problem;
 
 /// The column's value is what the row leaves, divided by its coefficient, which magnifies errors.
@@ -57,21 +57,21 @@ struct SlackColumn {
     others: Vec<Term>,
 }
 
-/// What keeps the column where it is, as one of its own sides.
-enum Rest {
+/// The bound that is active at the column's value: the row's or its own. The side is the column's in both cases.
+enum ActiveBound {
     OnBound(Side),
     OnRow(Side),
 }
 
 impl SlackColumn {
     /// A value at which the column or the row is at a bound.
-    fn choose(&self, values: &[f64]) -> (f64, Rest) {
+    fn choose(&self, values: &[f64]) -> (f64, ActiveBound) {
         let allowed = self.sides.shifted(-activity_at(&self.others, values)).over(self.coefficient);
-        let side = self.bounds.meet(allowed).modest_side().unwrap_or(Side::Lower);
+        let side = self.bounds.intersection(allowed).smallest_finite_side().unwrap_or(Side::Lower);
         if self.sides.is_point() || self.bounds.excess(side, allowed[side]) < 0.0 {
-            (self.bounds.nearest(allowed[side]), Rest::OnRow(side))
+            (self.bounds.nearest(allowed[side]), ActiveBound::OnRow(side))
         } else {
-            (self.bounds[side], Rest::OnBound(side))
+            (self.bounds[side], ActiveBound::OnBound(side))
         }
     }
 }
@@ -86,19 +86,19 @@ impl Undo for SlackColumn {
         let row_side = match (duals.rows[self.row].side(), self.choose(values).1) {
             (Some(side), _) => {
                 duals.columns[self.column] =
-                    Standing::at(side.times(-self.coefficient), -self.coefficient * dual);
+                    DualStatus::at(side.times(-self.coefficient), -self.coefficient * dual);
                 side
             }
-            (None, Rest::OnRow(side)) => side.times(self.coefficient),
-            (None, Rest::OnBound(side)) => {
-                duals.columns[self.column] = Standing::at(side, 0.0);
+            (None, ActiveBound::OnRow(side)) => side.times(self.coefficient),
+            (None, ActiveBound::OnBound(side)) => {
+                duals.columns[self.column] = DualStatus::at(side, 0.0);
                 return;
             }
         };
         duals.rows[self.row] = if self.sides.is_point() {
-            Standing::fixed(dual + self.price)
+            DualStatus::fixed(dual + self.price)
         } else {
-            Standing::at(row_side, dual)
+            DualStatus::at(row_side, dual)
         };
     }
 }

@@ -3,7 +3,7 @@
 use crate::presolve::Scope;
 use crate::presolve::matrix::Term;
 use crate::presolve::numerics::{HUGE, cancelling_sum, is_whole};
-use crate::presolve::postsolve::{Duals, Standing, Undo, activity_at};
+use crate::presolve::postsolve::{DualStatus, Duals, Undo, activity_at};
 use crate::presolve::problem::Problem;
 
 /// Whether a column is whole wherever the row's other columns are and the row equals `side`.
@@ -85,7 +85,7 @@ impl Undo for Substitution {
 
     fn restore_duals(&self, _values: &[f64], duals: &mut Duals) {
         duals.rows[self.row] =
-            Standing::fixed(duals.reduced_cost(self.cost, &self.column_terms) / self.pivot);
-        duals.columns[self.column] = Standing::BASIC;
+            DualStatus::fixed(duals.reduced_cost(self.cost, &self.column_terms) / self.pivot);
+        duals.columns[self.column] = DualStatus::BASIC;
     }
 }

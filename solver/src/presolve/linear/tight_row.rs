@@ -4,7 +4,7 @@ use super::substitution::keeps_integrality;
 use crate::presolve::Step;
 use crate::presolve::matrix::Term;
 use crate::presolve::numerics::{Interval, Side, is_huge};
-use crate::presolve::postsolve::{Duals, Standing, Undo};
+use crate::presolve::postsolve::{DualStatus, Duals, Undo};
 use crate::presolve::problem::Problem;
 
 pub(in crate::presolve) fn reduce(problem: &mut Problem, column: usize) -> Step {
@@ -47,9 +47,9 @@ struct TightRow {
 
 impl Undo for TightRow {
     fn restore_duals(&self, _values: &[f64], duals: &mut Duals) {
-        let standing = duals.rows[self.row];
-        if standing.side().is_some() {
-            duals.rows[self.row] = Standing::at(self.side, standing.dual);
+        let status = duals.rows[self.row];
+        if status.side().is_some() {
+            duals.rows[self.row] = DualStatus::at(self.side, status.dual);
         }
     }
 }

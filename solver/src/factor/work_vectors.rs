@@ -9,7 +9,7 @@ use super::NOISE;
 use crate::sparse::Line;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Sweep<const N: usize> {
+pub(super) struct WorkVectors<const N: usize> {
     /// All 0 between solves.
     pub(super) values: Vec<[f64; N]>,
     marks: Vec<u64>,
@@ -19,8 +19,8 @@ pub(super) struct Sweep<const N: usize> {
 }
 
 #[inline(always)]
-pub(super) fn matters<const N: usize>(values: [f64; N]) -> bool {
-    values.iter().fold(false, |matters, value| matters | (value.abs() > NOISE))
+pub(super) fn exceeds_noise<const N: usize>(values: [f64; N]) -> bool {
+    values.iter().fold(false, |found, value| found | (value.abs() > NOISE))
 }
 
 /// The bit of the next slot in a word, going up or down.
@@ -35,7 +35,7 @@ fn subtract<const N: usize>(values: &mut [[f64; N]], slot: usize, entry: f64, fa
     *target = from_fn(|lane| target[lane] - entry * factors[lane]);
 }
 
-impl<const N: usize> Sweep<N> {
+impl<const N: usize> WorkVectors<N> {
     pub(super) fn resize(&mut self, slots: usize) {
         self.marks.resize(slots.div_ceil(64), 0);
         self.values.resize(64 * self.marks.len(), [0.0; N]);
@@ -72,7 +72,7 @@ impl<const N: usize> Sweep<N> {
         from_fn(|lane| total[lane] + other[lane])
     }
 
-    /// Solves with a unit triangle, given the slots whose lines count. Returns the work.
+    /// Solves with a unit triangle, given a bit for each slot whose line has entries. Returns the work.
     #[inline]
     pub(super) fn substitute<'a, const RISING: bool>(
         &mut self,
@@ -89,7 +89,7 @@ impl<const N: usize> Sweep<N> {
                 let bit = next_bit::<RISING>(marks[word] & ahead);
                 ahead &= if RISING { !1 << bit } else { (1 << bit) - 1 };
                 let factors = values[64 * word + bit as usize];
-                if matters(factors) {
+                if exceeds_noise(factors) {
                     let line = line_of(64 * word + bit as usize);
                     for (slot, entry) in line.iter() {
                         subtract(values, slot, entry, factors);
@@ -104,7 +104,7 @@ impl<const N: usize> Sweep<N> {
                 ahead ^= 1 << bit;
                 let factors = values[64 * word + bit as usize];
                 work += 1;
-                if matters(factors) {
+                if exceeds_noise(factors) {
                     let line = line_of(64 * word + bit as usize);
                     line.iter().for_each(|(slot, entry)| subtract(values, slot, entry, factors));
                     work += line.len();
@@ -115,7 +115,7 @@ impl<const N: usize> Sweep<N> {
         work
     }
 
-    /// Lists the slots in which the first vector matters, with its values there.
+    /// Lists the slots in which the first vector is not zero, with its values there.
     pub(super) fn copy_first(&self, live: &[u64], entries: &mut Vec<(u32, f64)>) {
         let candidates = |word: usize| if self.is_dense { live[word] } else { live[word] & self.marks[word] };
         let most: u32 = (0..live.len()).map(candidates).filter(|&bits| bits != 0).map(u64::count_ones).sum();

@@ -1,9 +1,9 @@
 //! The basic variables by place, and the choice of the one to leave.
 
-use super::merits::{Merits, larger};
+use super::pricing_scores::{PricingScores, larger};
 use crate::sparse::SparseVector;
 
-/// Keeps a weight that cancellation has ruined from making its row irresistible.
+/// Cancellation can leave an edge weight near 0, and its row would then always be chosen.
 const SMALLEST_WEIGHT: f64 = 1e-4;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -29,7 +29,7 @@ impl Basic {
     }
 
     #[inline]
-    fn merit(&self) -> f64 {
+    fn score(&self) -> f64 {
         let violation = self.violation();
         let counted = if violation > self.tolerance { violation } else { 0.0 };
         counted * counted / self.weight
@@ -37,13 +37,13 @@ impl Basic {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Basics {
+pub(super) struct BasicVariables {
     pub(super) variables: Vec<u32>,
     pub(super) entries: Vec<Basic>,
-    merits: Merits,
+    scores: PricingScores,
 }
 
-impl Basics {
+impl BasicVariables {
     pub(super) fn copy_from(&mut self, other: &Self) {
         self.variables.clone_from(&other.variables);
         self.entries.clone_from(&other.entries);
@@ -53,24 +53,24 @@ impl Basics {
         self.entries.iter().all(Basic::is_feasible)
     }
 
-    pub(super) fn rate_all(&mut self) {
-        self.merits.reset(self.entries.len());
-        (0..self.entries.len()).for_each(|place| self.rate(place));
+    pub(super) fn update_all_scores(&mut self) {
+        self.scores.reset(self.entries.len());
+        (0..self.entries.len()).for_each(|place| self.update_score(place));
     }
 
     #[inline]
-    pub(super) fn rate(&mut self, place: usize) {
-        self.merits.set(place, self.entries[place].merit());
+    pub(super) fn update_score(&mut self, place: usize) {
+        self.scores.set(place, self.entries[place].score());
     }
 
     /// Leaves a place out of the choice until its value next changes.
     pub(super) fn pass_over(&mut self, place: usize) {
-        self.merits.set(place, 0.0);
+        self.scores.set(place, 0.0);
     }
 
     /// The place with the largest violation for the length of its edge.
     pub(super) fn steepest(&mut self) -> Option<usize> {
-        self.merits.best()
+        self.scores.best()
     }
 
     /// `values -= step * column`
@@ -78,19 +78,18 @@ impl Basics {
         for (place, entry) in column.iter() {
             let basic = &mut self.entries[place];
             basic.value -= step * entry;
-            self.merits.set(place, basic.merit());
+            self.scores.set(place, basic.score());
         }
     }
 
-    /// The dual steepest-edge update of Forrest and Goldfarb. `overlaps` is the inverse times its
+    /// The dual steepest-edge update of Forrest and Goldfarb. `tau` is the inverse times its
     /// leaving row.
-    pub(super) fn update_weights(&mut self, leaving: usize, column: &SparseVector, overlaps: &[f64]) {
+    pub(super) fn update_weights(&mut self, leaving: usize, column: &SparseVector, tau: &[f64]) {
         let pivot = column.values[leaving];
         let (new_weight, cross) = (self.entries[leaving].weight / (pivot * pivot), -2.0 / pivot);
         for (place, entry) in column.iter() {
             let weight = &mut self.entries[place].weight;
-            *weight =
-                larger(SMALLEST_WEIGHT, *weight + entry * (entry * new_weight + cross * overlaps[place]));
+            *weight = larger(SMALLEST_WEIGHT, *weight + entry * (entry * new_weight + cross * tau[place]));
         }
         self.entries[leaving].weight = larger(SMALLEST_WEIGHT, new_weight);
     }

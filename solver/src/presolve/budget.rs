@@ -1,4 +1,4 @@
-//! What is left to look at, and the effort left to do it with.
+//! Limits on the counted work of presolve as a whole, and of one pass of a reduction.
 
 use std::cell::Cell;
 
@@ -39,72 +39,35 @@ impl Budget {
     }
 }
 
-/// Rows or columns that have changed, each listed once.
-pub(super) struct Queue {
-    waiting: Vec<usize>,
-    is_waiting: Vec<bool>,
-}
-
-impl Queue {
-    pub(super) fn full(count: usize) -> Self {
-        Self { waiting: (0..count).collect(), is_waiting: vec![true; count] }
-    }
-
-    /// Makes room for one more index.
-    pub(super) fn grow(&mut self) {
-        self.is_waiting.push(false);
-    }
-
-    #[inline]
-    pub(super) fn push(&mut self, index: usize) {
-        if !std::mem::replace(&mut self.is_waiting[index], true) {
-            self.waiting.push(index);
-        }
-    }
-
-    pub(super) fn is_empty(&self) -> bool {
-        self.waiting.is_empty()
-    }
-
-    /// The next wave. Each of its members counts as waiting until it is released.
-    pub(super) fn take(&mut self) -> Vec<usize> {
-        std::mem::take(&mut self.waiting)
-    }
-
-    pub(super) fn release(&mut self, index: usize) {
-        self.is_waiting[index] = false;
-    }
-}
-
-/// The work that one sweep may take.
+/// The work that one pass may take.
 #[derive(Clone, Copy)]
-pub(super) struct Allowance {
+pub(super) struct PassLimit {
     pub(super) base: u64,
     pub(super) per_nonzero: u64,
-    /// What each success earns on top.
+    /// The work that each reduction found adds to the limit.
     pub(super) per_finding: u64,
 }
 
-impl Allowance {
-    pub(super) fn open(self, problem: &Problem) -> Account {
+impl PassLimit {
+    pub(super) fn start(self, problem: &Problem) -> PassBudget {
         let last_work =
             problem.matrix.work() + self.base + self.per_nonzero * problem.matrix.nonzeros() as u64;
-        Account { last_work, per_finding: self.per_finding }
+        PassBudget { last_work, per_finding: self.per_finding }
     }
 }
 
-/// What is left of an allowance.
-pub(super) struct Account {
+/// The budget of a pass that has begun.
+pub(super) struct PassBudget {
     last_work: u64,
     per_finding: u64,
 }
 
-impl Account {
+impl PassBudget {
     pub(super) fn is_spent(&self, problem: &Problem) -> bool {
         problem.matrix.work() > self.last_work || problem.is_exhausted()
     }
 
-    pub(super) fn reward(&mut self) {
+    pub(super) fn extend(&mut self) {
         self.last_work += self.per_finding;
     }
 }
