@@ -6,10 +6,11 @@ use rand::Rng;
 
 use super::shop::{Cost, Plan, Sequence, Shop};
 use crate::run::{Random, Run};
+use crate::search::annealing::{Cooling, Cycle, Neighbourhood};
 use crate::{Error, Flow};
 
 /// The first temperature, as a share of the mean time of a job at a stage.
-const HEAT: f64 = 0.05;
+const FIRST_TEMPERATURE: f64 = 0.05;
 /// The share of the mean completion time in the energy. It steers where the makespan is flat.
 const MEAN_END_SHARE: f64 = 0.1;
 /// A job's partner in a move is at most this many batches away.
@@ -58,9 +59,17 @@ impl Move {
 
 struct Annealing<'a> {
     shop: &'a Shop,
+    flow: Flow,
     plan: Plan,
+    energy: f64,
+    /// The stages that a move changes, as they were before it.
+    saved: Plan,
     /// Row k: each job's end at the stage before k.
     ends: Vec<i64>,
+    /// The first stage whose ends belong to a move that was undone.
+    stale: usize,
+    best: (Cost, Plan),
+    work: u64,
 }
 
 impl Annealing<'_> {
@@ -77,7 +86,7 @@ impl Annealing<'_> {
         (cost, cost as f64 + MEAN_END_SHARE * last.iter().map(|&end| end as f64).sum::<f64>() / jobs as f64)
     }
 
-    fn draw(&self, flow: Flow, random: &mut Random) -> (Move, Range<usize>, usize, usize) {
+    fn draw(&self, random: &mut Random) -> (Move, Range<usize>, usize, usize) {
         let kind = match random.random_range(0..6) {
             0 | 1 => Move::PassBatch,
             2 | 3 => Move::Exchange,
@@ -87,7 +96,7 @@ impl Annealing<'_> {
         let count = self.shop.stages;
         let stage = random.random_range(0..count);
         let stages = match random.random_range(0..5) {
-            _ if flow == Flow::Consistent && !matches!(kind, Move::PassBatch) => 0..count,
+            _ if self.flow == Flow::Consistent && !matches!(kind, Move::PassBatch) => 0..count,
             0 => 0..count,
             1 => 0..stage + 1,
             2 => stage..count,
@@ -102,6 +111,35 @@ impl Annealing<'_> {
     }
 }
 
+impl Neighbourhood for Annealing<'_> {
+    fn step(&mut self, random: &mut Random, slack: f64) {
+        let shop = self.shop;
+        self.work += WORK_PER_JOB * (shop.jobs * shop.stages) as u64;
+        let (kind, stages, job, partner) = self.draw(random);
+        if job == partner && !matches!(kind, Move::Leave(_)) {
+            return;
+        }
+        self.saved[stages.clone()].clone_from_slice(&self.plan[stages.clone()]);
+        if self.plan[stages.clone()].iter_mut().all(|sequence| kind.apply(shop, sequence, job, partner)) {
+            let (cost, energy) = self.time(self.stale.min(stages.start));
+            if cost < self.best.0 {
+                self.best.0 = cost;
+                self.best.1.clone_from(&self.plan);
+            }
+            if energy - self.energy <= slack {
+                (self.energy, self.stale) = (energy, shop.stages);
+                return;
+            }
+            self.stale = stages.start;
+        }
+        self.plan[stages.clone()].swap_with_slice(&mut self.saved[stages]);
+    }
+
+    fn work(&self) -> u64 {
+        self.work
+    }
+}
+
 /// Cools from the run's best schedule over about `budget` times visited, and offers the best plan met.
 pub(super) fn anneal(
     run: &Run<'_>,
@@ -111,34 +149,23 @@ pub(super) fn anneal(
     random: &mut Random,
 ) -> Result<(), Error> {
     let Some(schedule) = run.schedule() else { return Ok(()) };
-    let mut state = Annealing { shop, plan: shop.plan_of(&schedule), ends: vec![0; shop.jobs] };
-    let (cost, mut energy) = state.time(0);
-    let (mut best, mut saved) = ((cost, state.plan.clone()), state.plan.clone());
+    let plan = shop.plan_of(&schedule);
+    let mut state = Annealing {
+        shop,
+        flow,
+        energy: 0.0,
+        saved: plan.clone(),
+        ends: vec![0; shop.jobs],
+        stale: shop.stages,
+        best: (0, plan.clone()),
+        plan,
+        work: 0,
+    };
+    (state.best.0, state.energy) = state.time(0);
     let jobs: Vec<usize> = (0..shop.jobs).collect();
-    let heat = HEAT * shop.horizon() as f64 / (shop.jobs * shop.stages) as f64
+    let hot = FIRST_TEMPERATURE * shop.horizon() as f64 / (shop.jobs * shop.stages) as f64
         * (shop.weight(&jobs) as f64 / 4.0).max(1.0);
-    let moves = budget / (WORK_PER_JOB * (shop.jobs * shop.stages) as u64);
-    // The first stage whose ends belong to a move that was undone.
-    let mut stale = shop.stages;
-    for left in (0..moves).rev().take_while(|_| !run.is_done()) {
-        let (kind, stages, job, partner) = state.draw(flow, random);
-        if job == partner && !matches!(kind, Move::Leave(_)) {
-            continue;
-        }
-        saved[stages.clone()].clone_from_slice(&state.plan[stages.clone()]);
-        if state.plan[stages.clone()].iter_mut().all(|sequence| kind.apply(shop, sequence, job, partner)) {
-            let (cost, new_energy) = state.time(stale.min(stages.start));
-            if cost < best.0 {
-                best.0 = cost;
-                best.1.clone_from(&state.plan);
-            }
-            if new_energy - energy <= -heat * left as f64 / moves as f64 * random.random::<f64>().ln() {
-                (energy, stale) = (new_energy, shop.stages);
-                continue;
-            }
-            stale = stages.start;
-        }
-        state.plan[stages.clone()].swap_with_slice(&mut saved[stages]);
-    }
-    run.offer(Shop::schedule(run.instance, &best.1)).map(drop)
+    Cycle { cooling: Cooling::Linear { hot }, work: budget, meets_deadline: false }
+        .run(&mut state, &run.stop, random)?;
+    run.offer(Shop::schedule(run.instance, &state.best.1)).map(drop)
 }

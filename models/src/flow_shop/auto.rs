@@ -19,7 +19,7 @@ const FIRST_PROBING_TURN: u64 = 1_000_000;
 const GAP_PARTS: Cost = 3;
 
 pub(super) fn solve(run: &Run<'_>) -> Result<(), Error> {
-    let shop = &Shop::new(run.instance);
+    let shop = &Shop::of(run);
     let bounds = &Bounds::new(shop);
     let start = first_fit::offer_lists(run, shop, bounds)?;
     let flow = shop.strictest_equal(run.instance.flow());
@@ -28,26 +28,39 @@ pub(super) fn solve(run: &Run<'_>) -> Result<(), Error> {
     if run.is_done() {
         return Ok(());
     }
-    let mut provers = Provers::new(run, shop, bounds, flow);
+    let mut searches = ExactSearches::new(run, shop, bounds, flow);
     let (mut turn, mut random) = (FIRST_TURN, run.random(2));
     while !run.is_done() {
-        let has_best_permutation = provers.has_best_permutation;
+        let has_best_permutation = searches.has_best_permutation;
         let improve = || {
             if !has_best_permutation {
                 greedy.search(turn)?;
             }
             if flow == Flow::Permutation { Ok(()) } else { anneal(run, shop, flow, turn, &mut random) }
         };
-        let (improved, proved) = rayon::join(improve, || provers.take_turn(turn));
+        let (improved, proved) = rayon::join(improve, || searches.take_turn(turn));
         improved.and(proved)?;
         turn = turn.saturating_mul(2);
     }
     Ok(())
 }
 
+/// The exact searches alone, until they have a proof.
+#[cfg(test)]
+pub(super) fn prove(run: &Run<'_>) -> Result<(), Error> {
+    let shop = &Shop::of(run);
+    let bounds = &Bounds::new(shop);
+    run.raise_bound(shop.unit * bounds.single_stage());
+    let mut searches = ExactSearches::new(run, shop, bounds, shop.strictest_equal(run.instance.flow()));
+    while !run.is_done() && (searches.permutation.is_some() || !searches.looser.is_empty()) {
+        searches.take_turn(FIRST_PROBING_TURN)?;
+    }
+    Ok(())
+}
+
 /// The exact searches that have not yet ended. The optimum under a stricter rule than `flow` is no bound, but
 /// it is the schedule from which the looser searches go on.
-struct Provers<'a> {
+struct ExactSearches<'a> {
     run: &'a Run<'a>,
     shop: &'a Shop,
     flow: Flow,
@@ -57,7 +70,7 @@ struct Provers<'a> {
     probe: Option<pairs::Search<'a>>,
 }
 
-impl<'a> Provers<'a> {
+impl<'a> ExactSearches<'a> {
     fn new(run: &'a Run<'a>, shop: &'a Shop, bounds: &'a Bounds<'a>, flow: Flow) -> Self {
         let has_consistent = shop.strictest_equal(Flow::Consistent) == Flow::Consistent;
         let rules = [
@@ -76,28 +89,33 @@ impl<'a> Provers<'a> {
         let budget = |rule| {
             if rule == flow && shop.jobs <= FEW_JOBS { turn.saturating_mul(PROOF_SHARE) } else { turn }
         };
-        let record = |rule, bound: Cost| {
+        let rule_out = |rule, cutoff: Cost| {
             if rule == flow {
-                run.raise_bound(shop.unit * bound);
+                run.rule_out_below(shop.unit * cutoff);
             }
         };
         if let Some(search) = &mut self.permutation {
-            record(Flow::Permutation, search.search(run, budget(Flow::Permutation))?);
-            self.has_best_permutation = self.permutation.take_if(|search| search.is_finished()).is_some();
+            let outcome = search.search(run, budget(Flow::Permutation))?;
+            if flow == Flow::Permutation {
+                outcome.raise_bound(run, shop);
+            }
+            if outcome.least_open.is_none_or(|bound| bound >= outcome.cutoff) {
+                (self.permutation, self.has_best_permutation) = (None, true);
+            }
         }
         for (rule, mut search) in std::mem::take(&mut self.looser) {
             match search.search(run, budget(rule))? {
-                Some(bound) => record(rule, bound),
+                Some(cutoff) => rule_out(rule, cutoff),
                 None => self.looser.push((rule, search)),
             }
         }
         if turn >= FIRST_PROBING_TURN && flow != Flow::Permutation && !run.is_done() {
             let bound = run.bound().map_or(0, |bound| bound.raw() / shop.unit.raw());
-            let step = (shop.best(run) - bound) / GAP_PARTS;
+            let step = (shop.cutoff(run) - bound) / GAP_PARTS;
             let fresh = || Some(pairs::Search::new(run, shop, flow)?.below(bound + step.max(1)));
             if let Some(mut probe) = self.probe.take().or_else(fresh) {
                 match probe.search(run, turn)? {
-                    Some(bound) => record(flow, bound),
+                    Some(cutoff) => rule_out(flow, cutoff),
                     None => self.probe = Some(probe),
                 }
             }

@@ -29,11 +29,11 @@ pub(super) fn fixed_batches(shop: &Shop) -> Sequence {
 
 /// The model's bound holds for these batches only, so the run gets the single-stage bound.
 pub(super) fn solve(run: &Run<'_>) -> Result<(), Error> {
-    let (shop, mut model) = (Shop::new(run.instance), Model::new());
+    let (shop, mut model) = (Shop::of(run), Model::new());
     let (batches, least) = (fixed_batches(&shop), Bounds::new(&shop).single_stage());
     shop.offer_sequence(run, &batches)?;
     run.raise_bound(shop.unit * least);
-    let known = shop.best(run);
+    let known = shop.cutoff(run);
     let mut timing = Timing::new(run, &shop, &mut model, batches.len(), known)?;
     for stage in 0..shop.stages {
         for (batch, jobs) in batches.iter().enumerate() {

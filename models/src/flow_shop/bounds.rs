@@ -2,12 +2,12 @@
 
 use std::cmp::Reverse;
 
+use super::rules::{EACH_ALONE, FLUID, SINGLE_STAGE, STAGE_WORK};
 use super::shop::{Cost, Shop};
+use crate::search::rounding::{rounding_error, safe_ceil};
 
 /// The jobs that the single-stage bound may visit, over all its choices of least head and least tail.
 const THRESHOLD_WORK: usize = 2_000_000;
-/// More than the relative rounding error of a floating-point sum of positive terms over the jobs.
-const SUM_ERROR: f64 = 1e-9;
 
 pub(super) struct Bounds<'a> {
     shop: &'a Shop,
@@ -35,6 +35,21 @@ impl Fluid {
         jobs.sort_by(|a, b| (a.2 / a.1).total_cmp(&(b.2 / b.1)));
         Self { stage, jobs }
     }
+
+    /// The weighted completion of the chosen jobs from `start`, less all that rounding can have added.
+    ///
+    /// No term is negative. With n jobs, an area has passed through 5 roundings, a moment through n + 2 more, its
+    /// product with the weight through 2 more, and the total through n more. The order is Smith's for ratios with 7
+    /// roundings each, and so is the best for areas that are off by as much. Going to those areas and back changes
+    /// the cost by no more than 14 roundings do.
+    fn bound(&self, start: i64, chosen: impl Fn(usize) -> bool) -> Cost {
+        let (mut now, mut cost) = (start as f64, 0.0);
+        for &(_, weight, area, onward) in self.jobs.iter().filter(|entry| chosen(entry.0)) {
+            cost += weight * (now + area / 2.0 + onward);
+            now += area;
+        }
+        safe_ceil(cost, rounding_error(2 * self.jobs.len() + 23, cost))
+    }
 }
 
 impl<'a> Bounds<'a> {
@@ -45,7 +60,7 @@ impl<'a> Bounds<'a> {
             jobs
         };
         let mut fluids = Vec::new();
-        if let Some(weights) = &shop.weights {
+        if let Some(weights) = shop.weights.as_ref().filter(|_| shop.pruning.applies(FLUID)) {
             for stage in 0..shop.stages {
                 fluids.push(Fluid::new(shop, weights, stage, |_| 1.0 / shop.most_in_batch as f64));
                 if shop.sizes.iter().any(|&size| size != shop.sizes[0]) {
@@ -68,7 +83,7 @@ impl<'a> Bounds<'a> {
         let (mut work, mut room, mut places) = (0, 0_i128, 0);
         for &(time, job) in self.longest_first[stage].iter().filter(|&&(_, job)| chosen(job)) {
             let size = i128::from(self.shop.sizes[job]);
-            if size > room || places == 0 {
+            if size + i128::from(self.shop.pruning.overdoes(STAGE_WORK)) > room || places == 0 {
                 work += time;
                 room += i128::from(self.shop.capacity);
                 places += self.shop.most_in_batch;
@@ -80,26 +95,25 @@ impl<'a> Bounds<'a> {
 
     /// The least weighted completion of the chosen jobs, if no stage starts one of them before its `front`.
     pub(super) fn weighted_completion(&self, front: &[i64], chosen: impl Fn(usize) -> bool) -> Cost {
-        let as_fluid = |fluid: &Fluid| {
-            let (mut now, mut cost) = (front[fluid.stage] as f64, 0.0);
-            for &(_, weight, area, onward) in fluid.jobs.iter().filter(|entry| chosen(entry.0)) {
-                cost += weight * (now + area / 2.0 + onward);
-                now += area;
-            }
-            (cost * (1.0 - SUM_ERROR)).ceil() as Cost
-        };
+        let pruning = self.shop.pruning;
+        let as_fluid =
+            |fluid: &Fluid| fluid.bound(front[fluid.stage] + i64::from(pruning.overdoes(FLUID)), &chosen);
         let alone = |job: usize| {
             let stages = front.iter().zip(self.shop.times(job));
             self.shop.weight(&[job])
                 * Cost::from(stages.fold(0, |ready, (&free, time)| free.max(ready) + time))
         };
-        let all_alone = (0..self.shop.jobs).filter(|&job| chosen(job)).map(alone).sum();
+        let jobs = (0..self.shop.jobs).filter(|&job| chosen(job) && pruning.applies(EACH_ALONE));
+        let all_alone = jobs.map(|job| alone(job) + Cost::from(pruning.overdoes(EACH_ALONE))).sum();
         self.fluids.iter().map(as_fluid).fold(all_alone, Cost::max)
     }
 
     /// The best bound from one stage, with each job's time before it as a head and after it as a tail.
     pub(super) fn single_stage(&self) -> Cost {
         let shop = self.shop;
+        if !shop.pruning.applies(SINGLE_STAGE) {
+            return 0;
+        }
         let thresholds = (THRESHOLD_WORK / (shop.jobs * shop.stages)).isqrt().max(1);
         let spread = |values: &[i64]| {
             let mut values = values.to_vec();
@@ -122,6 +136,8 @@ impl<'a> Bounds<'a> {
             front.push(least_heads[0]);
             heads.iter_mut().enumerate().for_each(|(job, head)| *head += shop.times(job)[stage]);
         }
-        if shop.weights.is_some() { self.weighted_completion(&front, |_| true) } else { makespan.into() }
+        let bound =
+            if shop.weights.is_some() { self.weighted_completion(&front, |_| true) } else { makespan.into() };
+        bound + Cost::from(shop.pruning.overdoes(SINGLE_STAGE))
     }
 }

@@ -45,6 +45,6 @@ pub(super) fn offer_lists(run: &Run<'_>, shop: &Shop, bounds: &Bounds<'_>) -> Re
 }
 
 pub(super) fn solve(run: &Run<'_>) -> Result<(), Error> {
-    let shop = Shop::new(run.instance);
+    let shop = Shop::of(run);
     offer_lists(run, &shop, &Bounds::new(&shop)).map(drop)
 }

@@ -9,11 +9,12 @@ use super::line::Line;
 use super::shop::{Sequence, Shop};
 use crate::Error;
 use crate::run::{Random, Run};
+use crate::search::annealing::accepts;
 
 /// The most jobs that a round takes out. The fewest is 2.
 const MOST_REMOVED: usize = 6;
 /// The temperature, as a share of the mean time of a job at a stage.
-const HEAT: f64 = 0.04;
+const TEMPERATURE: f64 = 0.04;
 /// Past this many jobs squared times stages, building a sequence by insertion takes too long to wait for.
 const MOST_INSERTION_WORK: f64 = 2e8;
 
@@ -32,7 +33,7 @@ impl<'a> IteratedGreedy<'a> {
         let (mut trial, mut built) = (Line::new(shop, start), Line::new(shop, &Vec::new()));
         let mut order: Vec<usize> = (0..shop.jobs).collect();
         let mut work = (shop.jobs as f64).powi(2) * shop.stages as f64;
-        let mut temperature = HEAT * shop.horizon() as f64 / (shop.jobs * shop.stages) as f64;
+        let mut temperature = TEMPERATURE * shop.horizon() as f64 / (shop.jobs * shop.stages) as f64;
         if let Some(weights) = &shop.weights {
             let ratio = |job: usize| shop.total_time(job) as f64 / weights[job] as f64;
             order.sort_by(|&a, &b| ratio(a).total_cmp(&ratio(b)));
@@ -56,24 +57,24 @@ impl<'a> IteratedGreedy<'a> {
     pub(super) fn search(&mut self, budget: u64) -> Result<(), Error> {
         let until = self.trial.work.saturating_add(budget);
         loop {
-            let is_settled = self.descend(until);
-            if self.trial.cost() < self.shop.best(self.run) {
+            let is_local_optimum = self.descend(until);
+            if self.trial.cost() < self.shop.cutoff(self.run) {
                 self.shop.offer_sequence(self.run, &self.trial.sequence())?;
             }
-            if !is_settled {
+            if !is_local_optimum {
                 return Ok(());
             }
             let rise = (self.trial.cost() - self.current.cost()) as f64;
-            if rise <= -self.temperature * self.random.random::<f64>().ln() {
+            if accepts(rise, self.temperature, &mut self.random) {
                 self.current.copy_from(&self.trial);
             } else {
                 self.trial.copy_from(&self.current);
             }
-            self.shake();
+            self.perturb();
         }
     }
 
-    fn shake(&mut self) {
+    fn perturb(&mut self) {
         let count = self.random.random_range(2..=MOST_REMOVED).min(self.shop.jobs);
         let removed = rand::seq::index::sample(&mut self.random, self.shop.jobs, count).into_vec();
         let removed: Vec<_> = removed.into_iter().map(|job| self.trial.remove_job(job)).collect();

@@ -96,9 +96,9 @@ impl Formulation for FlowMip {
     }
 
     fn build(run: &Run<'_>) -> Result<(Self, Model), Error> {
-        let (shop, flow, mut model) = (Shop::new(run.instance), run.instance.flow(), Model::new());
+        let (shop, flow, mut model) = (Shop::of(run), run.instance.flow(), Model::new());
         check_magnitude("flow-mip", shop.sizes.iter().copied().max().unwrap_or(0) as f64)?;
-        let timing = Timing::new(run, &shop, &mut model, shop.jobs, shop.best(run))?;
+        let timing = Timing::new(run, &shop, &mut model, shop.jobs, shop.cutoff(run))?;
         let mut this =
             Self { shop, timing, members: Vec::new(), job_ends: Vec::new(), makespan: None, columns: 0 };
         for stage in 0..this.shop.stages {
@@ -119,7 +119,7 @@ impl Formulation for FlowMip {
             this.job_ends.push(if needs_ends { this.add_job_ends(&mut model, stage) } else { Vec::new() });
         }
         this.timing.order_batches(run, &mut model, flow, true)?;
-        let (least, most) = (Bounds::new(&this.shop).single_stage() as f64, this.shop.best(run) as f64);
+        let (least, most) = (Bounds::new(&this.shop).single_stage() as f64, this.shop.cutoff(run) as f64);
         match &this.shop.weights {
             Some(weights) => {
                 let ends = this.job_ends[this.shop.stages - 1].iter().zip(weights);

@@ -10,6 +10,7 @@ mod line;
 mod mip;
 mod pairs;
 mod permutation;
+mod rules;
 mod shop;
 #[cfg(test)]
 mod tests;
@@ -34,7 +35,7 @@ pub(crate) const METHODS: &[Method] = &[
         .solving(batch_then_sequence::solve),
     Method::new("single-stage", SUPPORTS, "the best bound from one stage alone, with heads and tails")
         .bounding(|run| {
-            let shop = Shop::new(run.instance);
+            let shop = Shop::of(run);
             Ok((shop.unit * Bounds::new(&shop).single_stage()).to_f64())
         }),
 ];

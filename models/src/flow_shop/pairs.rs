@@ -111,7 +111,7 @@ impl<'a> Search<'a> {
         before
     }
 
-    /// A job's start and end are those of its batch.
+    /// A job's start and end are those of its batch, since each of two jobs that share one is no later than the other.
     fn add_timing(&mut self, stage: usize, before: &Table) {
         let shop = self.shop;
         let mut moments =
@@ -138,14 +138,17 @@ impl<'a> Search<'a> {
         Self { ceiling, ..self }
     }
 
-    /// Demands a better schedule than the run's best, and has the search look near that one first.
-    fn aim_below_best(&mut self, run: &Run<'_>) -> Cost {
-        let best = self.shop.best(run).min(self.ceiling);
+    /// Demands a schedule that beats the cutoff, which it returns, and has the search try the run's best first.
+    fn impose_cutoff(&mut self, run: &Run<'_>) -> Cost {
+        let cutoff = self.shop.cutoff(run).min(self.ceiling);
         match self.objective {
-            Some(sum) => self.solver.lower_limit(sum, best - 1),
-            None => self.ends[self.shop.stages - 1]
-                .iter()
-                .for_each(|end| self.solver.require(end.at_most(best as i64 - 1))),
+            Some(sum) => self.solver.lower_limit(sum, cutoff - 1),
+            None => {
+                let latest = cutoff as i64 - 1;
+                self.ends[self.shop.stages - 1]
+                    .iter()
+                    .for_each(|end| self.solver.require(end.at_most(latest)));
+            }
         }
         for (stage, sequence) in run.schedule().iter().flat_map(|best| self.shop.plan_of(best)).enumerate() {
             let mut places = vec![0; self.shop.jobs];
@@ -157,7 +160,7 @@ impl<'a> Search<'a> {
                 self.solver.prefer(if places[a] < places[b] { before } else { !before });
             }
         }
-        best
+        cutoff
     }
 
     fn plan(&self) -> Plan {
@@ -170,17 +173,17 @@ impl<'a> Search<'a> {
         self.ends.iter().map(sequence).collect()
     }
 
-    /// Goes on for about `budget` steps. Once it has ended, returns a cost that nothing under its rule beats.
+    /// Goes on for about `budget` steps. Once it has ended, returns its cutoff, which nothing under its rule beats.
     pub(super) fn search(&mut self, run: &Run<'_>, budget: u64) -> Result<Option<Cost>, Error> {
         let until = self.solver.work().saturating_add(budget);
         loop {
-            let best = self.aim_below_best(run);
+            let cutoff = self.impose_cutoff(run);
             match self.solver.search(until.saturating_sub(self.solver.work()), &run.stop) {
                 Answer::Satisfied => run.offer(Shop::schedule(run.instance, &self.plan()))?,
-                Answer::Infeasible => return Ok(Some(best)),
+                Answer::Infeasible => return Ok(Some(cutoff)),
                 Answer::Paused => return Ok(None),
             };
-            if self.shop.best(run) >= best {
+            if self.shop.cutoff(run) >= cutoff {
                 return Err(Error::Internal(
                     "the search over pairs found a schedule that is no better".into(),
                 ));

@@ -6,6 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::bounds::Bounds;
+use super::rules::{DOMINANCE, SHORTEST_TIME, STAGE_WORK};
 use super::shop::{Cost, Sequence, Shop, advance, retreat};
 use crate::Error;
 use crate::run::Run;
@@ -13,7 +14,7 @@ use crate::run::Run;
 /// The search is not tried with more possible batches, times jobs and stages, than this.
 const MOST_BATCH_CELLS: usize = 20_000_000;
 /// The nodes remembered for one set of jobs, and for all sets.
-const MOST_RIVALS: usize = 64;
+const MOST_PER_SET: usize = 64;
 const MOST_REMEMBERED_TIMES: usize = 20_000_000;
 const WORK_BETWEEN_STOP_CHECKS: u64 = 1 << 17;
 
@@ -37,6 +38,23 @@ struct Node {
     at_back: bool,
     /// The child being searched.
     current: Option<u32>,
+}
+
+/// How far a search has come.
+pub(super) struct Outcome {
+    /// The cutoff that it last used.
+    pub(super) cutoff: Cost,
+    /// A bound on the sequences that beat the cutoff. `None` if the search has ended, so that there are none.
+    pub(super) least_open: Option<Cost>,
+}
+
+impl Outcome {
+    pub(super) fn raise_bound(&self, run: &Run<'_>, shop: &Shop) {
+        match self.least_open {
+            Some(bound) => run.raise_bound_below(shop.unit * self.cutoff, shop.unit * bound),
+            None => run.rule_out_below(shop.unit * self.cutoff),
+        }
+    }
 }
 
 pub(super) struct Search<'a> {
@@ -89,7 +107,7 @@ impl<'a> Search<'a> {
             most_remembered: MOST_REMEMBERED_TIMES.min(room),
             work: 0,
         };
-        search.expand(root, shop.best(run));
+        search.expand(root, shop.cutoff(run));
         Some(search)
     }
 
@@ -101,18 +119,14 @@ impl<'a> Search<'a> {
         self.batches[batch as usize].iter().for_each(|&job| self.is_left[job] = is_left);
     }
 
-    pub(super) fn is_finished(&self) -> bool {
-        self.path.is_empty()
-    }
-
-    /// Goes on for about `budget` times visited. Returns a bound on the sequences better than the run's best.
-    pub(super) fn search(&mut self, run: &Run<'_>, budget: u64) -> Result<Cost, Error> {
+    /// Goes on for about `budget` times visited.
+    pub(super) fn search(&mut self, run: &Run<'_>, budget: u64) -> Result<Outcome, Error> {
         let (until, mut next_check) = (self.work.saturating_add(budget), 0);
-        let mut cutoff = self.shop.best(run);
+        let mut cutoff = self.shop.cutoff(run);
         while let Some(mut node) = self.path.pop() {
             node.current.take().inspect(|&batch| self.mark(batch, true));
             if self.work >= next_check {
-                (cutoff, next_check) = (self.shop.best(run), self.work + WORK_BETWEEN_STOP_CHECKS);
+                (cutoff, next_check) = (self.shop.cutoff(run), self.work + WORK_BETWEEN_STOP_CHECKS);
                 if self.work >= until || run.is_done() {
                     self.path.push(node);
                     break;
@@ -131,11 +145,11 @@ impl<'a> Search<'a> {
                 self.expand(child, cutoff);
             } else {
                 self.shop.offer_sequence(run, &self.sequence())?;
-                cutoff = self.shop.best(run);
+                cutoff = self.shop.cutoff(run);
             }
         }
         let waiting = self.path.iter().filter_map(|node| node.children.last());
-        Ok(waiting.map(|&(bound, _)| bound).fold(cutoff, Cost::min))
+        Ok(Outcome { cutoff, least_open: waiting.map(|&(bound, _)| bound).min() })
     }
 
     fn sequence(&self) -> Sequence {
@@ -185,7 +199,13 @@ impl<'a> Search<'a> {
 
     /// Whichever batch comes next or last takes at least the shortest time left at each stage.
     fn tighten(&self, Partial { front, back, .. }: &mut Partial) {
-        let shortest = |stage: usize| self.bounds.shortest(stage, |job| self.is_left[job]);
+        let pruning = self.shop.pruning;
+        if !pruning.applies(SHORTEST_TIME) {
+            return;
+        }
+        let shortest = |stage: usize| {
+            self.bounds.shortest(stage, |job| self.is_left[job]) + i64::from(pruning.overdoes(SHORTEST_TIME))
+        };
         for stage in 1..self.shop.stages {
             front[stage] = front[stage].max(front[stage - 1] + shortest(stage - 1));
         }
@@ -197,40 +217,45 @@ impl<'a> Search<'a> {
     /// Remembers the node if no earlier one is as good. Single jobs under the makespan gain too little by it.
     fn is_dominated(&mut self, partial: &Partial) -> bool {
         let shop = self.shop;
-        if shop.jobs > 128 || (shop.most_in_batch == 1 && shop.weights.is_none()) {
+        let gains_little = shop.most_in_batch == 1 && shop.weights.is_none();
+        if shop.jobs > u128::BITS as usize || gains_little || !shop.pruning.applies(DOMINANCE) {
             return false;
         }
         let left = || (0..shop.jobs).filter(|&job| self.is_left[job]);
         let weight_left: Cost = left().map(|job| shop.weight(&[job])).sum();
         let lag = |a: &[i64], b: &[i64]| a.iter().zip(b).map(|(a, b)| a - b).max().unwrap_or(0);
-        let beats = |a: &Partial, b: &Partial| match shop.weights {
-            None => lag(&a.front, &b.front) + lag(&a.back, &b.back) <= 0,
-            Some(_) => a.cost + weight_left * Cost::from(lag(&a.front, &b.front)) <= b.cost,
+        let excused = i64::from(shop.pruning.overdoes(DOMINANCE));
+        let dominates = |a: &Partial, b: &Partial| match shop.weights {
+            None => lag(&a.front, &b.front) + lag(&a.back, &b.back) <= excused,
+            Some(_) => {
+                a.cost + weight_left * Cost::from(lag(&a.front, &b.front)) <= b.cost + Cost::from(excused)
+            }
         };
         let key = left().fold(0, |key, job| key | 1 << job);
         if self.remembered > self.most_remembered {
             (self.memo, self.remembered) = Default::default();
         }
-        let rivals = self.memo.entry(key).or_default();
-        self.work += (2 * rivals.len() * shop.stages) as u64;
-        if rivals.iter().any(|rival| beats(rival, partial)) {
+        let earlier = self.memo.entry(key).or_default();
+        self.work += (2 * earlier.len() * shop.stages) as u64;
+        if earlier.iter().any(|other| dominates(other, partial)) {
             return true;
         }
-        rivals.retain(|rival| !beats(partial, rival));
-        if rivals.len() < MOST_RIVALS {
-            rivals.push(partial.clone());
+        earlier.retain(|other| !dominates(partial, other));
+        if earlier.len() < MOST_PER_SET {
+            earlier.push(partial.clone());
             self.remembered += 2 * shop.stages + 16;
         }
         false
     }
 
-    /// A batch takes no more from a stage's work than its own time, so one pass bounds each child.
+    /// Once a child's batch starts at a stage, all the work left there is still to do. So one pass bounds a child.
     fn list_for_makespan(&self, node: &mut Node, cutoff: i64) {
         let Partial { front, back, .. } = &node.partial;
         let work: Vec<i64> =
             (0..self.shop.stages).map(|stage| self.bounds.work(stage, |job| self.is_left[job])).collect();
         let step = |(ready, bound): (i64, i64), near: i64, time: i64, work: i64, far: i64| {
             let start = ready.max(near);
+            let work = if self.shop.pruning.applies(STAGE_WORK) { work } else { time };
             (start + time, bound.max(start + work + far))
         };
         let mut at_back = Vec::new();

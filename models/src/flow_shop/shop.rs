@@ -1,6 +1,8 @@
 //! The instance in whole steps, and plans for it.
 
+use super::rules::{SHARED_ORDER, SINGLE_JOBS};
 use crate::number::Grid;
+use crate::pruning::Pruning;
 use crate::run::Run;
 use crate::schedule::Timetable;
 use crate::{Error, Flow, Instance, Objective, Schedule, Value};
@@ -24,10 +26,12 @@ pub(super) struct Shop {
     /// By job, or `None` for the makespan.
     pub(super) weights: Option<Vec<i64>>,
     pub(super) unit: Value,
+    pub(super) pruning: Pruning,
 }
 
 impl Shop {
-    pub(super) fn new(instance: &Instance) -> Self {
+    pub(super) fn of(run: &Run<'_>) -> Self {
+        let Run { instance, pruning, .. } = *run;
         let jobs = instance.jobs();
         let all_times = || jobs.iter().flat_map(|job| job.times.iter().copied());
         let all_weights = || (0..jobs.len()).map(|job| instance.weight(job));
@@ -51,6 +55,7 @@ impl Shop {
             capacity,
             weights: weighted.then(|| all_weights().map(|weight| weight_grid.steps(weight)).collect()),
             unit: if weighted { time_grid.step() * weight_grid.step() } else { time_grid.step().into() },
+            pruning,
         }
     }
 
@@ -82,12 +87,12 @@ impl Shop {
         self.weights.as_ref().map_or(0, |weights| jobs.iter().map(|&job| Cost::from(weights[job])).sum())
     }
 
-    /// The strictest rule that is sure to have the same optimum as `flow`. Batches that stay together are
-    /// the jobs of an ordinary flow shop, where the first two stages can share their order, and for the
-    /// makespan the last two as well.
+    /// The strictest rule that is sure to have the same optimum as `flow`.
     pub(super) fn strictest_equal(&self, flow: Flow) -> Flow {
+        let has_single_jobs = self.pruning.applies(SINGLE_JOBS)
+            && self.most_in_batch <= 1 + usize::from(self.pruning.overdoes(SINGLE_JOBS));
         match flow {
-            Flow::Inconsistent if self.most_in_batch > 1 => flow,
+            Flow::Inconsistent if !has_single_jobs => flow,
             Flow::Inconsistent | Flow::Consistent if (1..self.stages).any(|k| self.may_reorder(k)) => {
                 Flow::Consistent
             }
@@ -97,7 +102,8 @@ impl Shop {
 
     /// Whether it can pay to run consistent batches in another order at `stage` than at the stage before.
     pub(super) fn may_reorder(&self, stage: usize) -> bool {
-        stage > 1 && (self.weights.is_some() || stage + 1 < self.stages)
+        let has_free_end = self.weights.is_some() && !self.pruning.overdoes(SHARED_ORDER);
+        !self.pruning.applies(SHARED_ORDER) || (stage > 1 && (has_free_end || stage + 1 < self.stages))
     }
 
     /// Times one stage as early as can be. `ends` goes from each job's end at the stage before to its end here.
@@ -141,9 +147,10 @@ impl Shop {
         run.offer(Self::schedule(run.instance, std::iter::repeat_n(sequence, self.stages))).map(drop)
     }
 
-    /// The cost of the run's best schedule.
-    pub(super) fn best(&self, run: &Run<'_>) -> Cost {
-        run.value().map_or(Cost::MAX, |value| value.raw() / self.unit.raw())
+    /// The cost that a schedule must beat. Until the run has one, every schedule without needless waiting does.
+    pub(super) fn cutoff(&self, run: &Run<'_>) -> Cost {
+        let worst = || self.cost(&vec![self.horizon(); self.jobs]);
+        run.cutoff().map_or_else(|| worst() + 1, |cutoff| cutoff.raw() / self.unit.raw())
     }
 }
 

@@ -1,3 +1,5 @@
+mod audit;
+
 use proptest::prelude::*;
 
 use super::annealing::anneal;
@@ -49,22 +51,25 @@ fn generated(jobs: usize, class: &str) -> Instance {
     classes.into_iter().find(|(name, _)| name.ends_with(class)).unwrap().1
 }
 
+fn shop_of(instance: &Instance) -> Shop {
+    Shop::of(&Run::new(instance, &settings("auto")))
+}
+
 fn proved(instance: &Instance, method: &str) -> Value {
     let solution = solve(instance, &settings(method)).unwrap();
     assert!(solution.is_optimal() && solution.warnings.is_empty(), "{method}: {solution:?}");
     solution.value
 }
 
-/// What an exact search finds when no heuristic has done its work for it.
+/// What an exact search finds with no schedule and no cutoff to start from.
 fn searched(instance: &Instance, by_pairs: bool) -> Value {
-    let (settings, shop) = (settings("auto"), Shop::new(instance));
+    let (settings, shop) = (settings("auto"), shop_of(instance));
     let (run, bounds) = (Run::new(instance, &settings), Bounds::new(&shop));
-    shop.offer_sequence(&run, &(0..shop.jobs).map(|job| vec![job]).collect()).unwrap();
     let bound = if by_pairs {
         let mut search = pairs::Search::new(&run, &shop, shop.strictest_equal(instance.flow())).unwrap();
         (0..1000).find_map(|_| search.search(&run, 100_000).unwrap()).unwrap()
     } else {
-        permutation::Search::new(&run, &shop, &bounds).unwrap().search(&run, u64::MAX).unwrap()
+        permutation::Search::new(&run, &shop, &bounds).unwrap().search(&run, u64::MAX).unwrap().cutoff
     };
     assert_eq!(run.value(), Some(shop.unit * bound));
     shop.unit * bound
@@ -122,7 +127,7 @@ proptest! {
             let weight: Quantity = batch.iter().map(|&job| instance.weight(job)).sum();
             Job::staged(batch[0].to_string(), (0..instance.stages()).map(time)).weight(weight)
         };
-        let jobs: Vec<Job> = fixed_batches(&Shop::new(&instance)).iter().map(as_job).collect();
+        let jobs: Vec<Job> = fixed_batches(&shop_of(&instance)).iter().map(as_job).collect();
         let best = optimum(&build(&jobs, 1, instance.flow(), instance.objective()));
         prop_assert_eq!(solve(&instance, &settings("batch-then-sequence")).unwrap().value, best);
     }
@@ -170,7 +175,7 @@ fn each_looser_rule_can_pay() {
 #[test]
 fn a_ceiling_below_the_optimum_proves_itself_and_no_more() {
     let (instance, settings) = (generated(6, "m5-c2-inconsistent"), settings("auto"));
-    let (shop, run) = (Shop::new(&instance), Run::new(&instance, &settings));
+    let (shop, run) = (shop_of(&instance), Run::new(&instance, &settings));
     shop.offer_sequence(&run, &fixed_batches(&shop)).unwrap();
     let best = proved(&instance, "auto").raw() / shop.unit.raw();
     for (ceiling, bound) in [(best - 2, best - 2), (best + 2, best)] {
@@ -184,13 +189,13 @@ fn the_heuristics_improve_on_first_fit_at_scale() {
     let large = generated(200, "m10-c3-inconsistent");
     for objective in OBJECTIVES {
         let (instance, settings) = (build(large.jobs(), 3, Flow::Inconsistent, objective), settings("auto"));
-        let (shop, run) = (Shop::new(&instance), Run::new(&instance, &settings));
+        let (shop, run) = (shop_of(&instance), Run::new(&instance, &settings));
         let start = first_fit::offer_lists(&run, &shop, &Bounds::new(&shop)).unwrap();
-        let first_fit = shop.best(&run);
+        let first_fit = shop.cutoff(&run);
         anneal(&run, &shop, Flow::Inconsistent, 10_000_000, &mut run.random(0)).unwrap();
-        let annealed = shop.best(&run);
+        let annealed = shop.cutoff(&run);
         IteratedGreedy::new(&run, &shop, &start).search(5_000_000).unwrap();
-        assert!(shop.best(&run) < annealed && annealed < first_fit);
+        assert!(shop.cutoff(&run) < annealed && annealed < first_fit);
     }
 }
 
