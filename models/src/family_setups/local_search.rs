@@ -6,15 +6,17 @@ use super::prices::Prices;
 use super::shop::{Shop, Span, lateness};
 use crate::Error;
 use crate::run::{Random, Run};
+use crate::search::annealing::{Cooling, Cycle, Neighbourhood};
 
 /// The share of the plan's price in the energy. It steers where the maximum lateness is flat.
 const PRICE_SHARE: f64 = 0.5;
 /// The first temperature, as a share of a mean task with its setup.
-const HEAT: f64 = 0.1;
-const WORK_BETWEEN_STOP_CHECKS: u64 = 1 << 18;
+const FIRST_TEMPERATURE: f64 = 0.1;
+/// What a move costs, beside passing over the spans.
+const WORK_PER_MOVE: u64 = 16;
 
 /// Offers the plan with one setup a family, and the ordered-job bound.
-pub(super) fn offer_anything(run: &Run<'_>, shop: &Shop) -> Result<(), Error> {
+pub(super) fn offer_fallback(run: &Run<'_>, shop: &Shop) -> Result<(), Error> {
     shop.offer(run, &shop.plan(|_, _| false))?;
     shop.raise_bound(run, shop.ordered_job_bound());
     Ok(())
@@ -22,7 +24,7 @@ pub(super) fn offer_anything(run: &Run<'_>, shop: &Shop) -> Result<(), Error> {
 
 /// Offers the best of the plans that set a family up again once a span would work too far ahead.
 pub(super) fn offer_start(run: &Run<'_>, shop: &Shop) -> Result<(), Error> {
-    offer_anything(run, shop)?;
+    offer_fallback(run, shop)?;
     // As in the economic order quantity, the reach grows with the root of the setup.
     let plan_for = |reach: f64| {
         shop.plan(|first, task| {
@@ -42,45 +44,63 @@ pub(super) fn anneal(
     run: &Run<'_>,
     shop: &Shop,
     prices: &Prices,
-    mut plan: Vec<Span>,
+    plan: Vec<Span>,
     budget: u64,
     random: &mut Random,
 ) -> Result<(), Error> {
-    let heat = HEAT * shop.horizon() as f64 / shop.tasks.len() as f64;
-    let mut current = lateness(&plan);
-    let (mut best, mut trial) = ((current, plan.clone()), Vec::new());
-    let (mut work, mut next_check) = (0, 0);
-    while work < budget {
-        if work >= next_check {
-            if run.is_done() {
-                break;
-            }
-            next_check = work + WORK_BETWEEN_STOP_CHECKS;
-        }
-        work += plan.len() as u64 + 16;
-        let Some(Change { old, new }) = Change::draw(shop, &plan, random) else { continue };
-        trial.clone_from(&plan);
-        let mut rise = 0.0;
+    let hot = FIRST_TEMPERATURE * shop.horizon() as f64 / shop.tasks.len() as f64;
+    let lateness = lateness(&plan);
+    let mut state = Annealing {
+        shop,
+        prices,
+        best: (lateness, plan.clone()),
+        plan,
+        lateness,
+        trial: Vec::new(),
+        work: 0,
+    };
+    Cycle { cooling: Cooling::Linear { hot }, work: budget, meets_deadline: false }
+        .run(&mut state, &run.stop, random)?;
+    shop.offer(run, &state.best.1)
+}
+
+struct Annealing<'a> {
+    shop: &'a Shop,
+    prices: &'a Prices,
+    plan: Vec<Span>,
+    lateness: i64,
+    trial: Vec<Span>,
+    best: (i64, Vec<Span>),
+    work: u64,
+}
+
+impl Neighbourhood for Annealing<'_> {
+    fn step(&mut self, random: &mut Random, slack: f64) {
+        self.work += self.plan.len() as u64 + WORK_PER_MOVE;
+        let Some(Change { old, new }) = Change::draw(self.shop, &self.plan, random) else { return };
+        let (trial, mut rise) = (&mut self.trial, 0.0);
+        trial.clone_from(&self.plan);
         for span in old.iter().flatten() {
             trial.remove(trial.partition_point(|other| other < span));
-            rise -= PRICE_SHARE * prices.of(span);
+            rise -= PRICE_SHARE * self.prices.of(span);
         }
         for span in new.iter().flatten() {
             trial.insert(trial.partition_point(|other| other < span), *span);
-            rise += PRICE_SHARE * prices.of(span);
+            rise += PRICE_SHARE * self.prices.of(span);
         }
-        let value = lateness(&trial);
-        if value < best.0 {
-            best = (value, trial.clone());
+        let value = lateness(trial);
+        if value < self.best.0 {
+            self.best = (value, trial.clone());
         }
-        rise += (1.0 - PRICE_SHARE) * (value - current) as f64;
-        let temperature = heat * (1.0 - work as f64 / budget as f64);
-        if rise <= 0.0 || rise < -temperature * random.random::<f64>().ln() {
-            std::mem::swap(&mut plan, &mut trial);
-            current = value;
+        if rise + (1.0 - PRICE_SHARE) * (value - self.lateness) as f64 <= slack {
+            std::mem::swap(&mut self.plan, trial);
+            self.lateness = value;
         }
     }
-    shop.offer(run, &best.1)
+
+    fn work(&self) -> u64 {
+        self.work
+    }
 }
 
 /// A setup added, dropped or moved.
@@ -94,7 +114,7 @@ impl Change {
         let place = random.random_range(0..plan.len());
         let span = plan[place];
         let splits = random.random_ratio(1, 3);
-        let before = match splits || shop.leads(span.first) {
+        let before = match splits || shop.is_first(span.first) {
             true => None,
             false => plan[..place].iter().rev().find(|other| other.end == span.first).copied(),
         };

@@ -1,14 +1,18 @@
 //! One job at a time, family setups, maximum lateness (Hinder and Mason, 2017).
 
 mod auto;
+mod beam_search;
+mod dual_bound;
+mod exact_tree;
 mod local_search;
 mod ordered_batch;
 mod prices;
+mod pseudocosts;
 mod rounding;
+mod rules;
 mod shop;
 mod sparse;
 mod states;
-mod sweep;
 #[cfg(test)]
 mod tests;
 mod time_indexed;
@@ -38,12 +42,12 @@ pub(crate) const METHODS: &[Method] = &[
         .solving(rounding::split_rounding),
     Method::new("ordered-job", SUPPORTS, "the bound of Hariri and Potts, with one setup a family").bounding(
         |run| {
-            let shop = Shop::new(run.instance);
+            let shop = Shop::of(run);
             Ok((shop.unit() * i128::from(shop.ordered_job_bound())).to_f64())
         },
     ),
     Method::new("soblp", SUPPORTS, "the bound of the simplified ordered-batch LP").bounding(|run| {
-        let shop = Shop::new(run.instance);
-        Ok(rounding::relax(run, &shop, Variant::Simplified)?.0 * shop.unit().to_f64())
+        let shop = Shop::of(run);
+        Ok(rounding::relax(run, &shop, Variant::Simplified)?.value * shop.unit().to_f64())
     }),
 ];

@@ -50,7 +50,7 @@ impl OrderedBatches {
         Ok((this, model))
     }
 
-    fn lateness(&self) -> Column {
+    pub(super) fn lateness(&self) -> Column {
         Column::at(self.spans.len())
     }
 
@@ -86,7 +86,7 @@ impl OrderedBatches {
     /// (6): a family's first task ends no earlier than it would alone.
     fn bound_lateness_of_first_tasks(&self, model: &mut Model, first: usize, end: usize) {
         for (b, span) in (first..end).zip(&self.spans[first..end]) {
-            if self.shop.leads(span.first) && span.end == span.first + 1 {
+            if self.shop.is_first(span.first) && span.end == span.first + 1 {
                 model.add_row(
                     (self.time_before(b) + (span.length - span.due) as f64).at_most(self.lateness()),
                 );
@@ -104,12 +104,12 @@ pub(super) struct Obip<const COMPACT: bool>(OrderedBatches);
 
 impl<const COMPACT: bool> Formulation for Obip<COMPACT> {
     fn warm_up(run: &Run<'_>) -> Result<(), Error> {
-        offer_start(run, &Shop::new(run.instance))
+        offer_start(run, &Shop::of(run))
     }
 
     fn build(run: &Run<'_>) -> Result<(Self, Model), Error> {
         let variant = if COMPACT { Variant::Compact } else { Variant::Original };
-        OrderedBatches::build(run, Shop::new(run.instance), variant).map(|(this, model)| (Self(this), model))
+        OrderedBatches::build(run, Shop::of(run), variant).map(|(this, model)| (Self(this), model))
     }
 
     fn unit(&self) -> Value {

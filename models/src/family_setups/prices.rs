@@ -4,7 +4,9 @@
 //! that would lie before τ if each ended at its due date add up to at most τ + L. A weighted mean of these
 //! rows leaves one shortest path for each family. The bound holds for any weights, however they were found.
 
+use super::rules::SPAN_FIXING;
 use super::shop::{Shop, Span};
+use crate::search::rounding::{rounding_error, safe_ceil};
 
 #[derive(Clone, Debug)]
 pub(super) struct Prices {
@@ -40,8 +42,24 @@ impl Prices {
             checkpoint
         };
         let checkpoints = weights.iter().map(checkpoint).collect();
-        let additions = shop.span_count() + (shop.tasks.len() * weights.len()) as f64;
-        Self { checkpoints, margin: 16.0 * f64::EPSILON * additions * shop.magnitude() }
+        Self { checkpoints, margin: Self::margin(shop, weights.len()) }
+    }
+
+    /// The exact weights are the given ones divided by their exact total. Take k checkpoints, n tasks, and M for
+    /// the shop's magnitude, which no time passes in size.
+    ///
+    /// A slope is 1 less some weights, each of which has passed through at most 2k roundings. So no term of
+    /// [`until`](Self::until) passes through more than 2k + 4. In size they add up to at most M for the earlier
+    /// checkpoints, 2M for the slope times the next one, and 4M for the slope times the distance to it.
+    ///
+    /// A bound holds two such values for each of at most n spans, and one for the deadline. Each further operation
+    /// gives a result of at most 2M. There are three for each span of a plan, to price it and add it to its path and
+    /// its family to the total; two for each span that a state takes or passes over, where one path's float leaves
+    /// the total and another enters; and fewer than eight to compare the result with a cutoff.
+    fn margin(shop: &Shop, checkpoints: usize) -> f64 {
+        let (tasks, magnitude) = (shop.tasks.len(), shop.magnitude());
+        (2 * tasks + 1) as f64 * rounding_error(2 * checkpoints + 4, 7.0 * magnitude)
+            + rounding_error(3 * tasks + 2 * shop.span_count() as usize + 8, 2.0 * magnitude)
     }
 
     /// Time after this has no price.
@@ -65,7 +83,7 @@ impl Prices {
 
     /// The whole number of steps that a sum of prices proves.
     pub(super) fn whole(&self, bound: f64) -> i64 {
-        (bound - self.margin).ceil() as i64
+        safe_ceil(bound, self.margin).clamp(i64::MIN.into(), i64::MAX.into()) as i64
     }
 
     /// A sum of prices above this proves a lateness of at least `cutoff`.
@@ -74,32 +92,36 @@ impl Prices {
     }
 
     /// A bound on all plans of these ordered spans, and the spans that can be in a plan better than `cutoff`.
-    pub(super) fn sift(&self, shop: &Shop, spans: &[Span], cutoff: i64) -> (i64, Vec<Span>) {
-        let mut heads = Heads::new(shop);
-        spans.iter().for_each(|span| heads.admit(span, self.of(span)));
-        let bound = heads.total() - self.until(i64::MAX);
+    pub(super) fn fix_spans(&self, shop: &Shop, spans: &[Span], cutoff: i64) -> (i64, Vec<Span>) {
+        let mut paths = ShortestPaths::new(shop);
+        spans.iter().for_each(|span| paths.admit(span, self.of(span)));
+        let bound = paths.total() - self.until(i64::MAX);
         let mut tails = vec![f64::INFINITY; shop.tasks.len()];
         let mut kept = Vec::new();
+        let threshold = match shop.pruning.applies(SPAN_FIXING) {
+            true => self.threshold(cutoff - i64::from(shop.pruning.overdoes(SPAN_FIXING))),
+            false => f64::MAX,
+        };
         for span in spans.iter().rev() {
             let last_end = shop.families[span.family].tasks.end;
             let onward = self.of(span) + if span.end == last_end { 0.0 } else { tails[span.end] };
             tails[span.first] = tails[span.first].min(onward);
-            if bound - heads.through(last_end) + heads.before(span.first) + onward <= self.threshold(cutoff) {
+            if bound - paths.through(last_end) + paths.before(span.first) + onward <= threshold {
                 kept.push(*span);
             }
         }
         kept.reverse();
-        (self.whole(bound).min(cutoff), kept)
+        (self.whole(bound), kept)
     }
 }
 
 /// The least price of each family's first tasks, in the spans admitted so far. They must come in order.
-pub(super) struct Heads<'a> {
+pub(super) struct ShortestPaths<'a> {
     shop: &'a Shop,
     by_last_task: Vec<f64>,
 }
 
-impl<'a> Heads<'a> {
+impl<'a> ShortestPaths<'a> {
     pub(super) fn new(shop: &'a Shop) -> Self {
         Self { shop, by_last_task: vec![f64::INFINITY; shop.tasks.len()] }
     }
@@ -110,7 +132,7 @@ impl<'a> Heads<'a> {
 
     /// Of the tasks of its family that come before `task`.
     pub(super) fn before(&self, task: usize) -> f64 {
-        if self.shop.leads(task) { 0.0 } else { self.through(task) }
+        if self.shop.is_first(task) { 0.0 } else { self.through(task) }
     }
 
     /// Of the task `end - 1` and those of its family before it.

@@ -3,20 +3,20 @@
 use ovenbird_solver::{Status, solve_relaxation};
 use rand::Rng;
 
-use super::local_search::offer_anything;
+use super::dual_bound::DualBound;
+use super::local_search::offer_fallback;
 use super::ordered_batch::{OrderedBatches, Variant};
 use super::shop::{Shop, Span};
 use crate::Error;
-use crate::formulation::whole_bound;
 use crate::run::{Random, Run};
 
 /// A share below this is the LP's noise.
 const NEGLIGIBLE_SHARE: f64 = 1e-9;
 
 /// For each family, ways to cut it into spans, each with its probability.
-pub(super) struct Cover(pub(super) Vec<Vec<(Vec<Span>, f64)>>);
+pub(super) struct Decomposition(pub(super) Vec<Vec<(Vec<Span>, f64)>>);
 
-impl Cover {
+impl Decomposition {
     /// Algorithm A.1, for every family.
     pub(super) fn new(shop: &Shop, spans: &[Span], shares: &[f64]) -> Self {
         let mut supports = vec![Vec::new(); shop.families.len()];
@@ -68,23 +68,35 @@ fn extend(shop: &Shop, seed: Span, support: &[(Span, f64)]) -> Option<Vec<Span>>
     Some(way)
 }
 
-/// The LP's optimum in steps, and the cover of its solution.
-pub(super) fn relax(run: &Run<'_>, shop: &Shop, variant: Variant) -> Result<(f64, Cover), Error> {
-    let (batches, model) = OrderedBatches::build(run, shop.clone(), variant)?;
+/// A solved ordered-batch LP.
+pub(super) struct Relaxed {
+    /// Its optimum in steps.
+    pub(super) value: f64,
+    /// The whole number of steps that its duals prove.
+    bound: i64,
+    pub(super) decomposition: Decomposition,
+}
+
+pub(super) fn relax(run: &Run<'_>, shop: &Shop, variant: Variant) -> Result<Relaxed, Error> {
+    let (batches, mut model) = OrderedBatches::build(run, shop.clone(), variant)?;
     let outcome = solve_relaxation(&model, &run.engine_options())?;
-    match (outcome.status, outcome.value, outcome.point) {
-        (Status::Optimal, Some(value), Some(point)) => Ok((value, Cover::new(shop, &batches.spans, &point))),
+    match (outcome.status, outcome.value, outcome.point, outcome.duals) {
+        (Status::Optimal, Some(value), Some(point), Some(duals)) => {
+            model.set_bounds(batches.lateness(), -shop.magnitude(), shop.magnitude());
+            let bound = DualBound::new(&model, &duals).value().max(i64::MIN.into()) as i64;
+            Ok(Relaxed { value, bound, decomposition: Decomposition::new(shop, &batches.spans, &point) })
+        }
         (Status::Unknown | Status::Feasible, ..) => Err(Error::Stopped),
         (status, ..) => Err(Error::Internal(format!("the engine calls the ordered-batch LP {status:?}"))),
     }
 }
 
 pub(super) fn random_rounding(run: &Run<'_>) -> Result<(), Error> {
-    let shop = Shop::new(run.instance);
-    offer_anything(run, &shop)?;
-    let (value, cover) = relax(run, &shop, Variant::Original)?;
-    run.raise_bound(whole_bound(value, shop.unit()));
-    shop.offer(run, &cover.draw(&shop, &mut run.random(0)))
+    let shop = Shop::of(run);
+    offer_fallback(run, &shop)?;
+    let Relaxed { bound, decomposition, .. } = relax(run, &shop, Variant::Original)?;
+    shop.raise_bound(run, bound);
+    shop.offer(run, &decomposition.draw(&shop, &mut run.random(0)))
 }
 
 /// Algorithm A.5, with the length of a piece rounded up so that no task is lost.
@@ -95,9 +107,9 @@ pub(super) fn split_families(shop: &Shop) -> Shop {
 
 /// Algorithm A.4. The split instance has more setups, so its LP is no bound.
 pub(super) fn split_rounding(run: &Run<'_>) -> Result<(), Error> {
-    let shop = Shop::new(run.instance);
-    offer_anything(run, &shop)?;
+    let shop = Shop::of(run);
+    offer_fallback(run, &shop)?;
     let split = split_families(&shop);
-    let (_, cover) = relax(run, &split, Variant::Simplified)?;
-    shop.offer(run, &shop.plan_like(cover.draw(&split, &mut run.random(0))))
+    let Relaxed { decomposition, .. } = relax(run, &split, Variant::Simplified)?;
+    shop.offer(run, &shop.plan_like(decomposition.draw(&split, &mut run.random(0))))
 }

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
+use super::rules::{FIRST_MERGING, MERGING, ORDERED_JOB_BOUND};
 use crate::number::Grid;
+use crate::pruning::Pruning;
 use crate::run::Run;
 use crate::schedule::Timetable;
 use crate::{Error, Instance, Schedule, Value};
@@ -54,10 +56,12 @@ pub(super) struct Shop {
     pub(super) families: Vec<Family>,
     /// The time of all tasks before each, and last of all tasks.
     work_before: Vec<i64>,
+    pub(super) pruning: Pruning,
 }
 
 impl Shop {
-    pub(super) fn new(instance: &Instance) -> Self {
+    pub(super) fn of(run: &Run<'_>) -> Self {
+        let Run { instance, pruning, .. } = *run;
         let due_of = |job: usize| instance.jobs()[job].due.unwrap_or_default();
         let numbers = |job: usize| {
             [instance.jobs()[job].times[0], due_of(job), instance.setup(None, instance.family_of(job))]
@@ -73,19 +77,25 @@ impl Shop {
                 let time = grid.steps(given.times[0]) * given.count as i64;
                 let task =
                     Task { family, time, due: grid.steps(due_of(job)), jobs: jobs.len()..jobs.len() + 1 };
-                push_merging(&mut own, task, setup);
+                push_merging(&mut own, task, setup, pruning);
                 jobs.push(job);
             }
             families.push(Family { setup, tasks: tasks.len()..tasks.len() + own.len() });
             tasks.append(&mut own);
         }
-        Self::of_tasks(grid, jobs, tasks, families)
+        Self::of_tasks(grid, jobs, tasks, families, pruning)
     }
 
-    fn of_tasks(grid: Grid, jobs: Vec<usize>, tasks: Vec<Task>, families: Vec<Family>) -> Self {
+    fn of_tasks(
+        grid: Grid,
+        jobs: Vec<usize>,
+        tasks: Vec<Task>,
+        families: Vec<Family>,
+        pruning: Pruning,
+    ) -> Self {
         let mut work_before = vec![0];
         tasks.iter().enumerate().for_each(|(index, task)| work_before.push(work_before[index] + task.time));
-        Self { grid, jobs, tasks, families, work_before }
+        Self { grid, jobs, tasks, families, work_before, pruning }
     }
 
     /// The same tasks, with each family cut into families of at most `piece(its task count)` tasks.
@@ -112,7 +122,7 @@ impl Shop {
             families
                 .extend((first < tasks.len()).then_some(Family { setup: *setup, tasks: first..tasks.len() }));
         }
-        Self::of_tasks(self.grid, self.jobs.clone(), tasks, families)
+        Self::of_tasks(self.grid, self.jobs.clone(), tasks, families, self.pruning)
     }
 
     pub(super) fn work(&self, tasks: Range<usize>) -> i64 {
@@ -120,7 +130,7 @@ impl Shop {
     }
 
     /// Whether a task is the first of its family.
-    pub(super) fn leads(&self, task: usize) -> bool {
+    pub(super) fn is_first(&self, task: usize) -> bool {
         self.families[self.tasks[task].family].tasks.start == task
     }
 
@@ -161,7 +171,7 @@ impl Shop {
     pub(super) fn plan(&self, mut begins: impl FnMut(usize, usize) -> bool) -> Vec<Span> {
         let (mut plan, mut first) = (Vec::new(), 0);
         for task in 1..=self.tasks.len() {
-            if task == self.tasks.len() || self.leads(task) || begins(first, task) {
+            if task == self.tasks.len() || self.is_first(task) || begins(first, task) {
                 plan.push(self.span(first, task));
                 first = task;
             }
@@ -180,17 +190,17 @@ impl Shop {
     /// The plan of the run's best schedule, with no two neighbours of one family, unless it would be worse.
     pub(super) fn plan_of(&self, run: &Run<'_>, schedule: &Schedule) -> Option<Vec<Span>> {
         let family_of = |batch: &crate::Batch| run.instance.family_of(batch.jobs[0].0);
-        let mut campaigns = vec![0; run.instance.jobs().len()];
+        let mut batch_numbers = vec![0; run.instance.jobs().len()];
         for (number, batches) in schedule.batches.chunk_by(|a, b| family_of(a) == family_of(b)).enumerate() {
-            batches.iter().for_each(|batch| campaigns[batch.jobs[0].0] = number);
+            batches.iter().for_each(|batch| batch_numbers[batch.jobs[0].0] = number);
         }
-        let campaign = |task: usize| campaigns[self.jobs[self.tasks[task].jobs.start]];
-        let mut plan = self.plan(|first, task| campaign(first) != campaign(task));
+        let batch_number = |task: usize| batch_numbers[self.jobs[self.tasks[task].jobs.start]];
+        let mut plan = self.plan(|first, task| batch_number(first) != batch_number(task));
         while plan.windows(2).any(|pair| pair[0].family == pair[1].family) {
             plan.dedup_by_key(|span| span.family);
             plan = self.plan_like(plan);
         }
-        (lateness(&plan) <= self.best(run)).then_some(plan)
+        (lateness(&plan) <= self.cutoff(run)).then_some(plan)
     }
 
     pub(super) fn schedule(&self, instance: &Instance, plan: &[Span]) -> Schedule {
@@ -212,31 +222,51 @@ impl Shop {
         self.grid.step().into()
     }
 
-    /// The lateness of the run's best schedule, in steps.
-    pub(super) fn best(&self, run: &Run<'_>) -> i64 {
-        run.value().map_or(i64::MAX, |value| (value.raw() / self.unit().raw()) as i64)
+    /// The lateness that a plan must beat, in steps.
+    pub(super) fn cutoff(&self, run: &Run<'_>) -> i64 {
+        run.cutoff().map_or(i64::MAX, |value| (value.raw() / self.unit().raw()) as i64)
     }
 
     pub(super) fn raise_bound(&self, run: &Run<'_>, steps: i64) {
         run.raise_bound(self.unit() * i128::from(steps));
     }
 
+    /// The run's bound, in steps.
+    pub(super) fn bound(&self, run: &Run<'_>) -> i64 {
+        run.bound().map_or(i64::MIN, |bound| (bound.raw() / self.unit().raw()) as i64)
+    }
+
+    pub(super) fn rule_out_below(&self, run: &Run<'_>, cutoff: i64) {
+        run.rule_out_below(self.unit() * i128::from(cutoff));
+    }
+
+    /// For a bound that holds only for the plans that beat `cutoff`.
+    pub(super) fn raise_bound_below(&self, run: &Run<'_>, cutoff: i64, bound: i64) {
+        run.raise_bound_below(self.unit() * i128::from(cutoff), self.unit() * i128::from(bound));
+    }
+
     /// Hariri and Potts: keep only each family's first setup, and run the tasks by due date.
     pub(super) fn ordered_job_bound(&self) -> i64 {
+        if !self.pruning.applies(ORDERED_JOB_BOUND) {
+            return -self.tasks.iter().map(|task| task.due).min().unwrap_or(0);
+        }
         let alone = |(index, task): (usize, &Task)| match self.span(index, index + 1) {
-            span if self.leads(index) => span,
+            span if self.is_first(index) => span,
             span => Span { length: task.time, ..span },
         };
         let mut spans: Vec<Span> = self.tasks.iter().enumerate().map(alone).collect();
         spans.sort_unstable();
-        lateness(&spans)
+        lateness(&spans) + i64::from(self.pruning.overdoes(ORDERED_JOB_BOUND))
     }
 }
 
 /// Appends a family's next task, and applies both merging rules until neither holds.
-fn push_merging(tasks: &mut Vec<Task>, mut task: Task, setup: i64) {
+fn push_merging(tasks: &mut Vec<Task>, mut task: Task, setup: i64, pruning: Pruning) {
     loop {
-        let saved_setup = if tasks.len() == 1 { setup } else { 0 };
+        let saved_setup = match tasks.len() == 1 && pruning.applies(FIRST_MERGING) {
+            true => setup + i64::from(pruning.overdoes(FIRST_MERGING)),
+            false => i64::from(pruning.overdoes(MERGING)),
+        };
         let Some(before) = tasks.pop_if(|before| task.time + saved_setup >= task.due - before.due) else {
             return tasks.push(task);
         };

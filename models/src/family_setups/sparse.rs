@@ -11,27 +11,27 @@ use ovenbird_solver::{
 
 use super::shop::{Shop, Span};
 use crate::Error;
-use crate::formulation::{LARGEST_MAGNITUDE, whole_bound};
+use crate::formulation::LARGEST_MAGNITUDE;
 use crate::run::Run;
 
-/// A row that is broken by less than this, in the model's units, is left out.
-const LEAST_BREACH: f64 = 1e-3;
+/// A row that is violated by less than this, in the model's units, is left out.
+const LEAST_VIOLATION: f64 = 1e-3;
 /// The due dates are cut into this many stretches, and a round adds the worst row of each.
 const STRETCHES: usize = 16;
-/// A checkpoint with this much weight gets a column that counts the setups before it.
+/// In the engine's tree, a checkpoint with this much weight gets a column that counts the setups before it.
 const COUNTED_WEIGHT: f64 = 0.02;
 
 /// The columns are the spans' shares, the setups that need their own, the lateness, and then any counts.
 pub(super) struct Sparse<'a> {
-    shop: &'a Shop,
+    pub(super) shop: &'a Shop,
     spans: &'a [Span],
     /// The steps in a unit of the model. Above 1 it serves as an LP only.
     scale: f64,
     /// The model without its checkpoints.
     paths: Model,
     /// By task: whether a setup comes before it.
-    setups: Vec<Column>,
-    lateness: Column,
+    pub(super) setups: Vec<Column>,
+    pub(super) lateness: Column,
 }
 
 pub(super) struct Relaxation {
@@ -49,7 +49,7 @@ fn paths(shop: &Shop, spans: &[Span]) -> (Model, Vec<Column>) {
     }
     // Where one span alone begins or ends at a task, its column serves as the setup's, which saves a row.
     let sole = |task: usize| {
-        sides[task].iter().find(|side| side.len() == 1 && !shop.leads(task)).map(|side| side[0])
+        sides[task].iter().find(|side| side.len() == 1 && !shop.is_first(task)).map(|side| side[0])
     };
     let (mut model, mut is_setup) = (Model::new(), vec![false; spans.len()]);
     (0..shop.tasks.len()).filter_map(sole).for_each(|column| is_setup[column.index()] = true);
@@ -57,7 +57,7 @@ fn paths(shop: &Shop, spans: &[Span]) -> (Model, Vec<Column>) {
         model.add_column(if is_setup { Variable::binary() } else { Variable::continuous(0.0, 1.0) });
     }
     let setup = |task: usize| {
-        let (leads, sides) = (shop.leads(task), &sides[task]);
+        let (leads, sides) = (shop.is_first(task), &sides[task]);
         let may_begin = leads || sides.iter().any(|side| !side.is_empty());
         let own = Variable::integer(f64::from(leads), f64::from(may_begin));
         let setup = sole(task).unwrap_or_else(|| model.add_column(own));
@@ -105,93 +105,104 @@ impl<'a> Sparse<'a> {
         (work - self.lateness).at_most((time - due_work) as f64 / self.scale)
     }
 
-    /// The worst broken checkpoint of each stretch.
-    fn broken_checkpoints(&self, point: &[f64]) -> Vec<i64> {
-        let mut bends = Vec::new();
+    /// The worst violated checkpoint of each stretch.
+    fn violated_checkpoints(&self, point: &[f64]) -> Vec<i64> {
+        let mut breakpoints = Vec::new();
         for (span, &share) in self.spans.iter().zip(point).filter(|&(_, &share)| share > 0.0) {
-            bends.extend([(span.due - span.length, share), (span.due, -share)]);
+            breakpoints.extend([(span.due - span.length, share), (span.due, -share)]);
         }
-        bends.sort_by_key(|&(time, _)| time);
-        let (mut work, mut slope, mut before) = (0.0, 0.0, bends.first().map_or(0, |bend| bend.0));
-        let mut breaches = Vec::new();
-        for (time, bend) in bends {
+        breakpoints.sort_by_key(|&(time, _)| time);
+        let (mut work, mut slope, mut before) = (0.0, 0.0, breakpoints.first().map_or(0, |first| first.0));
+        let mut violations = Vec::new();
+        for (time, slope_change) in breakpoints {
             work += slope * (time - before) as f64;
-            (slope, before) = (slope + bend, time);
-            if bend < 0.0 {
-                breaches.push((time, (work - time as f64) / self.scale - point[self.lateness.index()]));
+            (slope, before) = (slope + slope_change, time);
+            if slope_change < 0.0 {
+                violations.push((time, (work - time as f64) / self.scale - point[self.lateness.index()]));
             }
         }
-        let stretches = breaches.chunks(breaches.len().div_ceil(STRETCHES).max(1));
+        let stretches = violations.chunks(violations.len().div_ceil(STRETCHES).max(1));
         let worst = stretches.filter_map(|stretch| stretch.iter().max_by(|a, b| a.1.total_cmp(&b.1)));
-        worst.filter(|&&(_, breach)| breach > LEAST_BREACH).map(|&(time, _)| time).collect()
+        worst.filter(|&&(_, violation)| violation > LEAST_VIOLATION).map(|&(time, _)| time).collect()
     }
 
-    /// Solves the LP, adding rows until none is broken.
+    /// Solves the LP, adding rows until none is violated.
     pub(super) fn relax(&self, run: &Run<'_>) -> Result<Relaxation, Error> {
         let mut simplex = Simplex::new(&self.paths, &run.engine_options())?;
-        let (mut checkpoints, mut written) = (Vec::new(), 0);
+        let mut checkpoints = Vec::new();
         loop {
-            let rows: Vec<Constraint> =
-                checkpoints[written..].iter().map(|&time| self.checkpoint(time)).collect();
-            simplex.add_rows(&rows)?;
-            written = checkpoints.len();
             match simplex.solve(LpLimits::default()) {
                 LpStatus::Optimal => {}
                 _ if run.is_done() => return Err(Error::Stopped),
                 status => return Err(Error::Internal(format!("the sparse LP ended as {status:?}"))),
             }
-            let mut broken = self.broken_checkpoints(simplex.values());
-            broken.retain(|time| !checkpoints.contains(time));
-            broken.dedup();
-            if broken.is_empty() {
+            let rows = self.new_rows(simplex.values(), &mut checkpoints);
+            if rows.is_empty() {
                 let duals = simplex.duals()[self.paths.rows().len()..].iter().map(|dual| -dual);
                 let weights = checkpoints.into_iter().zip(duals).collect();
                 return Ok(Relaxation { shares: simplex.values()[..self.spans.len()].to_vec(), weights });
             }
-            checkpoints.append(&mut broken);
+            simplex.add_rows(&rows)?;
         }
+    }
+
+    /// The rows that a point violates, of checkpoints that are not yet among `written`. They are added to it.
+    pub(super) fn new_rows(&self, point: &[f64], written: &mut Vec<i64>) -> Vec<Constraint> {
+        let mut violated = self.violated_checkpoints(point);
+        violated.retain(|time| !written.contains(time));
+        violated.dedup();
+        written.extend(&violated);
+        violated.into_iter().map(|time| self.checkpoint(time)).collect()
     }
 
     fn tasks_due_by(&self, time: i64) -> impl Iterator<Item = usize> {
         (0..self.shop.tasks.len()).filter(move |&task| self.shop.tasks[task].due <= time)
     }
 
-    /// Runs the tree for at most `nodes` nodes. The spans must hold every plan better than the run's best.
-    pub(super) fn search(&self, run: &Run<'_>, weights: &[(i64, f64)], nodes: u64) -> Result<(), Error> {
+    /// The model with the rows of these checkpoints, and a count of the setups before each that has `counted_weight`.
+    pub(super) fn with_checkpoints(&self, weights: &[(i64, f64)], counted_weight: f64) -> Model {
         let mut model = self.paths.clone();
         for &(time, weight) in weights {
             model.add_row(self.checkpoint(time));
-            if weight >= COUNTED_WEIGHT {
+            if weight >= counted_weight {
                 let count = model.add_column(Variable::integer(0.0, self.shop.tasks.len() as f64));
                 model.add_row(sum(self.tasks_due_by(time).map(|task| self.setups[task])).equals(count));
             }
         }
-        let mut options = run.engine_options();
+        model
+    }
+
+    /// The plan with a setup wherever its column's value rounds to 1.
+    pub(super) fn plan(&self, value: impl Fn(Column) -> f64) -> Vec<Span> {
+        self.shop.plan(|_, task| value(self.setups[task]) > 0.5)
+    }
+
+    /// Lets the engine's branch-and-cut seek plans that beat the run's cutoff, for at most `nodes` nodes. Returns
+    /// the bound that it claims for them. That rests on floating point, so it only says what is worth proving.
+    pub(super) fn seek_plans(&self, run: &Run<'_>, weights: &[(i64, f64)], nodes: u64) -> Result<i64, Error> {
+        let (mut model, mut options) = (self.with_checkpoints(weights, COUNTED_WEIGHT), run.engine_options());
         options.node_limit = Some(nodes);
-        let (shop, cutoff) = (self.shop, self.shop.best(run));
+        let (shop, cutoff) = (self.shop, self.shop.cutoff(run));
         model.set_bounds(self.lateness, model.bounds(self.lateness).0, (cutoff - 1) as f64);
-        let absorb = |point: Option<&[f64]>, bound: Option<f64>| {
+        let offer = |point: Option<&[f64]>| {
             if let Some(point) = point {
-                run.survive(
-                    "sparse model",
-                    shop.offer(run, &shop.plan(|_, task| point[self.setups[task].index()] > 0.5)),
-                );
-            }
-            if let Some(bound) = bound.filter(|bound| bound.is_finite()) {
-                run.raise_bound(whole_bound(bound.min(cutoff as f64), shop.unit()));
+                run.survive("sparse model", shop.offer(run, &self.plan(|setup| point[setup.index()])));
             }
         };
         let search = Search::new(&model, &options).lazy_rows(self).objective_step(1.0);
-        let outcome = search.on_progress(|now: &Progress<'_>| absorb(now.new_point, now.bound)).run()?;
-        let bound = if outcome.status == Status::Infeasible { Some(cutoff as f64) } else { outcome.bound };
-        absorb(outcome.point.as_deref(), bound);
-        Ok(())
+        let outcome = search.on_progress(|now: &Progress<'_>| offer(now.new_point)).run()?;
+        offer(outcome.point.as_deref());
+        Ok(match outcome.bound {
+            _ if outcome.status == Status::Infeasible => cutoff,
+            Some(bound) => (bound - LEAST_VIOLATION).ceil() as i64,
+            None => i64::MIN,
+        })
     }
 }
 
 impl LazyRows for Sparse<'_> {
     fn check(&self, point: &[f64]) -> Vec<Constraint> {
-        self.broken_checkpoints(point).into_iter().map(|time| self.checkpoint(time)).collect()
+        self.violated_checkpoints(point).into_iter().map(|time| self.checkpoint(time)).collect()
     }
 
     fn separate(&self, node: &Node<'_>) -> Vec<Constraint> {

@@ -1,4 +1,4 @@
-//! The live states of a sweep, found by the tasks that they have left.
+//! The live states of a beam search, found by the tasks that they have left.
 
 use std::collections::hash_map::Entry;
 use std::ops::{Index, IndexMut};
@@ -27,7 +27,8 @@ pub(super) struct States {
     by_hash: FxHashMap<u64, u32>,
 }
 
-fn scramble(family: usize, end: u32) -> u64 {
+/// A state's hash is the exclusive or of these over its families, so one family's change is quick to apply.
+fn zobrist_key(family: usize, end: u32) -> u64 {
     let mixed = ((family as u64) << 32 | u64::from(end)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9).rotate_left(31)
 }
@@ -43,7 +44,7 @@ impl States {
         }
     }
 
-    /// About what a state takes, with its places in the sweep's lists.
+    /// About what a state takes, with its places in the search's lists.
     pub(super) fn bytes_each(families: usize) -> usize {
         128 + size_of::<u32>() * families
     }
@@ -62,23 +63,25 @@ impl States {
         self.slots.len() as u32 - 1
     }
 
-    /// Finds the state like `parent` but for one family's end, or else adds `state` as that one.
+    /// Finds the state like `parent` but for one family's end if it `merges`, or else adds `state` as that one.
     pub(super) fn find_or_add(
         &mut self,
         parent: u32,
         family: usize,
         end: u32,
         state: State,
+        merges: bool,
     ) -> Result<u32, u32> {
         let own = self.ends(parent);
-        let hash = self.slots[parent as usize].1 ^ scramble(family, own[family]) ^ scramble(family, end);
-        if let Some(&rival) = self.by_hash.get(&hash) {
-            let other = self.ends(rival);
+        let hash =
+            self.slots[parent as usize].1 ^ zobrist_key(family, own[family]) ^ zobrist_key(family, end);
+        if let Some(&known) = self.by_hash.get(&hash).filter(|_| merges) {
+            let other = self.ends(known);
             if other[family] == end
                 && other[..family] == own[..family]
                 && other[family + 1..] == own[family + 1..]
             {
-                return Ok(rival);
+                return Ok(known);
             }
         }
         let source = parent as usize * self.families..(parent as usize + 1) * self.families;

@@ -55,12 +55,12 @@ impl Tibip {
 
 impl Formulation for Tibip {
     fn warm_up(run: &Run<'_>) -> Result<(), Error> {
-        offer_start(run, &Shop::new(run.instance))
+        offer_start(run, &Shop::of(run))
     }
 
     fn build(run: &Run<'_>) -> Result<(Self, Model), Error> {
-        let shop = Shop::new(run.instance);
-        let (horizon, best) = (shop.horizon(), shop.best(run));
+        let shop = Shop::of(run);
+        let (horizon, best) = (shop.horizon(), shop.cutoff(run));
         check_magnitude("tibip", shop.magnitude())?;
         run.check_size("tibip", horizon as f64, shop.span_count(), shop.span_count())?;
         let spans = shop.spans();

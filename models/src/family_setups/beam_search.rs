@@ -3,12 +3,14 @@
 //! It passes over the spans from the last due to the first, and builds plans from their end. A state holds
 //! the tasks left, and the deadline by which they must end for a lateness of 0. Of two states with the same
 //! tasks, the later deadline wins. When no task is left, the lateness is minus the deadline. If the states
-//! outgrow the width, those with the worst bounds are dropped, so a narrow sweep is a beam search.
+//! outgrow the width, those with the worst bounds are dropped, and the search is a heuristic with a bound.
 
-use super::prices::{Heads, Prices};
+use super::prices::{Prices, ShortestPaths};
+use super::rules::{LAGRANGIAN_BOUND, LATER_DEADLINE, LONGER_SPAN, WORK_BOUND};
 use super::shop::{Shop, Span};
 use super::states::{State, States};
 use crate::run::Run;
+use crate::search::beam::Beam;
 
 /// The weight of the work bound beside the priced one when states are ranked, enough to break ties.
 const TIE_BREAK: f64 = 1e-3;
@@ -17,12 +19,23 @@ const WORK_BETWEEN_STOP_CHECKS: u64 = 1 << 18;
 const WORK_PER_STATE: u64 = 32;
 const NO_STEP: u32 = u32::MAX;
 
-pub(super) struct Swept {
-    /// The best plan found, if it beats the cutoff.
+pub(super) struct Outcome {
+    /// The best plan found, if it beats the cutoff given.
     pub(super) plan: Option<Vec<Span>>,
-    /// No plan is better than this, which is at most the cutoff.
-    pub(super) bound: i64,
+    /// The cutoff at the end: that plan's lateness, or else the one given.
+    pub(super) cutoff: i64,
+    /// A bound on the plans that beat this cutoff. `None` if no state was dropped, so that there are none.
+    pub(super) least_dropped: Option<i64>,
     pub(super) work: u64,
+}
+
+impl Outcome {
+    pub(super) fn raise_bound(&self, run: &Run<'_>, shop: &Shop) {
+        match self.least_dropped {
+            Some(bound) => shop.raise_bound_below(run, self.cutoff, bound),
+            None => shop.rule_out_below(run, self.cutoff),
+        }
+    }
 }
 
 /// A span, and how the price of the tasks left changes for a state that takes it or passes it over.
@@ -33,7 +46,7 @@ struct Choice {
     longer_fits: i64,
 }
 
-struct Sweep<'a> {
+struct BeamSearch<'a> {
     shop: &'a Shop,
     spans: &'a [Span],
     prices: &'a Prices,
@@ -46,31 +59,33 @@ struct Sweep<'a> {
     steps: Vec<(u32, u32)>,
     cutoff: i64,
     best_step: Option<u32>,
-    least_dropped: i64,
+    beam: Beam<i64>,
     work: u64,
 }
 
 /// Seeks a plan of these ordered spans that is better than `cutoff`. Returns `None` if it runs out of time
 /// or memory.
-pub(super) fn sweep(
+pub(super) fn beam_search(
     run: &Run<'_>,
     shop: &Shop,
     spans: &[Span],
     prices: &Prices,
     cutoff: i64,
     width: usize,
-) -> Option<Swept> {
-    let mut heads = Heads::new(shop);
+) -> Option<Outcome> {
+    let mut paths = ShortestPaths::new(shop);
     let choice = |span: &Span| {
-        let without = heads.through(span.end);
-        heads.admit(span, prices.of(span));
-        let with = heads.through(span.end);
-        let longer_fits =
-            if shop.leads(span.first) { i64::MIN } else { shop.span(span.first - 1, span.end).due };
-        Choice { taken: heads.before(span.first) - with, passed: without - with, longer_fits }
+        let without = paths.through(span.end);
+        paths.admit(span, prices.of(span));
+        let with = paths.through(span.end);
+        let longer_fits = match shop.is_first(span.first) || !shop.pruning.applies(LONGER_SPAN) {
+            true => i64::MIN,
+            false => shop.span(span.first - 1, span.end).due + i64::from(shop.pruning.overdoes(LONGER_SPAN)),
+        };
+        Choice { taken: paths.before(span.first) - with, passed: without - with, longer_fits }
     };
     let choices: Vec<Choice> = spans.iter().map(choice).collect();
-    let mut sweep = Sweep {
+    let mut search = BeamSearch {
         shop,
         spans,
         prices,
@@ -80,42 +95,47 @@ pub(super) fn sweep(
         steps: Vec::new(),
         cutoff,
         best_step: None,
-        least_dropped: cutoff,
+        beam: Beam::new(width),
         work: 0,
     };
-    if heads.total().is_finite() {
+    if paths.total().is_finite() {
         let work = shop.families.iter().map(|family| family.setup + shop.work(family.tasks.clone())).sum();
-        let root = State { deadline: i64::MAX, price: heads.total(), work, step: NO_STEP };
-        let root = sweep.states.add_root(shop.families.iter().map(|family| family.tasks.end as u32), root);
-        sweep.queue(root, spans.len());
+        let root = State { deadline: i64::MAX, price: paths.total(), work, step: NO_STEP };
+        let root = search.states.add_root(shop.families.iter().map(|family| family.tasks.end as u32), root);
+        search.queue(root, spans.len());
     }
     let most_steps = (run.settings.memory_limit / 32).min(u64::from(u32::MAX / 2)) as usize;
     let mut next_check = 0;
     for (index, choice) in choices.iter().enumerate().rev() {
-        for slot in std::mem::take(&mut sweep.waiting[index]) {
-            if sweep.work >= next_check {
-                if run.is_done() || sweep.steps.len() > most_steps {
+        for slot in std::mem::take(&mut search.waiting[index]) {
+            if search.work >= next_check {
+                if run.is_done() || search.steps.len() > most_steps {
                     return None;
                 }
-                next_check = sweep.work + WORK_BETWEEN_STOP_CHECKS;
+                next_check = search.work + WORK_BETWEEN_STOP_CHECKS;
             }
-            sweep.choose(slot, index, choice);
+            search.choose(slot, index, choice);
         }
-        if sweep.states.len() > 2 * width {
-            sweep.narrow(index, width);
+        if search.beam.is_overfull(search.states.len()) {
+            search.narrow(index);
         }
     }
-    Some(sweep.finish())
+    Some(search.finish())
 }
 
-impl Sweep<'_> {
+impl BeamSearch<'_> {
     fn priced_bound(&self, state: &State) -> f64 {
         state.price - self.prices.until(state.deadline)
     }
 
     fn is_promising(&self, state: &State) -> bool {
-        state.work - state.deadline < self.cutoff
-            && self.priced_bound(state) <= self.prices.threshold(self.cutoff)
+        let pruning = self.shop.pruning;
+        let cutoff = |rule| self.cutoff - i64::from(pruning.overdoes(rule));
+        // Once no work is left, the work bound is the plan's lateness.
+        let skips_work = !pruning.applies(WORK_BOUND) && state.work > 0;
+        (skips_work || state.work - state.deadline < cutoff(WORK_BOUND))
+            && (!pruning.applies(LAGRANGIAN_BOUND)
+                || self.priced_bound(state) <= self.prices.threshold(cutoff(LAGRANGIAN_BOUND)))
     }
 
     /// Lets a state take the span at `index`, and pass it over.
@@ -123,7 +143,7 @@ impl Sweep<'_> {
         self.work += WORK_PER_STATE;
         let (span, state) = (self.spans[index], self.states[slot]);
         if state.deadline > choice.longer_fits {
-            let opens_family = self.shop.leads(span.first);
+            let opens_family = self.shop.is_first(span.first);
             let child = State {
                 deadline: state.deadline - span.length,
                 price: state.price + choice.taken,
@@ -150,11 +170,19 @@ impl Sweep<'_> {
             return self.steps.push(step);
         }
         self.work += WORK_PER_STATE + self.shop.families.len() as u64 / 8;
-        match self.states.find_or_add(parent, span.family, span.first as u32, child) {
-            Ok(rival) if self.states[rival].deadline >= child.deadline => {}
-            Ok(rival) => {
-                let next = self.next_choice(rival, index).map_or(i64::MAX, |next| self.spans[next].due);
-                self.states[rival] = State { deadline: child.deadline.min(next), ..child };
+        let pruning = self.shop.pruning;
+        let deadline = child.deadline - i64::from(pruning.overdoes(LATER_DEADLINE));
+        match self.states.find_or_add(
+            parent,
+            span.family,
+            span.first as u32,
+            child,
+            pruning.applies(LATER_DEADLINE),
+        ) {
+            Ok(known) if self.states[known].deadline >= deadline => {}
+            Ok(known) => {
+                let next = self.next_choice(known, index).map_or(i64::MAX, |next| self.spans[next].due);
+                self.states[known] = State { deadline: child.deadline.min(next), ..child };
                 self.steps.push(step);
             }
             Err(slot) => {
@@ -185,8 +213,8 @@ impl Sweep<'_> {
         self.states.remove(slot);
     }
 
-    /// Keeps the `width` best of the states, which all wait for spans before `index`.
-    fn narrow(&mut self, index: usize, width: usize) {
+    /// Keeps the best of the states, which all wait for spans before `index`.
+    fn narrow(&mut self, index: usize) {
         let mut ranked = Vec::with_capacity(self.states.len());
         for next in (0..index).rev() {
             for slot in std::mem::take(&mut self.waiting[next]) {
@@ -199,22 +227,23 @@ impl Sweep<'_> {
             }
         }
         self.work += WORK_PER_STATE * ranked.len() as u64;
-        ranked.select_nth_unstable_by(width, |a, b| a.0.total_cmp(&b.0));
-        for (_, slot, _) in ranked.drain(width..) {
-            let state = &self.states[slot];
-            let bound = self.prices.whole(self.priced_bound(state)).max(state.work - state.deadline);
-            self.least_dropped = self.least_dropped.min(bound);
+        let mut beam = self.beam;
+        let drop = |(_, slot, _)| {
+            let state = self.states[slot];
             self.states.remove(slot);
-        }
+            self.prices.whole(self.priced_bound(&state)).max(state.work - state.deadline)
+        };
+        beam.narrow_unsorted(&mut ranked, |&(rank, ..)| rank, drop);
+        self.beam = beam;
         ranked.into_iter().for_each(|(_, slot, next)| self.waiting[next].push(slot));
     }
 
-    fn finish(self) -> Swept {
+    fn finish(self) -> Outcome {
         let parent = |&step: &u32| Some(self.steps[step as usize].0).filter(|&parent| parent != NO_STEP);
         let plan = self.best_step.map(|last| {
             let steps = std::iter::successors(Some(last), parent);
             steps.map(|step| self.spans[self.steps[step as usize].1 as usize]).collect()
         });
-        Swept { plan, bound: self.least_dropped.min(self.cutoff), work: self.work }
+        Outcome { plan, cutoff: self.cutoff, least_dropped: self.beam.least_dropped(), work: self.work }
     }
 }

@@ -1,11 +1,14 @@
+mod audit;
+
 use proptest::prelude::*;
 
+use super::beam_search::{Outcome, beam_search};
+use super::exact_tree;
 use super::ordered_batch::{OrderedBatches, Variant};
 use super::prices::Prices;
-use super::rounding::{Cover, relax, split_families};
+use super::rounding::{Decomposition, Relaxed, relax, split_families};
 use super::shop::{Shop, lateness};
 use super::sparse::Sparse;
-use super::sweep::sweep;
 use crate::enumerate::optimum;
 use crate::run::Run;
 use crate::testing::{config, settings, solve};
@@ -37,6 +40,15 @@ fn generated(set: &str, jobs: usize, class: &str) -> Vec<Instance> {
     let chosen: Vec<_> = classes.into_iter().filter(|(name, _)| name.contains(class)).map(|c| c.1).collect();
     assert!(!chosen.is_empty());
     chosen
+}
+
+fn shop_of(instance: &Instance) -> Shop {
+    Shop::of(&Run::new(instance, &settings("auto")))
+}
+
+/// No plan at all is better than this.
+fn bound_of(outcome: &Outcome) -> i64 {
+    outcome.least_dropped.map_or(outcome.cutoff, |bound| bound.min(outcome.cutoff))
 }
 
 fn proved(instance: &Instance, method: &str) -> Value {
@@ -77,34 +89,39 @@ proptest! {
     }
 
     #[test]
-    fn a_sweep_is_sound_under_any_prices(
+    fn a_beam_search_is_sound_under_any_prices(
         instance in instances(9, 9),
         weights in prop::collection::vec((0..60_i64, 0.0..1.0), 0..4),
         slack in 0..20_i64,
     ) {
-        let (settings, shop) = (settings("auto"), Shop::new(&instance));
+        let (settings, shop) = (settings("auto"), shop_of(&instance));
         let best = (optimum(&instance).raw() / shop.unit().raw()) as i64;
         let first_due = shop.spans()[0].due;
         let prices = Prices::new(&shop, weights.iter().map(|&(time, weight)| (first_due + time, weight)).collect());
-        let (priced, spans) = prices.sift(&shop, &shop.spans(), best + slack);
-        let swept = |width| sweep(&Run::new(&instance, &settings), &shop, &spans, &prices, best + slack, width).unwrap();
-        prop_assert!(priced <= best && swept(1).bound <= best);
-        let wide = swept(1000);
-        prop_assert_eq!(wide.bound, best);
+        let (priced, spans) = prices.fix_spans(&shop, &shop.spans(), best + slack);
+        let run = Run::new(&instance, &settings);
+        let searched = |width| beam_search(&run, &shop, &spans, &prices, best + slack, width).unwrap();
+        prop_assert!(priced <= best && bound_of(&searched(1)) <= best);
+        let wide = searched(1000);
+        prop_assert_eq!(bound_of(&wide), best);
         prop_assert_eq!(wide.plan.map(|plan| lateness(&plan)), (slack > 0).then_some(best));
     }
 }
 
 #[test]
-fn sweep_sparse_model_and_cobip_agree_beyond_enumeration() {
+fn auto_sparse_model_and_cobip_agree_beyond_enumeration() {
     let settings = settings("auto");
     for instance in generated("baker-magazine", 30, "-f") {
-        let (shop, run) = (Shop::new(&instance), Run::new(&instance, &settings));
+        let (shop, run) = (shop_of(&instance), Run::new(&instance, &settings));
         let (spans, best) = (shop.spans(), proved(&instance, "auto"));
         assert_eq!(proved(&instance, "cobip"), best);
         shop.offer(&run, &shop.plan(|_, _| false)).unwrap();
         let sparse = Sparse::new(&shop, &spans);
-        sparse.search(&run, &sparse.relax(&run).unwrap().weights, u64::MAX).unwrap();
+        let weights = sparse.relax(&run).unwrap().weights;
+        let claimed = sparse.seek_plans(&run, &weights, u64::MAX).unwrap();
+        assert_eq!((run.value(), run.bound(), shop.unit() * i128::from(claimed)), (Some(best), None, best));
+        let run = Run::new(&instance, &settings);
+        assert!(exact_tree::search(&run, &sparse, &weights, shop.cutoff(&run), u64::MAX).unwrap());
         assert_eq!((run.value(), run.bound()), (Some(best), Some(best)));
     }
 }
@@ -113,19 +130,19 @@ fn sweep_sparse_model_and_cobip_agree_beyond_enumeration() {
 fn auto_proves_families_too_long_for_the_whole_lp() {
     let jobs: Vec<_> = (0..400).map(|job| (job % 2, 1 + (job as i32 * 7) % 5, 4 * job as i32)).collect();
     let (instance, settings) = (instance(&[2, 9], &jobs), settings("auto"));
-    let (shop, run) = (Shop::new(&instance), Run::new(&instance, &settings));
+    let (shop, run) = (shop_of(&instance), Run::new(&instance, &settings));
     assert!(shop.span_count() > 10_000.0);
     let unpriced = Prices::new(&shop, Vec::new());
-    let swept = sweep(&run, &shop, &shop.spans(), &unpriced, shop.horizon(), 100_000).unwrap();
-    assert!(swept.bound > shop.ordered_job_bound());
-    assert_eq!(proved(&instance, "auto"), shop.unit() * i128::from(swept.bound));
+    let outcome = beam_search(&run, &shop, &shop.spans(), &unpriced, shop.horizon(), 100_000).unwrap();
+    assert!(bound_of(&outcome) > shop.ordered_job_bound());
+    assert_eq!(proved(&instance, "auto"), shop.unit() * i128::from(bound_of(&outcome)));
 }
 
 #[test]
 fn merging_applies_both_rules_and_the_schedule_undoes_it() {
     // The first two merge only thanks to the setup. The fourth joins the third, and the fifth stays apart.
     let instance = instance(&[3], &[(0, 2, 10), (0, 1, 14), (0, 2, 30), (0, 5, 34), (0, 1, 36)]);
-    let tasks: Vec<_> = Shop::new(&instance).tasks.iter().map(|task| (task.time, task.due)).collect();
+    let tasks: Vec<_> = shop_of(&instance).tasks.iter().map(|task| (task.time, task.due)).collect();
     assert_eq!(tasks, [(3, 11), (7, 34), (1, 36)]);
     let solution = solve(&instance, &settings("auto")).unwrap();
     let order: Vec<_> = solution.schedule.batches.iter().map(|batch| batch.jobs[0].0).collect();
@@ -136,10 +153,10 @@ fn merging_applies_both_rules_and_the_schedule_undoes_it() {
 fn the_decomposition_covers_the_lp_solution() {
     let (settings, mut mixed_families) = (settings("obip"), 0);
     for instance in generated("baker-magazine", 40, "-r1.0") {
-        let (shop, run) = (Shop::new(&instance), Run::new(&instance, &settings));
+        let (shop, run) = (shop_of(&instance), Run::new(&instance, &settings));
         let (batches, model) = OrderedBatches::build(&run, shop.clone(), Variant::Original).unwrap();
         let point = ovenbird_solver::solve_relaxation(&model, &run.engine_options()).unwrap().point.unwrap();
-        let Cover(families) = Cover::new(&shop, &batches.spans, &point);
+        let Decomposition(families) = Decomposition::new(&shop, &batches.spans, &point);
         for (span, share) in batches.spans.iter().zip(point) {
             let holders = families[span.family].iter().filter(|(way, _)| way.contains(span));
             assert!((holders.map(|(_, probability)| probability).sum::<f64>() - share).abs() < 1e-6);
@@ -160,18 +177,18 @@ fn the_decomposition_covers_the_lp_solution() {
 fn rounding_keeps_within_the_bound_of_theorem_3() {
     let settings = settings("soblp");
     for instance in generated("hinder-mason", 120, "-f") {
-        let (shop, run) = (Shop::new(&instance), Run::new(&instance, &settings));
-        let (value, cover) = relax(&run, &shop, Variant::Simplified).unwrap();
+        let (shop, run) = (shop_of(&instance), Run::new(&instance, &settings));
+        let Relaxed { value, decomposition, .. } = relax(&run, &shop, Variant::Simplified).unwrap();
         let lengths =
             shop.families.iter().map(|f| shop.work(f.tasks.clone()) + f.setup * f.tasks.len() as i64);
         let limit = value
             + (shop.span_count().ln() * lengths.map(|length| (length as f64).powi(2)).sum::<f64>()).sqrt();
         let (draws, mut random) = (1000, run.random(0));
-        let plans: Vec<_> = (0..draws).map(|_| cover.draw(&shop, &mut random)).collect();
+        let plans: Vec<_> = (0..draws).map(|_| decomposition.draw(&shop, &mut random)).collect();
         let beyond = plans.iter().filter(|plan| lateness(plan) as f64 > limit).count();
         assert!(beyond as f64 <= f64::from(draws) / shop.span_count());
-        // The theorem rests on each span being drawn as often as the cover says.
-        for (way, probability) in cover.0.iter().flatten() {
+        // The theorem rests on each span being drawn as often as the decomposition says.
+        for (way, probability) in decomposition.0.iter().flatten() {
             let hits = plans.iter().filter(|plan| way.iter().all(|span| plan.contains(span))).count();
             assert!((hits as f64 / f64::from(draws) - probability).abs() < 0.06);
         }
@@ -182,7 +199,7 @@ fn rounding_keeps_within_the_bound_of_theorem_3() {
 fn splitting_families_loses_no_task() {
     for count in 1..40 {
         let jobs: Vec<_> = (0..count).map(|job| (0, 1, 10 * job)).collect();
-        let split = split_families(&Shop::new(&instance(&[1], &jobs)));
+        let split = split_families(&shop_of(&instance(&[1], &jobs)));
         assert!(split.families.iter().flat_map(|family| family.tasks.clone()).eq(0..count as usize));
         assert!(
             split.families.iter().all(|family| family.tasks.len() as f64 <= f64::from(count).cbrt().ceil())
