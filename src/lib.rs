@@ -25,9 +25,10 @@
 
 #[doc(inline)]
 pub use ovenbird_models::{
-    Batch, Changeover, Error, Fault, Flow, Instance, InstanceBuilder, InstanceSet, InvalidInstance, Job,
-    Machine, Method, NumberError, Objective, Place, Problem, Progress, Quantity, Schedule, Settings,
-    Solution, Solving, Value, Verdict, Violation, bound, export, solve, verify,
+    Batch, Changeover, Error, Fault, FixedBatch, Flow, Instance, InstanceBuilder, InstanceSet,
+    InvalidInstance, Job, Machine, Method, NumberError, Objective, Operation, Overrun, Place, Problem,
+    Progress, Quantity, Schedule, Settings, SetupRule, Solution, Solving, Terms, Value, Verdict, Violation,
+    bound, export, solve, verify,
 };
 #[doc(inline)]
 pub use ovenbird_solver as solver;

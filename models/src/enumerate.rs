@@ -61,7 +61,8 @@ impl Shop<'_> {
         let load: Quantity = self.members(set).map(|copy| self.job(copy).size).sum();
         load <= self.instance.capacity(machine)
             && self.members(set).all(|copy| {
-                self.family(1 << copy) == self.family(set) && self.instance.allows(self.copies[copy], machine)
+                self.family(1 << copy) == self.family(set)
+                    && self.instance.route(self.copies[copy])[0].time_on(machine).is_some()
             })
     }
 
@@ -88,7 +89,7 @@ impl Shop<'_> {
             Objective::Makespan => end.into(),
             Objective::WeightedCompletion => weight * end,
             Objective::MaxLateness => (end - due).into(),
-            Objective::WeightedTardiness => weight * (end - due).max(Quantity::ZERO),
+            _ => weight * (end - due).max(Quantity::ZERO),
         }
     }
 

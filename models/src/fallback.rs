@@ -1,7 +1,9 @@
 //! A schedule and a bound in one pass, for a run that is stopped before its method has either.
+//!
+//! They know the rules of format version 1 only, under which a count may be in the billions.
 
 use crate::schedule::Timetable;
-use crate::{Instance, Objective, Quantity, Schedule, Value};
+use crate::{Instance, Quantity, Schedule, Value};
 
 /// Jobs with their copies, which run so many times on a machine.
 struct Load {
@@ -20,21 +22,23 @@ pub(crate) fn schedule(instance: &Instance) -> Schedule {
     let largest = (0..machines).max_by_key(by_capacity).unwrap_or_default();
     let mut loads: Vec<Load> = Vec::new();
     for job in order {
-        let (size, count) = (jobs[job].size, jobs[job].count);
+        let (size, count, operation) = (jobs[job].size, jobs[job].count, &instance.route(job)[0]);
         let need = size * count as i64;
         if let Some(last) = loads.last_mut()
             && (last.repeat, instance.family_of(last.jobs[0].0)) == (1, instance.family_of(job))
             && need <= last.room
-            && instance.allows(job, last.machine)
+            && operation.time_on(last.machine).is_some()
         {
             last.jobs.push((job, count));
             last.room = last.room - need;
             continue;
         }
-        let listed =
-            instance.listed_machines(job).and_then(|own| own.iter().copied().max_by_key(by_capacity));
+        let listed = operation
+            .options
+            .as_ref()
+            .and_then(|own| own.iter().map(|option| option.0).max_by_key(by_capacity));
         let in_turn = Some(loads.len() % machines)
-            .filter(|&machine| instance.allows(job, machine) && size <= instance.capacity(machine));
+            .filter(|&machine| operation.time_on(machine).is_some() && size <= instance.capacity(machine));
         let machine = in_turn.or(listed).unwrap_or(largest);
         let capacity = instance.capacity(machine);
         let most = capacity.millionths().checked_div(size.millionths()).map_or(count, i64::unsigned_abs);
@@ -66,8 +70,5 @@ pub(crate) fn bound(instance: &Instance) -> Value {
             lateness.into()
         }
     });
-    match objective {
-        Objective::Makespan | Objective::MaxLateness => costs.max().unwrap_or_default(),
-        Objective::WeightedCompletion | Objective::WeightedTardiness => costs.sum(),
-    }
+    if objective.uses_weights() { costs.sum() } else { costs.max().unwrap_or_default() }
 }

@@ -3,6 +3,7 @@
 #[cfg(test)]
 mod audit;
 mod burn_in;
+mod calendar;
 #[cfg(test)]
 mod enumerate;
 mod error;
@@ -30,11 +31,15 @@ mod solve;
 mod testing;
 mod verify;
 
+pub use calendar::Overrun;
 pub use error::Error;
 pub use generate::InstanceSet;
 pub use instance::{
-    Changeover, Fault, Flow, Instance, InstanceBuilder, InvalidInstance, Job, Machine, Objective, Place,
+    Changeover, Fault, FixedBatch, Flow, Instance, InstanceBuilder, InvalidInstance, Job, Machine, Objective,
+    Operation, Place, SetupRule, Terms,
 };
+#[doc(hidden)]
+pub use instance::{ResolvedOperation, Setup};
 pub use method::Method;
 pub use number::{NumberError, Quantity, Value};
 pub use problem::Problem;

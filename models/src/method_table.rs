@@ -1,6 +1,5 @@
 //! The one table of methods, made of each problem's rows.
 
-use crate::features::Features;
 use crate::{Instance, Method, Problem, burn_in, family_batching, family_setups, flow_shop, general};
 
 impl Method {
@@ -19,7 +18,7 @@ impl Method {
     pub fn applicable(instance: &Instance) -> Vec<&'static Self> {
         let own = Self::of(instance.problem());
         let is_new = |method: &&Self| own.iter().all(|known| known.name() != method.name());
-        let (all, used) = (own.iter().chain(general::METHODS.iter().filter(is_new)), Features::of(instance));
+        let (all, used) = (own.iter().chain(general::METHODS.iter().filter(is_new)), instance.features());
         all.filter(|method| method.supports.contains(used)).collect()
     }
 }

@@ -128,6 +128,17 @@ impl Value {
         nearest_float(self.0, MILLION * MILLION, self)
     }
 
+    /// This times a factor, cut to twelve decimal places.
+    pub(crate) fn scaled(self, factor: Quantity) -> Self {
+        let (million, factor) = (i128::from(MILLION), i128::from(factor.0));
+        Self(self.0 / million) * factor + Self(self.0 % million * factor / million)
+    }
+
+    /// Whether [`scaled`](Self::scaled) cuts nothing off.
+    pub(crate) fn scales_exactly(self, factor: Quantity) -> bool {
+        (self.0 % i128::from(MILLION) * i128::from(factor.0)) % i128::from(MILLION) == 0
+    }
+
     /// The distance down to `bound`, as a share of the larger of their sizes.
     pub(crate) fn gap_to(self, bound: Self) -> f64 {
         if self <= bound {
@@ -234,6 +245,9 @@ decimal!(Value, i128, 12);
 pub(crate) struct Grid(Quantity);
 
 impl Grid {
+    /// The grid on which every quantity lies.
+    pub(crate) const FINEST: Self = Self(Quantity(1));
+
     /// The step is 1 if all the quantities are 0.
     pub(crate) fn of(quantities: impl IntoIterator<Item = Quantity>) -> Self {
         let step = quantities.into_iter().fold(0, |step, quantity| gcd(step, quantity.0));

@@ -48,7 +48,7 @@ impl Problem {
     }
 
     fn of(instance: &Instance) -> Self {
-        let used = Features::of(instance);
+        let used = instance.features();
         let has_shape = |problem: Self| match problem {
             Self::FamilyBatching => has_one_time_a_family(instance),
             Self::FamilySetups => holds_one_job(instance),

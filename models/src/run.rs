@@ -8,8 +8,10 @@ use ovenbird_solver::{Options, Stop};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use crate::features::Features;
 use crate::pruning::Pruning;
-use crate::{Error, Instance, Progress, Schedule, Settings, Solution, Value, verify};
+use crate::verify::TieBreakers;
+use crate::{Error, Instance, Progress, Schedule, Settings, Solution, Value, Verdict, verify};
 
 /// The generator behind every random choice. Its stream is the same on every platform.
 pub(crate) type Random = Xoshiro256PlusPlus;
@@ -21,8 +23,12 @@ const BYTES_PER_LINE: f64 = 500.0;
 pub(crate) struct Run<'a> {
     pub(crate) instance: &'a Instance,
     pub(crate) settings: &'a Settings,
-    /// Due at the user's limit, and as soon as the gap is closed.
+    /// Due when the search's time is up, and as soon as the gap is closed.
     pub(crate) stop: Stop,
+    /// Due at the user's limit.
+    deadline: Stop,
+    /// Whether a schedule of the same value is taken if it does better on the tie-breakers.
+    breaks_ties: bool,
     /// The rules by which exact searches may drop parts of their space.
     pub(crate) pruning: Pruning,
     /// Set by the audit alone, which also turns the heuristics off.
@@ -33,7 +39,11 @@ pub(crate) struct Run<'a> {
 
 #[derive(Default)]
 struct Best {
-    schedule: Option<(Schedule, Value)>,
+    /// Complete, if any schedule so far was.
+    incumbent: Option<Incumbent>,
+    improvements: u64,
+    /// Whether it is proven that no schedule is complete.
+    is_infeasible: bool,
     /// Every bound raised, in rising order, so that one that a schedule refutes can be withdrawn.
     claims: Vec<Claim>,
     warnings: Vec<String>,
@@ -41,7 +51,22 @@ struct Best {
     sabotage: crate::testing::Sabotage,
 }
 
+struct Incumbent {
+    schedule: Schedule,
+    verdict: Verdict,
+    /// The copies of jobs that it leaves out.
+    left_out: u64,
+}
+
 impl Best {
+    fn complete(&self) -> Option<&Incumbent> {
+        self.incumbent.as_ref().filter(|incumbent| incumbent.left_out == 0)
+    }
+
+    fn value(&self) -> Option<Value> {
+        self.complete().map(|incumbent| incumbent.verdict.value)
+    }
+
     fn bound(&self) -> Option<Value> {
         self.claims.last().map(|claim| claim.bound)
     }
@@ -80,9 +105,31 @@ pub(crate) fn in_pool<T: Send>(
 
 impl<'a> Run<'a> {
     pub(crate) fn new(instance: &'a Instance, settings: &'a Settings) -> Self {
-        let stop = settings.stop.within(settings.time_limit.unwrap_or(Duration::MAX));
-        let (pruning, began) = (Pruning::default(), Instant::now());
-        Self { instance, settings, stop, pruning, given_cutoff: None, began, best: Arc::default() }
+        let deadline = settings.stop.within(settings.time_limit.unwrap_or(Duration::MAX));
+        Self {
+            instance,
+            settings,
+            stop: deadline.within(Duration::MAX),
+            deadline,
+            breaks_ties: false,
+            pruning: Pruning::default(),
+            given_cutoff: None,
+            began: Instant::now(),
+            best: Arc::default(),
+        }
+    }
+
+    /// Ends the search early by this share of its time, but by no more than `most`.
+    pub(crate) fn sparing(self, share: f64, most: Duration) -> Self {
+        let time =
+            self.deadline.remaining().map_or(Duration::MAX, |left| left - left.mul_f64(share).min(most));
+        Self { stop: self.deadline.within(time), ..self }
+    }
+
+    /// Goes on from the same schedule until the user's limit, whatever the gap, and takes better tie-breakers too.
+    pub(crate) fn breaking_ties(&self) -> Self {
+        let (stop, deadline) = (self.deadline.within(Duration::MAX), self.deadline.clone());
+        Self { stop, deadline, breaks_ties: true, best: self.best.clone(), ..*self }
     }
 
     /// A run without heuristics, in which only schedules that beat `cutoff` are sought.
@@ -103,8 +150,8 @@ impl<'a> Run<'a> {
 
     /// Goes on from the same schedule and bound, after a failure that may have stopped this run.
     pub(crate) fn resumed(&self) -> Self {
-        let stop = self.settings.stop.within(self.stop.remaining().unwrap_or(Duration::MAX));
-        let resumed = Self { stop, best: self.best.clone(), ..*self };
+        let stop = self.deadline.within(self.stop.remaining().unwrap_or(Duration::MAX));
+        let resumed = Self { stop, deadline: self.deadline.clone(), best: self.best.clone(), ..*self };
         resumed.stop_if_closed(self.value(), self.bound());
         resumed
     }
@@ -122,16 +169,46 @@ impl<'a> Run<'a> {
     pub(crate) fn offer(&self, schedule: Schedule) -> Result<Value, Error> {
         #[cfg(test)]
         let schedule = self.best().sabotage.strike(schedule)?;
+        self.consider(schedule, false)
+    }
+
+    /// The same for a schedule that may leave jobs out. The fewer it does, the better it is.
+    pub(crate) fn offer_incomplete(&self, schedule: Schedule) -> Result<Value, Error> {
+        self.consider(schedule, self.instance.features().intersects(Features::DEAD_ENDS))
+    }
+
+    fn consider(&self, schedule: Schedule, may_leave_out: bool) -> Result<Value, Error> {
         let verdict = verify(self.instance, &schedule);
-        if let Some(violation) = verdict.violations.first() {
+        let unscheduled = verdict.unscheduled.as_deref().filter(|_| may_leave_out);
+        if let Some(violation) = verdict.violations.first().filter(|_| unscheduled.is_none()) {
             return Err(Error::Internal(format!("a method's schedule breaks a rule: {}", violation.message)));
         }
-        let (value, mut best) = (verdict.value, self.best());
-        if best.schedule.as_ref().is_none_or(|(_, known)| value < *known) {
-            best.schedule = Some((schedule, value));
-            self.announce(&mut best);
+        let (value, left_out) =
+            (verdict.value, unscheduled.unwrap_or_default().iter().map(|job| job.1).sum());
+        let rank = |own: &Incumbent| {
+            (own.left_out, own.verdict.value, self.breaks_ties.then_some(own.verdict.tie_breakers))
+        };
+        let (offered, mut best) = (Incumbent { schedule, verdict, left_out }, self.best());
+        if best.incumbent.as_ref().is_none_or(|known| rank(&offered) < rank(known)) {
+            let before = best.value();
+            (best.incumbent, best.improvements) = (Some(offered), best.improvements + 1);
+            if best.value() != before {
+                self.announce(&mut best);
+            }
         }
         Ok(value)
+    }
+
+    /// Records that a search which dropped nothing for its cost ran to its end without a complete schedule.
+    pub(crate) fn rule_out_complete(&self) {
+        let mut best = self.best();
+        best.is_infeasible = true;
+        self.announce(&mut best);
+    }
+
+    /// Whether it is proven that no schedule is complete.
+    pub(crate) fn is_infeasible(&self) -> bool {
+        self.best().is_infeasible
     }
 
     /// Records that no schedule is better than `bound`.
@@ -162,8 +239,13 @@ impl<'a> Run<'a> {
     }
 
     fn announce(&self, best: &mut Best) {
-        let value = best.schedule.as_ref().map(|(_, value)| *value);
+        let value = best.value();
         if let Some(value) = value {
+            if std::mem::take(&mut best.is_infeasible) {
+                let warning = "the proof that no schedule is complete was withdrawn, since one is";
+                debug_assert!(false, "{warning}");
+                best.warnings.push(warning.to_owned());
+            }
             while let Some(Claim { bound, kind }) = best.claims.pop_if(|claim| claim.bound > value) {
                 let warning = format!("{kind} {bound} was withdrawn, since a schedule has value {value}");
                 debug_assert!(false, "{warning}");
@@ -178,7 +260,9 @@ impl<'a> Run<'a> {
     }
 
     fn stop_if_closed(&self, value: Option<Value>, bound: Option<Value>) {
-        if value.zip(bound).is_some_and(|(value, bound)| value.gap_to(bound) <= self.settings.gap) {
+        let is_closed =
+            value.zip(bound).is_some_and(|(value, bound)| value.gap_to(bound) <= self.settings.gap);
+        if is_closed && !self.breaks_ties {
             self.stop.interrupt();
         }
     }
@@ -187,12 +271,28 @@ impl<'a> Run<'a> {
         self.best().warnings.push(warning);
     }
 
+    /// The best complete schedule.
     pub(crate) fn schedule(&self) -> Option<Schedule> {
-        self.best().schedule.as_ref().map(|(schedule, _)| schedule.clone())
+        self.best().complete().map(|incumbent| incumbent.schedule.clone())
     }
 
+    /// The best schedule, while none is complete.
+    pub(crate) fn incomplete_schedule(&self) -> Option<Schedule> {
+        self.best().incumbent.as_ref().filter(|own| own.left_out > 0).map(|own| own.schedule.clone())
+    }
+
+    /// The value of the best complete schedule.
     pub(crate) fn value(&self) -> Option<Value> {
-        self.best().schedule.as_ref().map(|(_, value)| *value)
+        self.best().value()
+    }
+
+    pub(crate) fn tie_breakers(&self) -> Option<TieBreakers> {
+        self.best().complete().map(|incumbent| incumbent.verdict.tie_breakers)
+    }
+
+    /// How often a better schedule has come, complete or not.
+    pub(crate) fn improvements(&self) -> u64 {
+        self.best().improvements
     }
 
     pub(crate) fn bound(&self) -> Option<Value> {
@@ -256,11 +356,31 @@ impl<'a> Run<'a> {
     /// A copy of the best so far.
     pub(crate) fn finish(&self) -> Result<Solution, Error> {
         let best = self.best();
-        match (best.schedule.clone(), best.bound()) {
-            (Some((schedule, value)), Some(bound)) => {
-                Ok(Solution { schedule, value, bound, warnings: best.warnings.clone() })
-            }
-            _ => Err(Error::Internal("the method ended without a schedule and a bound".to_owned())),
+        let Some((Incumbent { schedule, verdict, left_out }, bound)) =
+            best.incumbent.as_ref().zip(best.bound())
+        else {
+            return Err(Error::Internal("the method ended without a schedule and a bound".to_owned()));
+        };
+        let mut warnings = best.warnings.clone();
+        warnings.extend(
+            verdict.warnings.iter().map(|fact| format!("{}; that cannot be changed now", fact.message)),
+        );
+        if *left_out > 0 {
+            let jobs = if *left_out == 1 { "1 job is".to_owned() } else { format!("{left_out} jobs are") };
+            let cause = match best.is_infeasible {
+                true => "it is proven that no schedule holds every job",
+                false => "the search ended before it found a schedule with every job, and there may be one",
+            };
+            warnings.push(format!("{jobs} left out: {cause}"));
         }
+        Ok(Solution {
+            schedule: schedule.clone(),
+            value: verdict.value,
+            bound,
+            warnings,
+            terms: verdict.terms.clone(),
+            unscheduled: verdict.unscheduled.clone().unwrap_or_default(),
+            is_proven_incomplete: best.is_infeasible,
+        })
     }
 }

@@ -18,6 +18,8 @@ pub struct Batch {
     pub jobs: Vec<(usize, u64)>,
     /// How many times the batch runs, back to back.
     pub repeat: u64,
+    /// Where jobs have routes, the operation of each entry in `jobs`, from 0. Otherwise it is empty.
+    pub operations: Vec<usize>,
 }
 
 impl Batch {
@@ -29,7 +31,19 @@ impl Batch {
         end: Quantity,
         jobs: Vec<(usize, u64)>,
     ) -> Self {
-        Self { stage, machine, start, end, jobs, repeat: 1 }
+        Self { stage, machine, start, end, jobs, repeat: 1, operations: Vec::new() }
+    }
+
+    /// Each job's number, its operation or stage, and its copies.
+    pub fn members(&self) -> impl Iterator<Item = (usize, usize, u64)> + Clone {
+        let operation = |place: usize| self.operations.get(place).copied().unwrap_or(self.stage);
+        self.jobs.iter().enumerate().map(move |(place, &(job, copies))| (job, operation(place), copies))
+    }
+
+    /// Whether another batch is just more runs of this one.
+    pub(crate) fn is_continued_by(&self, next: &Self) -> bool {
+        (self.stage, self.machine, self.last_end()) == (next.stage, next.machine, next.start)
+            && self.jobs == next.jobs
     }
 
     /// When the last run ends.
@@ -53,21 +67,21 @@ impl Schedule {
     }
 }
 
-/// Times batches as early as the rules allow, in the order of adding. Stages must come in order.
+/// Times batches as early as the rules of format version 1 allow, in the order of adding. Stages must come in order.
 pub(crate) struct Timetable<'a> {
     instance: &'a Instance,
     /// By stage and machine: when it is free, and the family that it last ran.
-    lanes: Vec<(Quantity, Option<usize>)>,
+    machines: Vec<(Quantity, Option<usize>)>,
     ready: Vec<Quantity>,
     batches: Vec<Batch>,
 }
 
 impl<'a> Timetable<'a> {
     pub(crate) fn new(instance: &'a Instance) -> Self {
-        let lanes = vec![(Quantity::ZERO, None); instance.stages() * instance.machines().len()];
+        let machines = vec![(Quantity::ZERO, None); instance.stages() * instance.machines().len()];
         Self {
             instance,
-            lanes,
+            machines,
             ready: instance.jobs().iter().map(|job| job.release).collect(),
             batches: Vec::new(),
         }
@@ -95,25 +109,20 @@ impl<'a> Timetable<'a> {
         let Some(&(first, _)) = jobs.first() else { return };
         let instance = self.instance;
         let family = instance.family_of(first);
-        let (free, last_family) = &mut self.lanes[stage * instance.machines().len() + machine];
+        let (free, last_family) = &mut self.machines[stage * instance.machines().len() + machine];
         let set_up = *free + instance.setup(*last_family, family);
         let start = jobs.iter().map(|&(job, _)| self.ready[job]).fold(set_up, Quantity::max);
         let length = jobs
             .iter()
             .map(|&(job, _)| instance.jobs()[job].times[stage])
             .fold(Quantity::ZERO, Quantity::max);
-        let batch = Batch { stage, machine, start, end: start + length, jobs, repeat };
+        let batch = Batch { repeat, ..Batch::new(stage, machine, start, start + length, jobs) };
         (*free, *last_family) = (batch.last_end(), Some(family));
         if instance.stages() > 1 {
             batch.jobs.iter().for_each(|&(job, _)| self.ready[job] = batch.end);
         }
         match self.batches.last_mut() {
-            Some(last)
-                if (last.stage, last.machine, last.last_end()) == (stage, machine, start)
-                    && last.jobs == batch.jobs =>
-            {
-                last.repeat += repeat
-            }
+            Some(last) if last.is_continued_by(&batch) => last.repeat += repeat,
             _ => self.batches.push(batch),
         }
     }

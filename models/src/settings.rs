@@ -42,6 +42,9 @@ pub struct Settings {
     pub memory_limit: u64,
     /// An earlier schedule to replan from. It may lack jobs.
     pub start: Option<Schedule>,
+    /// Whether to break ties where jobs have due dates: at the same value, less tardiness, then fewer late jobs,
+    /// then fewer batches. It takes up to a second or so of the time limit. The default is true.
+    pub polish: bool,
     /// Collects the engine's time by kernel.
     pub profiler: Profiler,
     /// Called whenever the value or the bound improves, from one thread at a time. The run waits for it.
@@ -71,6 +74,7 @@ impl fmt::Debug for Settings {
             .field("threads", &self.threads)
             .field("seed", &self.seed)
             .field("memory_limit", &self.memory_limit)
+            .field("polish", &self.polish)
             .finish_non_exhaustive()
     }
 }
@@ -86,6 +90,7 @@ impl Default for Settings {
             seed: 0,
             memory_limit: 4_000_000_000,
             start: None,
+            polish: true,
             profiler: Profiler::default(),
             on_progress: None,
         }

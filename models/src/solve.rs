@@ -1,11 +1,21 @@
 //! The entry points: from an instance and a method's name to a result.
 
 use std::fmt;
+use std::time::Duration;
 
 use ovenbird_solver::Model;
 
+use crate::features::Features;
 use crate::run::{Run, catching, in_pool};
 use crate::{Error, Instance, Method, Settings, Solution, fallback, general};
+
+/// The search leaves this share of its time for breaking ties, but no more than this.
+const POLISH_SHARE: f64 = 0.1;
+const MOST_POLISH_TIME: Duration = Duration::from_secs(1);
+
+fn polishes(instance: &Instance, settings: &Settings) -> bool {
+    settings.polish && instance.jobs().iter().any(|job| job.due.is_some())
+}
 
 /// Finds a schedule and a bound. When the time is up, it returns the best of each so far.
 ///
@@ -20,7 +30,8 @@ pub struct Solving<'a>(Run<'a>);
 impl<'a> Solving<'a> {
     /// Starts the clock for the time limit, and does no work yet.
     pub fn new(instance: &'a Instance, settings: &'a Settings) -> Self {
-        Self(Run::new(instance, settings))
+        let run = Run::new(instance, settings);
+        Self(if polishes(instance, settings) { run.sparing(POLISH_SHARE, MOST_POLISH_TIME) } else { run })
     }
 
     /// Does what [`solve`] does.
@@ -39,18 +50,38 @@ impl<'a> Solving<'a> {
             }
             Err(error) => Err(error),
         })?;
+        if polishes(instance, settings) {
+            let ties = run.breaking_ties();
+            if !ties.is_done() {
+                run.survive("polish", in_pool(settings, || general::polish(&ties)));
+            }
+        }
         run.finish().or_else(|_| self.best_so_far())
     }
 
     /// The best verified schedule and bound. Where the method has none yet, one pass over the jobs gives them.
     pub fn best_so_far(&self) -> Result<Solution, Error> {
         let run = &self.0;
+        let is_plain = Features::VERSION_1.contains(run.instance.features());
         if run.bound().is_none() {
-            run.raise_bound(fallback::bound(run.instance));
+            run.raise_bound(if is_plain {
+                fallback::bound(run.instance)
+            } else {
+                general::quick_bound(run.instance)
+            });
         }
-        if run.value().is_none() {
-            run.offer(fallback::schedule(run.instance))?;
+        if run.improvements() == 0 {
+            if is_plain {
+                run.offer(fallback::schedule(run.instance)).map(drop)
+            } else {
+                general::offer_first(run)
+            }?;
             run.warn("the method had no schedule yet, so the batches are filled by a plain rule".to_owned());
+        }
+        if run.improvements() == 0 {
+            let cause = "no schedule was found that keeps the fixed batches: one has no room for its setup or for \
+                         what it must wait for, or follows a forbidden changeover";
+            return Err(Error::NotApplicable(cause.to_owned()));
         }
         run.finish()
     }

@@ -11,9 +11,9 @@ pub(crate) fn config(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(2022), failure_persistence: None, ..Config::default() }
 }
 
-/// A method on one thread.
+/// A method on one thread, with no polish to hide what it found.
 pub(crate) fn settings(method: &str) -> Settings {
-    Settings { method: method.to_owned(), threads: 1, ..Settings::default() }
+    Settings { method: method.to_owned(), threads: 1, polish: false, ..Settings::default() }
 }
 
 /// A way for a method to fail as it offers a schedule.

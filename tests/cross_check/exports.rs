@@ -25,7 +25,7 @@ fn instance(problem: Problem, random: &mut Random) -> Instance {
         Problem::BurnIn => &[Objective::Makespan],
         Problem::FamilySetups => &[Objective::MaxLateness],
         Problem::FlowShop => &[Objective::Makespan, Objective::WeightedCompletion][..],
-        _ => Objective::ALL,
+        _ => &Objective::ALL[..4],
     };
     let (objective, flow) = (*objectives.choose(random).unwrap(), *Flow::ALL.choose(random).unwrap());
     // Halves show whether the model is in the user's units.

@@ -1,11 +1,11 @@
 //! `auto`: one thread takes turns at every method, each turn longer than the last, and the others anneal.
 
 use super::exact::{Prover, Windows};
-use super::local_search::{Searcher, on_every_thread};
 use super::plan::Plan;
+use super::plant::Plant;
 use super::priced::Pricing;
-use super::shop::Shop;
-use super::{special_cases, warm_up};
+use super::searcher::{Searcher, on_every_thread, warm_up};
+use super::special_cases;
 use crate::Error;
 use crate::run::Run;
 
@@ -16,13 +16,13 @@ const MOST_ITEMS_FOR_EAGER_PRICING: usize = 300;
 const MOST_ITEMS_TO_GIVE_UP: usize = 20;
 
 pub(super) fn solve(run: &Run<'_>) -> Result<(), Error> {
-    let shop = Shop::new(run.instance);
-    let plan = warm_up(run, &shop)?;
+    let plant = Plant::new(run.instance);
+    let plan = warm_up(run, &plant)?;
     on_every_thread(run, |thread| {
         if thread == 0 {
-            return take_turns(run, &shop, plan.clone()).map(|()| run.stop.interrupt());
+            return take_turns(run, &plant, plan.clone()).map(|()| run.stop.interrupt());
         }
-        let mut searcher = Searcher::new(run, &shop, plan.clone(), thread);
+        let mut searcher = Searcher::new(run, &plant, plan.clone(), thread);
         while !run.is_done() {
             searcher.cycle()?;
         }
@@ -31,21 +31,21 @@ pub(super) fn solve(run: &Run<'_>) -> Result<(), Error> {
 }
 
 /// Ends at the stop, or when no method has anything left to try.
-fn take_turns(run: &Run<'_>, shop: &Shop<'_>, plan: Plan) -> Result<(), Error> {
-    let mut searcher = Searcher::new(run, shop, plan, 0);
+fn take_turns(run: &Run<'_>, plant: &Plant<'_>, plan: Plan) -> Result<(), Error> {
+    let mut searcher = Searcher::new(run, plant, plan, 0);
     let mut work = searcher.cycle()?;
-    let mut pricing = (!run.is_done()).then(|| Pricing::new(run, shop)).flatten();
-    let (mut prover, mut windows) = (Prover::new(shop, pricing.is_some()), Windows::new(run, shop));
+    let mut pricing = (!run.is_done()).then(|| Pricing::new(run, plant)).flatten();
+    let (mut prover, mut windows) = (Prover::new(plant, pricing.is_some()), Windows::new(run, plant));
     let (mut total, mut has_relaxed, mut windows_gain) = (work, false, true);
     // With other threads annealing, this one gives more of its time to the rest.
     let favour = run.settings.threads.clamp(1, 3) as u64;
-    // In a large shop, annealing has far more left to gain.
-    let pricing_share = if shop.items.len() <= MOST_ITEMS_FOR_EAGER_PRICING { 3 } else { 1 };
-    let may_give_up = shop.items.len() <= MOST_ITEMS_TO_GIVE_UP || run.stop.remaining().is_none();
+    // In a large plant, annealing has far more left to gain.
+    let pricing_share = if plant.items.len() <= MOST_ITEMS_FOR_EAGER_PRICING { 3 } else { 1 };
+    let may_give_up = plant.items.len() <= MOST_ITEMS_TO_GIVE_UP || run.stop.remaining().is_none();
     while !run.is_done() {
         let is_pricing = pricing.as_ref().is_some_and(|pricing| !pricing.is_finished());
         if let Some(pricing) = pricing.as_mut().filter(|_| is_pricing) {
-            run.raise_bound(shop.value(pricing.advance(run, pricing_share * favour * work)));
+            run.raise_bound(plant.value(pricing.advance(run, pricing_share * favour * work)));
         }
         if !prover.is_finished() {
             let guide = pricing.as_mut().and_then(|pricing| pricing.guide(run));
@@ -54,7 +54,7 @@ fn take_turns(run: &Run<'_>, shop: &Shop<'_>, plan: Plan) -> Result<(), Error> {
         }
         if !has_relaxed && (total >= WORK_BEFORE_SPECIAL_CASE || searcher.is_stuck()) {
             has_relaxed = true;
-            run.survive("the special case", special_cases::solve(run, shop));
+            run.survive("the special case", special_cases::solve(run, plant));
         }
         windows_gain = windows.advance(run, if windows_gain { work / 2 } else { work / 8 })?;
         if may_give_up && searcher.is_stuck() && prover.is_finished() && !is_pricing {

@@ -1,11 +1,14 @@
-//! First schedules: a machine that falls free takes the batch that is worth most for the time it takes.
+//! First plans where no item waits for another: a machine that falls free takes the batch that is worth most for
+//! the time it takes.
 //!
 //! The worth is that of the apparent-tardiness-cost rule, summed over a batch.
 
+use super::partial_plan::PartialPlan;
 use super::plan::Plan;
+use super::plant::{Form, Item, Load, Placement, Plant};
 use super::queues::Queues;
-use super::shop::{Item, Shop, Standing};
 use crate::Error;
+use crate::features::Features;
 use crate::run::Run;
 
 /// Items looked at in one pass, after which each batch is simply that of the most urgent item.
@@ -14,6 +17,8 @@ const PASS_WORK: usize = 8_000_000;
 const MOST_MISSES: usize = 48;
 const MOST_SEEDS: usize = 40;
 const MOST_MACHINES_TRIED: usize = 200;
+/// An item that found no place may find one after other families. It is tried in so many more rounds.
+const MOST_RETRIES: usize = 20;
 
 /// The order of urgency.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,15 +39,21 @@ pub(super) struct Rule {
     stretches: bool,
 }
 
+/// What a step of delay costs a late item, with a penalty spread over the item's own time.
+fn urgency(item: &Item) -> f64 {
+    (item.weight + item.rate) as f64 + item.penalty as f64 / item.time as f64
+}
+
 impl Rule {
-    /// The rules worth trying on a shop, the likeliest first.
-    pub(super) fn all(shop: &Shop<'_>) -> Vec<Self> {
-        let has_dues = shop.jobs.iter().any(|job| job.due != shop.jobs[0].due);
+    /// The rules worth trying on a plant, the likeliest first.
+    pub(super) fn all(plant: &Plant<'_>) -> Vec<Self> {
+        let has_dues = plant.items.iter().any(|item| item.due != plant.items[0].due);
+        let has_weights = plant.items.iter().any(|item| urgency(item) > 0.0);
         let orders = [
             (Order::Due, has_dues),
-            (Order::Release, shop.instance.has_releases()),
-            (Order::Densest, shop.adds_costs),
-            (Order::Longest, !shop.adds_costs),
+            (Order::Release, plant.has(Features::RELEASES)),
+            (Order::Densest, has_weights),
+            (Order::Longest, !has_weights || plant.form != Form::Sum || plant.has(Features::CALENDARS)),
         ];
         let mut rules = Vec::new();
         for (patience, stretches) in
@@ -59,67 +70,57 @@ impl Rule {
             Order::Due => item.due.max(item.release + item.time) as f64,
             Order::Release => item.release as f64,
             Order::Longest => -item.time as f64,
-            Order::Densest => -(item.weight as f64) / (item.time as f64 * (item.size as f64 + 0.5)),
+            Order::Densest => -urgency(item) / (item.time as f64 * (item.size as f64 + 0.5)),
         };
         (first, item.due, -item.size)
     }
+
+    /// A plan of all the plant's items.
+    pub(super) fn plan(self, plant: &Plant<'_>) -> Plan {
+        let free = (0..plant.items.len()).filter(|&item| plant.items[item].fixed_on.is_none());
+        self.complete(plant, PartialPlan::new(plant), free.collect())
+    }
+
+    /// Appends the `waiting` items to a plan, as far as they find a place.
+    pub(super) fn complete<'a>(
+        self,
+        plant: &'a Plant<'a>,
+        mut plan: PartialPlan<'a>,
+        mut waiting: Vec<usize>,
+    ) -> Plan {
+        for _ in 0..=MOST_RETRIES {
+            let count = waiting.len();
+            waiting = Dispatcher::new(plant, self, &mut plan, waiting).run();
+            if waiting.len() == count {
+                break;
+            }
+        }
+        plan.finish(waiting)
+    }
 }
 
-/// Offers a schedule by each rule while there is time, and by one at least. Returns the best plan.
-pub(super) fn offer_best(run: &Run<'_>, shop: &Shop<'_>) -> Result<Plan, Error> {
-    let by = |rule| {
-        let plan = extend(shop, rule, Plan::empty(shop), (0..shop.items.len()).collect());
-        run.offer(plan.schedule(shop)).map(|value| (value, plan))
+/// Offers the plan of each rule while there is time, and of one at least. Returns the best.
+pub(super) fn offer_best(
+    run: &Run<'_>,
+    plant: &Plant<'_>,
+    rules: &[Rule],
+    plan_by: impl Fn(Rule) -> Plan,
+) -> Result<Plan, Error> {
+    let offer = |rule| {
+        let plan = plan_by(rule);
+        plan.offer(run, plant).map(|rank| (rank, plan))
     };
-    let rules = Rule::all(shop);
-    let mut best = by(rules[0])?;
+    let mut best = offer(rules[0])?;
     for &rule in rules[1..].iter().take_while(|_| !run.is_done()) {
-        best = std::cmp::min_by_key(best, by(rule)?, |(value, _)| *value);
+        best = std::cmp::min_by_key(best, offer(rule)?, |(rank, _)| *rank);
     }
     Ok(best.1)
 }
 
-/// Appends the `waiting` items to a plan. With several stages, all get the same batches.
-pub(super) fn extend(shop: &Shop<'_>, rule: Rule, mut plan: Plan, mut waiting: Vec<usize>) -> Plan {
-    waiting.sort_by_cached_key(|&item| {
-        let (first, second, third) = rule.key(&shop.items[item]);
-        (ordered_float::OrderedFloat(first), second, third)
-    });
-    let end_of = |lane: &Vec<Vec<usize>>| {
-        lane.iter().fold(shop.fresh(), |standing, batch| shop.after(standing, batch))
-    };
-    // What keeps an item out of a batch keeps those like it out too.
-    let traits = |item: &Item| {
-        (item.group, item.size, item.time, item.release, shop.instance.listed_machines(item.lot.job))
-    };
-    let are_alike = |one: usize, other: usize| traits(&shop.items[one]) == traits(&shop.items[other]);
-    let mut floor = Floor {
-        shop,
-        rule,
-        standings: plan.lanes[..shop.machines()].iter().map(end_of).collect(),
-        everyone: Queues::new(shop.items.len(), 1, waiting.iter().map(|&item| (0, item)), are_alike),
-        by_group: Queues::new(
-            shop.items.len(),
-            shop.groups,
-            waiting.iter().map(|&item| (shop.items[item].group, item)),
-            are_alike,
-        ),
-        mean_time: shop.mean_time(),
-        seeds: (PASS_WORK / (MOST_MISSES * waiting.len().max(1))).clamp(2, MOST_SEEDS),
-        work: 0,
-        last_machine: 0,
-    };
-    while let Some((machine, batch)) = floor.load_next() {
-        (1..shop.stages).for_each(|stage| plan.lanes[stage].push(batch.clone()));
-        plan.lanes[machine].push(batch);
-    }
-    plan
-}
-
-struct Floor<'a> {
-    shop: &'a Shop<'a>,
+struct Dispatcher<'a, 'b> {
+    plant: &'a Plant<'a>,
     rule: Rule,
-    standings: Vec<Standing>,
+    plan: &'b mut PartialPlan<'a>,
     everyone: Queues,
     by_group: Queues,
     mean_time: f64,
@@ -128,21 +129,72 @@ struct Floor<'a> {
     last_machine: usize,
 }
 
-impl Floor<'_> {
-    fn load_next(&mut self) -> Option<(usize, Vec<usize>)> {
-        let shop = self.shop;
-        let urgent = self.everyone.first(0)?;
-        let machine = self.machine_for(&shop.items[urgent])?;
-        let mut best = self.fill(urgent, machine);
+/// A batch that could come next.
+struct Candidate {
+    items: Vec<usize>,
+    placement: Placement,
+}
+
+impl<'a, 'b> Dispatcher<'a, 'b> {
+    fn new(plant: &'a Plant<'a>, rule: Rule, plan: &'b mut PartialPlan<'a>, mut waiting: Vec<usize>) -> Self {
+        waiting.sort_by_cached_key(|&item| {
+            let (first, second, third) = rule.key(&plant.items[item]);
+            (ordered_float::OrderedFloat(first), second, third)
+        });
+        // What keeps an item out of a batch keeps those like it out too.
+        let traits = |item: &Item| (item.group, item.size, item.release, item.max_time);
+        let are_alike = |one: usize, other: usize| {
+            let (one, other) = (&plant.items[one], &plant.items[other]);
+            traits(one) == traits(other) && plant.have_same_options(one, other)
+        };
+        let by_group = waiting.iter().map(|&item| (plant.items[item].group, item));
+        Self {
+            plant,
+            rule,
+            plan,
+            everyone: Queues::new(plant.items.len(), 1, waiting.iter().map(|&item| (0, item)), are_alike),
+            by_group: Queues::new(plant.items.len(), plant.groups, by_group, are_alike),
+            mean_time: plant.mean_time(),
+            seeds: (PASS_WORK / (MOST_MISSES * waiting.len().max(1))).clamp(2, MOST_SEEDS),
+            work: 0,
+            last_machine: 0,
+        }
+    }
+
+    /// Returns the items that found no place.
+    fn run(mut self) -> Vec<usize> {
+        let mut left_out = Vec::new();
+        while let Some(urgent) = self.everyone.first(0) {
+            let chosen = self.next_batch(urgent);
+            for &item in chosen.as_ref().map_or(&[urgent][..], |(_, items)| items) {
+                self.everyone.remove(item);
+                self.by_group.remove(item);
+            }
+            match chosen {
+                Some((machine, items)) => {
+                    left_out.extend(self.plan.append(machine, items).err().unwrap_or_default());
+                    self.last_machine = machine;
+                }
+                None => left_out.push(urgent),
+            }
+        }
+        left_out
+    }
+
+    /// The machine for the most urgent item, and the best batch for that machine.
+    fn next_batch(&mut self, urgent: usize) -> Option<(usize, Vec<usize>)> {
+        let plant = self.plant;
+        let machine = self.machine_for(urgent)?;
+        let mut best = self.fill(urgent, machine)?;
         if let Some(patience) = self.rule.patience.filter(|_| self.work < PASS_WORK) {
-            let family = Some(self.standings[machine].family).filter(|&family| family != shop.setups.idle());
+            let family =
+                Some(self.plan.states[machine].family).filter(|&family| family < plant.setups.families());
             let staying = family.into_iter().flat_map(|family| self.by_group.leaders(family).take(2));
             let seeds = self.everyone.leaders(0).take(self.seeds).skip(1).chain(staying);
-            let worth = |batch: &[usize]| self.worth(batch, machine, &shop.items[urgent], patience);
+            let worth = |batch: &Candidate| self.worth(batch, machine, &plant.items[urgent], patience);
             let (mut most, mut work) = (worth(&best), 0);
-            for seed in seeds.filter(|&seed| shop.fits(&shop.items[seed], machine)) {
-                let batch = self.fill(seed, machine);
-                work += batch.len() + MOST_MISSES;
+            for batch in seeds.filter_map(|seed| self.fill(seed, machine)) {
+                work += batch.items.len() + MOST_MISSES;
                 let own = worth(&batch);
                 if own > most {
                     (most, best) = (own, batch);
@@ -150,64 +202,67 @@ impl Floor<'_> {
             }
             self.work += work;
         }
-        for &item in &best {
-            self.everyone.remove(item);
-            self.by_group.remove(item);
-        }
-        (self.standings[machine], self.last_machine) = (shop.after(self.standings[machine], &best), machine);
-        Some((machine, best))
+        Some((machine, best.items))
     }
 
-    /// The machine that can start an item first; of equals, the one with the shortest setup.
-    fn machine_for(&self, item: &Item) -> Option<usize> {
-        let shop = self.shop;
-        let listed = shop.instance.listed_machines(item.lot.job);
-        let count = listed.map_or(shop.machines(), <[usize]>::len);
-        let rotated = (1..=count).map(|step| (self.last_machine + step) % count);
-        let machines = rotated.map(|index| listed.map_or(index, |listed| listed[index]));
-        machines
-            .filter(|&machine| item.size <= shop.capacities[machine])
+    /// The machine that can end an item first; of equals, the one with the shortest setup.
+    fn machine_for(&self, item: usize) -> Option<usize> {
+        let plant = self.plant;
+        let (count, machine_at) = plant.allowed_machines(&plant.items[item]);
+        let rotated = (1..=count).map(|step| machine_at((self.last_machine + step) % count));
+        let placed = rotated.filter_map(|machine| {
+            Some((machine, self.plan.preview(machine, &plant.load(machine, &[item])?)?.0))
+        });
+        let best = placed
             .take(MOST_MACHINES_TRIED)
-            .min_by_key(|&machine| {
-                let Standing { family, free } = self.standings[machine];
-                let setup = shop.setups.between(family, item.family);
-                (item.release.max(free + setup), setup, -shop.capacities[machine])
-            })
+            .min_by_key(|(machine, own)| (own.after.free, own.setup.time, -plant.capacities[*machine]));
+        best.map(|(machine, _)| machine)
     }
 
     /// The seed, and the most urgent items that can start with it.
-    fn fill(&self, seed: usize, machine: usize) -> Vec<usize> {
-        let (shop, first) = (self.shop, &self.shop.items[seed]);
-        let start = shop.after(self.standings[machine], &[seed]).free - first.time;
-        let (mut batch, mut room, mut misses) = (vec![seed], shop.capacities[machine] - first.size, 0);
-        let mut next = self.by_group.first(first.group);
+    fn fill(&self, seed: usize, machine: usize) -> Option<Candidate> {
+        let plant = self.plant;
+        let mut load = plant.load(machine, &[seed])?;
+        let (mut placement, _) = self.plan.preview(machine, &load)?;
+        let (mut items, mut misses, mut next) = (vec![seed], 0, self.by_group.first(load.group));
         while let Some(other) = next.filter(|_| misses < MOST_MISSES) {
             next = self.by_group.after(other);
             if other == seed {
                 continue;
             }
-            let item = &shop.items[other];
-            let is_timely = item.release <= start && (self.rule.stretches || item.time <= first.time);
-            if is_timely && item.size <= room && shop.fits(item, machine) {
-                batch.push(other);
-                room -= item.size;
+            let timely = |with: Load| match with.length > load.length {
+                _ if with.release > placement.start => None,
+                false => Some((with, placement)),
+                true if !self.rule.stretches => None,
+                true => self
+                    .plan
+                    .preview(machine, &with)
+                    .map(|own| (with, own.0))
+                    .filter(|own| own.1.start == placement.start),
+            };
+            if let Some(joined) = plant.add(machine, &load, &plant.items[other]).and_then(timely) {
+                (load, placement) = joined;
+                items.push(other);
             } else {
                 (next, misses) = (self.by_group.after_run_of(other), misses + 1);
             }
         }
-        batch
+        Some(Candidate { items, placement })
     }
 
-    fn worth(&self, batch: &[usize], machine: usize, urgent: &Item, patience: f64) -> f64 {
-        let (shop, standing) = (self.shop, self.standings[machine]);
+    fn worth(&self, batch: &Candidate, machine: usize, urgent: &Item, patience: f64) -> f64 {
+        let (plant, free) = (self.plant, self.plan.states[machine].free);
         let worth_of = |item: &Item| {
-            let (gain, slack) = match shop.adds_costs {
-                true => (item.weight as f64, item.due - item.time - standing.free),
-                false => (item.time as f64 * (item.size as f64 + 0.01), item.due - urgent.due),
+            let area = item.time as f64 * (item.size as f64 + 0.01);
+            let (gain, slack) = match plant.form {
+                Form::Sum if item.rate > 0 => (urgency(item), 0),
+                // Among items that cost nothing, a full batch is still the best use of the time.
+                Form::Sum => (urgency(item).max(area * f64::EPSILON), item.due - item.time - free),
+                Form::Maximum | Form::Mixed => (area, item.due - urgent.due),
             };
             gain / (1.0 + slack.max(0) as f64 / (patience * self.mean_time)).powi(2)
         };
-        let span = shop.after(standing, batch).free - standing.free;
-        batch.iter().map(|&item| worth_of(&shop.items[item])).sum::<f64>() / span as f64
+        batch.items.iter().map(|&item| worth_of(&plant.items[item])).sum::<f64>()
+            / (batch.placement.after.free - free) as f64
     }
 }

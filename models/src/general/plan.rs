@@ -1,71 +1,73 @@
 //! A schedule without its times.
 
-use super::shop::{Shop, Standing};
-use crate::Schedule;
+use super::plant::{MachineState, Plant};
 use crate::run::Run;
-use crate::schedule::Timetable;
+use crate::{Batch, Schedule};
 
-/// For each lane, its batches of items in order. The lanes are the machines, or else the stages.
+/// For each machine, its batches of items in order.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Plan {
-    pub(super) lanes: Vec<Vec<Vec<usize>>>,
+    pub(super) sequences: Vec<Vec<Vec<usize>>>,
+    /// The items that found no place.
+    pub(super) unscheduled: Vec<usize>,
 }
 
 impl Plan {
-    pub(super) fn empty(shop: &Shop<'_>) -> Self {
-        Self { lanes: vec![Vec::new(); shop.stages * shop.machines()] }
+    pub(super) fn empty(plant: &Plant<'_>) -> Self {
+        Self { sequences: vec![Vec::new(); plant.machines()], unscheduled: Vec::new() }
     }
 
-    /// The plan of the run's best schedule, if the shop's items are single jobs.
-    pub(super) fn best(run: &Run<'_>, shop: &Shop<'_>) -> Option<Self> {
-        Self::of(shop, &run.schedule()?)
+    /// The plan of the run's best schedule, complete or not, if the plant's items are single operations.
+    pub(super) fn best(run: &Run<'_>, plant: &Plant<'_>) -> Option<Self> {
+        Self::of(plant, &run.schedule().or_else(|| run.incomplete_schedule())?)
     }
 
-    /// On one stage, the machine after each batch of a lane.
-    pub(super) fn standings(&self, shop: &Shop<'_>, lane: usize) -> Vec<Standing> {
-        let step = |standing: &mut Standing, batch: &Vec<usize>| {
-            *standing = shop.after(*standing, batch);
-            Some(*standing)
+    /// A machine after each of its batches, as far as they can run, if no item waits for another.
+    pub(super) fn states(&self, plant: &Plant<'_>, machine: usize) -> Vec<MachineState> {
+        let step = |state: &mut MachineState, batch: &Vec<usize>| {
+            *state = plant.place(machine, *state, &plant.load(machine, batch)?)?.after;
+            Some(*state)
         };
-        self.lanes[lane].iter().scan(shop.fresh(), step).collect()
+        self.sequences[machine].iter().scan(plant.first_states[machine], step).collect()
     }
 
-    /// On one stage, the end of the last batch.
-    pub(super) fn makespan(&self, shop: &Shop<'_>) -> i64 {
-        self.lanes.iter().map(|lane| shop.cost_after(shop.fresh(), lane).0.free).max().unwrap_or(0)
+    /// The end of the last batch, if no item waits for another.
+    pub(super) fn makespan(&self, plant: &Plant<'_>) -> i64 {
+        let ends = (0..plant.machines()).filter_map(|machine| self.states(plant, machine).pop());
+        ends.map(|state| state.free).max().unwrap_or(0)
     }
 
-    /// The plan of a valid schedule, if the shop's items are single jobs.
-    pub(super) fn of(shop: &Shop<'_>, schedule: &Schedule) -> Option<Self> {
-        if !shop.is_itemised() {
+    /// The plan of a valid schedule, if the plant's items are single operations.
+    pub(super) fn of(plant: &Plant<'_>, schedule: &Schedule) -> Option<Self> {
+        if !plant.is_itemised() {
             return None;
         }
-        let mut unplaced = vec![Vec::new(); shop.jobs.len()];
-        shop.items.iter().enumerate().rev().for_each(|(index, item)| unplaced[item.lot.job].push(index));
-        let mut take =
-            |job: usize| if shop.stages > 1 { unplaced[job].last().copied() } else { unplaced[job].pop() };
-        let mut batches: Vec<_> = schedule.batches.iter().collect();
+        let (instance, mut unplaced) = (plant.instance, vec![Vec::new(); plant.operations.len()]);
+        plant.items.iter().enumerate().rev().for_each(|(index, item)| unplaced[item.operation].push(index));
+        let mut batches: Vec<&Batch> =
+            schedule.batches.iter().filter(|batch| batch.start >= instance.now()).collect();
         batches.sort_by_key(|batch| batch.start);
-        let mut plan = Self::empty(shop);
-        for batch in batches {
-            for _ in 0..batch.repeat {
-                let copies = batch.jobs.iter().flat_map(|&(job, copies)| (0..copies).map(move |_| job));
-                plan.lanes[batch.stage + batch.machine].push(copies.map(&mut take).collect::<Option<_>>()?);
+        let mut plan = Self::empty(plant);
+        for (batch, run) in
+            batches.into_iter().flat_map(|batch| (0..batch.repeat).map(move |run| (batch, run)))
+        {
+            let machine = batch.stage * instance.machines().len() + batch.machine;
+            let start = plant.clock.steps(batch.start + (batch.end - batch.start) * run as i64);
+            let mut items = Vec::new();
+            for (job, position, copies) in batch.members() {
+                let left: &mut Vec<usize> = &mut unplaced[instance.operations_of(job).start + position];
+                for _ in 0..copies {
+                    // Of the copies of a job, the fixed ones come first, and so are last here.
+                    let is_free = |item: &usize| plant.items[*item].fixed_on.is_none();
+                    let is_here = |item: &usize| {
+                        (plant.items[*item].fixed_on, plant.items[*item].release) == (Some(machine), start)
+                    };
+                    items.push(left.remove(left.iter().rposition(|item| is_here(item) || is_free(item))?));
+                }
             }
+            plan.sequences[machine].push(items);
         }
+        plan.unscheduled = unplaced.concat();
         Some(plan)
-    }
-
-    /// Starts every batch as early as it can.
-    pub(super) fn schedule(&self, shop: &Shop<'_>) -> Schedule {
-        let mut timetable = Timetable::new(shop.instance);
-        for (lane, batches) in self.lanes.iter().enumerate() {
-            let (stage, machine) = if shop.stages > 1 { (lane, 0) } else { (0, lane) };
-            for batch in batches {
-                let jobs = batch.iter().map(|&item| shop.items[item].lot).map(|lot| (lot.job, lot.copies));
-                timetable.add_repeated(stage, machine, jobs.collect(), shop.items[batch[0]].lot.repeat);
-            }
-        }
-        timetable.finish()
     }
 }

@@ -16,6 +16,10 @@ pub enum Place {
     Machine(usize),
     /// A changeover.
     Changeover(usize),
+    /// A job, and one of the operations that it lists.
+    Operation(usize, usize),
+    /// A fixed batch.
+    Fixed(usize),
 }
 
 /// One thing wrong with an instance.
@@ -46,6 +50,8 @@ impl fmt::Display for InvalidInstance {
 
 impl std::error::Error for InvalidInstance {}
 
+pub(super) const LEAST_POSITIVE: Quantity = Quantity::from_millionths(1);
+
 #[derive(Default)]
 pub(super) struct Findings {
     pub(super) faults: Vec<Fault>,
@@ -54,7 +60,27 @@ pub(super) struct Findings {
 
 impl Findings {
     pub(super) fn fault(&mut self, place: Place, field: &'static str, message: String) {
-        self.faults.push(Fault { place, field, message });
+        let fault = Fault { place, field, message };
+        // A job with several stages is checked at each.
+        if !self
+            .faults
+            .iter()
+            .rev()
+            .take_while(|known| known.place == place)
+            .take(16)
+            .any(|known| *known == fault)
+        {
+            self.faults.push(fault);
+        }
+    }
+
+    /// The faults so far, if there are any.
+    pub(super) fn result(&mut self) -> Result<(), InvalidInstance> {
+        if self.faults.is_empty() {
+            Ok(())
+        } else {
+            Err(InvalidInstance { faults: std::mem::take(&mut self.faults) })
+        }
     }
 
     pub(super) fn check_range(

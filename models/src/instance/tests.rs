@@ -56,8 +56,8 @@ fn finds_each_fault_of_a_job() {
         );
     }
     assert_fault(
-        with([job("a").due(1), job("x")]),
-        Place::Job(1),
+        with([job("x")]).objective(Objective::MaxLateness),
+        Place::Job(0),
         "due",
         "job x has no due date, which max-lateness needs",
     );
@@ -122,9 +122,9 @@ fn finds_each_fault_of_the_whole() {
         (Instance::builder().jobs([job("a")]), "capacity", "no capacity is given"),
         (with([job("a")]).capacity(0), "capacity", "must be positive"),
         (
-            with([Job::staged("a", [1, 2])]).machines(Machine::numbered(2)),
-            "machines",
-            "several stages do not combine",
+            with([Job::staged("a", [1, 2])]).machines(Machine::numbered(2)).flow(Flow::Permutation),
+            "flow",
+            "does not combine with several machines",
         ),
         (with([Job::new("a", 0.1).count(1_000_000_000_000), job("b")]), "jobs", "more than 10^12 jobs"),
         (with([Job::new("a", 6e11).release(5e11)]), "jobs", "the times add up to more than 10^12"),
@@ -168,7 +168,7 @@ fn warns_of_all_that_has_no_effect() {
 #[test]
 fn the_objective_follows_the_columns() {
     let jobs = [job("a"), job("a").weight(1), job("a").due(1), job("a").due(1).weight(1)];
-    assert_eq!(jobs.map(|job| with([job]).build().unwrap().objective()), Objective::ALL);
+    assert_eq!(jobs.map(|job| with([job]).build().unwrap().objective()), Objective::ALL[..4]);
 }
 
 #[test]

@@ -2,8 +2,8 @@
 
 use super::beam::{Beam, Seat, is_open};
 use super::task::Set;
+use crate::general::plant::{Cost, MachineState};
 use crate::general::priced::{Offer, divided_profit};
-use crate::general::shop::{Cost, Standing};
 
 /// An item that waits and fits the machine.
 #[derive(Clone, Copy)]
@@ -22,7 +22,7 @@ struct Span {
     length: i64,
     /// Whether it starts later than the machine could, which only a release can justify.
     is_delayed: bool,
-    after: Standing,
+    after: MachineState,
     /// The child's rank but for the profits of its batch.
     base: f64,
     offers: Vec<Offer>,
@@ -47,10 +47,10 @@ struct Filling {
 
 impl Beam<'_> {
     pub(super) fn expand(&mut self, parent: usize) {
-        let (task, shop, node, seats) =
-            (self.task, self.task.shop, self.nodes[parent], self.seats_of(parent).to_vec());
+        let (task, plant, node, seats) =
+            (self.task, self.task.plant, self.nodes[parent], self.seats_of(parent).to_vec());
         let Some(seat) = (0..seats.len()).min_by_key(|&seat| seats[seat].1.free) else { return };
-        let (opening, standing) = seats[seat];
+        let (opening, state) = seats[seat];
         let others = || seats.iter().filter(is_open).filter(move |other| other.0 != opening);
         let mut base = task.counted(node.cost) + others().map(|seat| task.onward(seat)).sum::<f64>();
         let (mut waiting, mut first_end) = (Vec::new(), i64::MAX);
@@ -60,13 +60,13 @@ impl Beam<'_> {
             let claim = task.claim(place, here.into_iter().chain(elsewhere).min().unwrap_or(0));
             base += claim;
             if let Some(end) = here {
-                waiting.push(Waiting { place, claim, elsewhere: elsewhere.map(|end| shop.cost(item, end)) });
+                waiting.push(Waiting { place, claim, elsewhere: elsewhere.map(|end| plant.cost(item, end)) });
                 first_end = first_end.min(end);
             }
         }
         task.charge(20 + 4 * waiting.len() * seats.len());
         // Without setups, no batch need wait so long that another could run first.
-        let too_late = if shop.setups.exist() { i64::MAX } else { first_end };
+        let too_late = if plant.setups.exist() { i64::MAX } else { first_end };
         waiting.sort_by_key(|own| (task.items[own.place].family, task.items[own.place].time));
         let mut span = Span {
             parent,
@@ -74,7 +74,7 @@ impl Beam<'_> {
             start: 0,
             length: 0,
             is_delayed: false,
-            after: standing,
+            after: state,
             base,
             offers: Vec::new(),
             is_owed: Vec::new(),
@@ -88,7 +88,7 @@ impl Beam<'_> {
         }
         // Of machines that are alike, the one that is free first would do best to take the next batch itself.
         let is_alike = |other: &Seat| {
-            !shop.setups.exist() && task.openings[other.0].class == task.openings[opening].class
+            !plant.setups.exist() && task.openings[other.0].class == task.openings[opening].class
         };
         if !others().all(is_alike) {
             self.close(parent, seat);
@@ -97,12 +97,12 @@ impl Beam<'_> {
 
     /// `kin` holds the waiting items of one family, the shortest first.
     fn try_family(&mut self, span: &mut Span, kin: &[Waiting], base: f64, too_late: i64) {
-        let (task, shop, (opening, standing)) =
-            (self.task, self.task.shop, self.seats_of(span.parent)[span.seat]);
+        let (task, plant, (opening, state)) =
+            (self.task, self.task.plant, self.seats_of(span.parent)[span.seat]);
         let (item, capacity) =
-            (|own: &Waiting| &task.items[own.place], shop.capacities[task.openings[opening].machine]);
+            (|own: &Waiting| &task.items[own.place], plant.capacities[task.openings[opening].machine]);
         let family = item(&kin[0]).family;
-        let set_up = standing.free + shop.setups.between(standing.family, family);
+        let set_up = state.free + plant.setups.time(state.family, family);
         let mut starts: Vec<i64> =
             kin.iter().map(|own| item(own).release.max(set_up)).filter(|&start| start < too_late).collect();
         starts.sort_unstable();
@@ -113,20 +113,20 @@ impl Beam<'_> {
             lengths.dedup();
             for length in lengths {
                 let end = start + length;
-                span.after = Standing {
-                    family: if shop.setups.exist() { family } else { standing.family },
+                span.after = MachineState {
+                    family: if plant.setups.exist() { family } else { state.family },
                     free: end,
                 };
                 (span.start, span.length, span.is_delayed) = (start, length, start > set_up);
                 span.base = base + task.onward(&(opening, span.after));
                 let suits = |own: &usize| {
-                    item(&kin[*own]).release <= start && shop.cost(item(&kin[*own]), end) < self.cutoff
+                    item(&kin[*own]).release <= start && plant.cost(item(&kin[*own]), end) < self.cutoff
                 };
                 let offer = |own: usize| {
                     Offer::new(
                         own,
                         item(&kin[own]).size,
-                        kin[own].claim - task.counted(shop.cost(item(&kin[own]), end)),
+                        kin[own].claim - task.counted(plant.cost(item(&kin[own]), end)),
                     )
                 };
                 span.offers.clear();
@@ -144,8 +144,8 @@ impl Beam<'_> {
                 // An item may as well join if it would end no cheaper later, and its going harms nothing there.
                 let is_owed = |own: &Waiting| {
                     !task.rewards_detours
-                        && (!shop.adds_costs
-                            || own.elsewhere.is_none_or(|cost| shop.cost(item(own), end) <= cost))
+                        && (!plant.adds_costs()
+                            || own.elsewhere.is_none_or(|cost| plant.cost(item(own), end) <= cost))
                 };
                 span.is_owed.clear();
                 span.is_owed.extend(span.offers.iter().map(|offer| is_owed(&kin[offer.item])));
@@ -171,7 +171,7 @@ impl Beam<'_> {
     }
 
     fn is_hopeless(&self, rank: f64) -> bool {
-        let is_ranked_so = self.task.shop.adds_costs || self.task.guide.is_some();
+        let is_ranked_so = self.task.plant.adds_costs() || self.task.guide.is_some();
         rank > self.task.most_rank(self.cutoff) || (is_ranked_so && rank >= self.bar)
     }
 
@@ -192,7 +192,7 @@ impl Beam<'_> {
             let item = &task.items[offer.item];
             let with = Filling {
                 left: batch.left.flip(offer.item),
-                cost: task.shop.join(batch.cost, task.shop.cost(item, span.after.free)),
+                cost: task.plant.join(batch.cost, task.plant.cost(item, span.after.free)),
                 room: batch.room - offer.size,
                 profit: batch.profit + offer.profit,
                 needs_length: batch.needs_length && item.time < span.length,

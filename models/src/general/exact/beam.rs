@@ -6,14 +6,14 @@
 use rustc_hash::FxHashMap;
 
 use super::task::{Set, Task};
-use crate::general::shop::{Cost, Standing};
+use crate::general::plant::{Cost, MachineState};
 use crate::run::Run;
 
-/// The standing of a machine that takes no more batches. It sorts last, and equals no other's family.
-const CLOSED: Standing = Standing { family: usize::MAX, free: i64::MAX };
+/// The state of a machine that takes no more batches. It sorts last, and equals no other's family.
+const CLOSED: MachineState = MachineState { family: usize::MAX, free: i64::MAX };
 
-/// An opening and its standing.
-pub(super) type Seat = (usize, Standing);
+/// An opening and its state.
+pub(super) type Seat = (usize, MachineState);
 
 #[derive(Clone, Copy)]
 pub(super) struct Node {
@@ -30,7 +30,7 @@ pub(super) struct Node {
 
 pub(super) struct Finding {
     /// The batches of each opening in the best plan found below the cutoff.
-    pub(super) lanes: Option<Vec<Vec<Vec<usize>>>>,
+    pub(super) sequences: Option<Vec<Vec<Vec<usize>>>>,
     /// Whether no partial plan was dropped for lack of room or time.
     pub(super) is_complete: bool,
     /// For a sum, no plan costs less than both this and the cutoff, but the one found may.
@@ -83,8 +83,8 @@ pub(super) fn search(
         is_cut_short: false,
     };
     let left = (0..task.items.len()).fold(Set::default(), Set::flip);
-    let mut seats: Vec<Seat> = task.openings.iter().map(|opening| opening.standing).enumerate().collect();
-    beam.admit(0, 0, left, task.shop.no_cost(), &mut seats);
+    let mut seats: Vec<Seat> = task.openings.iter().map(|opening| opening.state).enumerate().collect();
+    beam.admit(0, 0, left, task.plant.no_cost(), &mut seats);
     while !beam.layer.is_empty() && !beam.must_stop() {
         beam.narrow();
         beam.bar = f64::INFINITY;
@@ -96,7 +96,7 @@ pub(super) fn search(
     }
     let least_dropped = if beam.is_cut_short { f64::NEG_INFINITY } else { beam.least_dropped };
     Finding {
-        lanes: beam.best.map(|node| beam.lanes_of(node)),
+        sequences: beam.best.map(|node| beam.sequences_of(node)),
         is_complete: least_dropped == f64::INFINITY,
         least_dropped,
         is_out_of_room: beam.nodes.len() >= most_nodes,
@@ -136,8 +136,8 @@ impl Beam<'_> {
     /// The child in which the machine at `place` takes no more batches.
     pub(super) fn close(&mut self, parent: usize, place: usize) {
         let (node, mut seats) = (self.nodes[parent], self.seats_of(parent).to_vec());
-        let (opening, standing) = (seats[place].0, std::mem::replace(&mut seats[place].1, CLOSED));
-        let cost = self.task.shop.join(node.cost, self.task.tail_cost(opening, standing, true));
+        let (opening, state) = (seats[place].0, std::mem::replace(&mut seats[place].1, CLOSED));
+        let cost = self.task.plant.join(node.cost, self.task.tail_cost(opening, state, true));
         self.admit(parent, opening, node.left, cost, &mut seats);
     }
 
@@ -153,15 +153,15 @@ impl Beam<'_> {
         let (task, index) = (self.task, self.nodes.len());
         let mut node = Node { left, cost, rank: 0.0, parent, opening, rival: None, is_dominated: false };
         if left == Set::default() {
-            for &(opening, standing) in seats.iter().filter(is_open) {
-                cost = task.shop.join(cost, task.tail_cost(opening, standing, true));
+            for &(opening, state) in seats.iter().filter(is_open) {
+                cost = task.plant.join(cost, task.tail_cost(opening, state, true));
             }
             if cost >= self.cutoff {
                 return;
             }
             (self.cutoff, self.best) = (cost, Some(index));
         } else {
-            seats.sort_unstable_by_key(|&(opening, standing)| (task.openings[opening].class, standing));
+            seats.sort_unstable_by_key(|&(opening, state)| (task.openings[opening].class, state));
             node.rival = self.latest.get(&left).copied();
             if self
                 .rivals(node.rival)
@@ -206,23 +206,23 @@ impl Beam<'_> {
 
     /// A largest lateness does not count, since any below the cutoff will do.
     fn dominates(&self, (cost, seats): (Cost, &[Seat]), (other_cost, others): (Cost, &[Seat])) -> bool {
-        (cost <= other_cost || !self.task.shop.adds_costs)
+        (cost <= other_cost || !self.task.plant.adds_costs())
             && seats
                 .iter()
                 .zip(others)
                 .all(|((_, own), (_, other))| own.family == other.family && own.free <= other.free)
     }
 
-    fn lanes_of(&self, last: usize) -> Vec<Vec<Vec<usize>>> {
-        let mut lanes = vec![Vec::new(); self.task.openings.len()];
+    fn sequences_of(&self, last: usize) -> Vec<Vec<Vec<usize>>> {
+        let mut sequences = vec![Vec::new(); self.task.openings.len()];
         for index in std::iter::successors(Some(last), |&node| Some(self.nodes[node].parent))
             .take_while(|&node| node > 0)
         {
             let node = &self.nodes[index];
             let batch = self.nodes[node.parent].left.members().filter(|&item| !node.left.has(item));
             let batch: Vec<usize> = batch.map(|item| self.task.numbers[item]).collect();
-            lanes[node.opening].splice(0..0, (!batch.is_empty()).then_some(batch));
+            sequences[node.opening].splice(0..0, (!batch.is_empty()).then_some(batch));
         }
-        lanes
+        sequences
     }
 }

@@ -3,16 +3,17 @@
 mod batches;
 mod beam;
 mod estimate;
-mod stages;
 mod task;
 mod windows;
 
 use self::task::{Opening, Task};
 pub(super) use self::windows::Windows;
+use super::flow_line;
 use super::plan::Plan;
+use super::plant::{Cost, Plant};
 use super::priced::Guide;
-use super::shop::{Cost, Shop};
 use crate::Error;
+use crate::features::Features;
 use crate::run::Run;
 
 const MOST_MACHINES: usize = 12;
@@ -29,7 +30,7 @@ const BYTES_A_MACHINE: u64 = 40;
 
 /// Ever wider searches of the whole instance.
 pub(super) struct Prover<'a> {
-    shop: &'a Shop<'a>,
+    plant: &'a Plant<'a>,
     width: usize,
     /// The work granted and not yet spent, and what the next search is expected to take.
     credit: u64,
@@ -40,17 +41,19 @@ pub(super) struct Prover<'a> {
 }
 
 impl<'a> Prover<'a> {
-    pub(super) fn new(shop: &'a Shop<'a>, has_prices: bool) -> Self {
-        let most_items = if shop.stages > 1 {
-            stages::MOST_ITEMS
+    pub(super) fn new(plant: &'a Plant<'a>, has_prices: bool) -> Self {
+        let most_items = if plant.instance.stages() > 1 {
+            flow_line::MOST_JOBS * plant.instance.stages()
         } else if has_prices {
             task::MOST_ITEMS
         } else {
             MOST_UNGUIDED
         };
-        let applies =
-            shop.is_itemised() && shop.items.len() <= most_items && shop.machines() <= MOST_MACHINES;
-        Self { shop, width: FIRST_WIDTH, credit: 0, expected: 0, is_promising: true, is_finished: !applies }
+        let applies = plant.keeps_to(Features::VERSION_1)
+            && plant.is_itemised()
+            && plant.items.len() <= most_items
+            && plant.instance.machines().len() <= MOST_MACHINES;
+        Self { plant, width: FIRST_WIDTH, credit: 0, expected: 0, is_promising: true, is_finished: !applies }
     }
 
     /// Whether more work would be of no use.
@@ -68,10 +71,10 @@ impl<'a> Prover<'a> {
         self.credit =
             self.credit.saturating_add(if self.is_promising { work } else { work / DISCOURAGEMENT });
         while !self.is_finished && self.credit > self.expected && !run.is_done() {
-            let (cutoff, _) = self.shop.value_and_bound(run);
+            let (cutoff, _) = self.plant.cutoff_and_bound(run);
             match guide.filter(|guide| guide.covers(cutoff)) {
-                _ if self.shop.stages > 1 => self.search_stages(run, cutoff)?,
-                None if self.shop.items.len() > MOST_UNGUIDED => break,
+                _ if self.plant.instance.stages() > 1 => self.search_stages(run, cutoff)?,
+                None if self.plant.items.len() > MOST_UNGUIDED => break,
                 guide => self.search(run, cutoff, guide)?,
             }
         }
@@ -79,49 +82,48 @@ impl<'a> Prover<'a> {
     }
 
     fn search_stages(&mut self, run: &Run<'_>, cutoff: Cost) -> Result<(), Error> {
-        let (plan, is_complete) = stages::search(run, self.shop, cutoff, self.credit);
-        let found = plan.map(|plan| run.offer(plan.schedule(self.shop))).transpose()?;
-        if is_complete {
-            run.raise_bound(found.unwrap_or(self.shop.value(cutoff)));
-        }
-        (self.expected, self.credit, self.is_finished) = (self.credit.saturating_mul(2), 0, is_complete);
+        let (plan, unbeaten) = flow_line::search(run, self.plant, cutoff, self.credit);
+        plan.map(|plan| plan.offer(run, self.plant)).transpose()?;
+        unbeaten.inspect(|&cutoff| run.rule_out_below(self.plant.value(cutoff)));
+        (self.expected, self.credit, self.is_finished) =
+            (self.credit.saturating_mul(2), 0, unbeaten.is_some());
         Ok(())
     }
 
     fn search(&mut self, run: &Run<'_>, cutoff: Cost, guide: Option<Guide<'_>>) -> Result<(), Error> {
-        let (shop, (_, bound)) = (self.shop, self.shop.value_and_bound(run));
-        let classes = shop.machine_classes().into_iter().enumerate();
+        let (plant, (_, bound)) = (self.plant, self.plant.cutoff_and_bound(run));
+        let classes = plant.machine_classes().into_iter().enumerate();
         let openings = classes.flat_map(|(class, machines)| {
-            machines.into_iter().map(move |machine| Opening::new(machine, class, shop.fresh(), &[]))
+            machines.into_iter().map(move |machine| Opening::new(machine, class, plant.first_states[0], &[]))
         });
         let task = Task {
             cutoff,
             guide,
-            ..Task::new(shop, (0..shop.items.len()).collect(), openings.collect(), shop.rewards_detours())
+            ..Task::new(plant, (0..plant.items.len()).collect(), openings.collect(), plant.rewards_detours())
         };
         let most_nodes = MOST_BYTES.min(run.settings.memory_limit / 4)
-            / (BYTES_A_NODE + BYTES_A_MACHINE * shop.machines() as u64);
+            / (BYTES_A_NODE + BYTES_A_MACHINE * plant.machines() as u64);
         let finding =
             beam::search(run, &task, self.width, self.credit.saturating_mul(2), most_nodes as usize);
         let mut least = cutoff;
-        if let Some(lanes) = finding.lanes {
-            let mut plan = Plan::empty(shop);
+        if let Some(sequences) = finding.sequences {
+            let mut plan = Plan::empty(plant);
             task.openings
                 .iter()
-                .zip(lanes)
-                .for_each(|(opening, batches)| plan.lanes[opening.machine] = batches);
-            least = shop.cost_of(run.offer(plan.schedule(shop))?);
+                .zip(sequences)
+                .for_each(|(opening, batches)| plan.sequences[opening.machine] = batches);
+            least = plan.offer(run, plant)?.1.map_or(least, |value| plant.cost_of(value));
         }
-        if shop.adds_costs {
+        if plant.adds_costs() {
             let dropped = finding.least_dropped - (task.most_rank(cutoff) - task.counted(cutoff - 1));
-            run.raise_bound(shop.value(least.min(dropped.ceil().max(0.0) as Cost)));
+            run.raise_bound_below(plant.value(least), plant.value(dropped.ceil().max(0.0) as Cost));
         } else if finding.is_complete && least == cutoff {
-            run.raise_bound(shop.value(cutoff));
+            run.rule_out_below(plant.value(cutoff));
         }
         let spent = task.work.get();
         let is_cut_short = finding.least_dropped == f64::NEG_INFINITY;
-        let (value, raised) = shop.value_and_bound(run);
-        self.is_promising = shop.items.len() <= MOST_UNGUIDED
+        let (value, raised) = plant.cutoff_and_bound(run);
+        self.is_promising = plant.items.len() <= MOST_UNGUIDED
             || (value - raised) as f64 <= PROMISING_SHARE * (cutoff - bound) as f64;
         self.width *= if finding.is_complete || is_cut_short { 1 } else { 3 };
         (self.credit, self.expected) =

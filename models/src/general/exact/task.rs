@@ -4,8 +4,8 @@ use std::cell::{Cell, RefCell};
 
 use rustc_hash::FxHashMap;
 
+use crate::general::plant::{Cost, Item, MachineState, Plant};
 use crate::general::priced::Guide;
-use crate::general::shop::{Cost, Item, Shop, Standing};
 
 /// The most items in one task.
 pub(super) const MOST_ITEMS: usize = 256;
@@ -37,20 +37,20 @@ pub(super) struct Opening<'a> {
     pub(super) machine: usize,
     /// Openings of one class can be exchanged.
     pub(super) class: usize,
-    pub(super) standing: Standing,
+    pub(super) state: MachineState,
     /// The batches that follow, in their order.
     tail: &'a [Vec<usize>],
     tail_costs: RefCell<FxHashMap<i64, Cost>>,
 }
 
 impl<'a> Opening<'a> {
-    pub(super) fn new(machine: usize, class: usize, standing: Standing, tail: &'a [Vec<usize>]) -> Self {
-        Self { machine, class, standing, tail, tail_costs: RefCell::default() }
+    pub(super) fn new(machine: usize, class: usize, state: MachineState, tail: &'a [Vec<usize>]) -> Self {
+        Self { machine, class, state, tail, tail_costs: RefCell::default() }
     }
 }
 
 pub(super) struct Task<'a> {
-    pub(super) shop: &'a Shop<'a>,
+    pub(super) plant: &'a Plant<'a>,
     /// The shop's numbers of the items, and the items, by due date with the copies of a job together.
     pub(super) numbers: Vec<usize>,
     pub(super) items: Vec<Item>,
@@ -65,29 +65,31 @@ pub(super) struct Task<'a> {
 
 impl<'a> Task<'a> {
     pub(super) fn new(
-        shop: &'a Shop<'a>,
+        plant: &'a Plant<'a>,
         mut numbers: Vec<usize>,
         openings: Vec<Opening<'a>>,
         rewards_detours: bool,
     ) -> Self {
-        numbers.sort_unstable_by_key(|&item| (shop.items[item].due, item));
-        let items = numbers.iter().map(|&item| shop.items[item]).collect();
-        Self { shop, numbers, items, openings, cutoff: 0, guide: None, rewards_detours, work: Cell::new(0) }
+        numbers.sort_unstable_by_key(|&item| (plant.items[item].due, item));
+        let items = numbers.iter().map(|&item| plant.items[item]).collect();
+        Self { plant, numbers, items, openings, cutoff: 0, guide: None, rewards_detours, work: Cell::new(0) }
     }
 
     pub(super) fn charge(&self, work: usize) {
         self.work.set(self.work.get() + work as u64);
     }
 
-    /// The cost of an opening's tail after `standing`. If more batches may come first, no setup is counted.
-    pub(super) fn tail_cost(&self, opening: usize, standing: Standing, is_last: bool) -> Cost {
-        let (shop, Opening { tail, tail_costs, .. }) = (self.shop, &self.openings[opening]);
-        let Some(first) = tail.first() else { return shop.no_cost() };
-        let family = shop.items[first[0]].family;
-        let free = standing.free + if is_last { shop.setups.between(standing.family, family) } else { 0 };
+    /// The cost of an opening's tail after `state`. If more batches may come first, no setup is counted.
+    pub(super) fn tail_cost(&self, opening: usize, state: MachineState, is_last: bool) -> Cost {
+        let (plant, Opening { machine, tail, tail_costs, .. }) = (self.plant, &self.openings[opening]);
+        let Some(first) = tail.first() else { return plant.no_cost() };
+        let family = plant.items[first[0]].family;
+        let free = state.free + if is_last { plant.setups.time(state.family, family) } else { 0 };
         *tail_costs.borrow_mut().entry(free).or_insert_with(|| {
             self.charge(4 * tail.len());
-            shop.cost_after(Standing { family, free }, tail).1
+            plant
+                .after(*machine, MachineState { family, free }, tail)
+                .map_or(Cost::MAX / 4, |(_, tally)| plant.costs.total(tally))
         })
     }
 }

@@ -1,88 +1,155 @@
-//! One cycle of simulated annealing.
+//! One cycle of simulated annealing, on any kind of moves.
 
-use std::time::Instant;
+use std::ops::ControlFlow;
 
 use rand::Rng;
 
-use super::Landscape;
 use crate::Error;
 use crate::general::plan::Plan;
-use crate::general::shop::Shop;
+use crate::general::plant::{Form, Plant};
 use crate::run::{Random, Run};
+use crate::search::annealing::{Cycle, Neighbourhood};
 
-/// The work between two looks at the clock, between two stocktakings for each item, and between two offers.
-const BLOCK_WORK: u64 = 4_000;
-const STOCK_WORK_AN_ITEM: u64 = 400;
+/// The work between two reviews for each item, and between two offers.
+const REVIEW_WORK_AN_ITEM: u64 = 400;
 const OFFER_WORK: u64 = 10_000_000;
-/// In this last share of a cycle the temperature falls by this factor more, so that light jobs settle too.
-const QUENCH_SHARE: f64 = 0.1;
-const QUENCH_FACTOR: f64 = 0.01;
-/// A cycle that would outlast the deadline cools by the clock, once this share of the time left has passed.
-const CLOCK_SHARE: f64 = 0.2;
+/// The places tried for each new item, and the work after which no more are.
+const INSERTION_TRIES: usize = 2_000;
+const INSERTION_WORK: u64 = 30_000_000;
 
-/// How long to anneal, and between which temperatures.
-#[derive(Clone, Copy)]
-pub(super) struct Cycle {
-    pub(super) work: u64,
-    pub(super) hot: f64,
-    pub(super) cold: f64,
+/// A plan that can be changed a little at a time. Its energy is its value, or a smoother stand-in.
+pub(crate) trait Moves {
+    /// Tries a random move, and makes it if it adds at most `slack` to the energy. Says whether it did.
+    fn step(&mut self, random: &mut Random, slack: f64) -> bool;
+
+    /// Moves one item to a random place if that is no worse, and leaves the others as they are.
+    fn relocate(&mut self, random: &mut Random, item: usize);
+
+    /// Called now and then for what is too slow to keep up at every move. If the objective is a largest lateness,
+    /// there is one to aim for.
+    fn review(&mut self, _target: Option<f64>) {}
+
+    /// The plan's cost. An unscheduled item adds more than any complete plan costs.
+    fn value(&self) -> f64;
+
+    /// The effort so far, in units of a few nanoseconds.
+    fn work(&self) -> u64;
+
+    fn save(&self, plan: &mut Plan);
 }
 
-impl Cycle {
-    fn temperature(&self, progress: f64) -> f64 {
-        let quenching = (1.0 - (1.0 - progress) / QUENCH_SHARE).max(0.0);
-        self.hot * (self.cold / self.hot).powf(progress) * QUENCH_FACTOR.powf(quenching)
+/// Keeps the best plan that the moves have passed through, and offers it to the run now and then.
+struct Recorder<'a, M> {
+    run: &'a Run<'a>,
+    plant: &'a Plant<'a>,
+    moves: M,
+    best: &'a mut Plan,
+    /// The values of `best`, and of the plan last offered.
+    least: f64,
+    offered: f64,
+    /// No plan has a lower value than this.
+    floor: f64,
+    mean_time: f64,
+    /// The work at which the next of each is due.
+    next_look: u64,
+    next_review: u64,
+    next_offer: u64,
+}
+
+impl<M: Moves> Recorder<'_, M> {
+    fn keep_if_best(&mut self) -> bool {
+        let is_best = self.moves.value() < self.least;
+        if is_best {
+            self.least = self.moves.value();
+            self.moves.save(self.best);
+        }
+        is_best
+    }
+
+    fn offer_if_new(&mut self) -> Result<(), Error> {
+        if self.least < std::mem::replace(&mut self.offered, self.least) {
+            self.best.offer(self.run, self.plant)?;
+        }
+        Ok(())
     }
 }
 
-/// Anneals from the state, which `best` holds, and leaves there the best plan seen. The run is offered it too.
-pub(super) fn anneal(
-    run: &Run<'_>,
-    shop: &Shop<'_>,
-    mut state: impl Landscape,
+impl<M: Moves> Neighbourhood for Recorder<'_, M> {
+    #[inline]
+    fn step(&mut self, random: &mut Random, slack: f64) {
+        // Saving a large plan at every step of a long descent would take all the time.
+        if self.moves.step(random, slack) && self.work() >= self.next_look {
+            let saved = if self.keep_if_best() { self.plant.items.len().saturating_sub(50) } else { 0 };
+            self.next_look = self.work() + (self.plant.machines() + 4 * saved) as u64;
+        }
+    }
+
+    fn work(&self) -> u64 {
+        self.moves.work()
+    }
+
+    fn before_block(&mut self, random: &mut Random) -> Result<ControlFlow<()>, Error> {
+        let (plant, review_work) = (self.plant, REVIEW_WORK_AN_ITEM * self.plant.items.len() as u64);
+        if self.work() >= self.next_review {
+            let margin = (self.mean_time * random.random::<f64>().powi(4)).max(1.0);
+            self.moves.review((plant.form == Form::Maximum).then_some(self.least - margin));
+            self.next_review = self.work() + review_work;
+            let bound = self.run.bound().filter(|_| plant.costs.unit.is_some() && plant.is_itemised());
+            self.floor = bound.map_or(self.floor, |bound| plant.cost_of(bound) as f64);
+        }
+        if self.least < self.offered && self.work() >= self.next_offer {
+            self.next_offer = self.work() + OFFER_WORK + review_work;
+            self.offer_if_new()?;
+        }
+        Ok(if self.least <= self.floor { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+    }
+}
+
+/// Anneals from the plan of `moves`, which `best` holds, and leaves there the best plan seen. The run is offered it.
+pub(crate) fn anneal<'a>(
+    run: &'a Run<'a>,
+    plant: &'a Plant<'a>,
+    moves: impl Moves,
     cycle: Cycle,
     random: &mut Random,
-    best: &mut Plan,
+    best: &'a mut Plan,
 ) -> Result<(), Error> {
-    let (began, time_left, first_work) = (Instant::now(), run.stop.remaining(), state.work());
-    let (items, mean_time) = (shop.items.len() as u64, shop.mean_time());
-    let (mut least, mut offered) = (state.value(), state.value());
-    let (mut next_look, mut next_stock, mut next_offer) = (0, 0, OFFER_WORK);
-    let (mut floor, mut progress) = (f64::MIN, 0.0);
-    while progress < 1.0 && least > floor && !run.is_done() {
-        if state.work() >= next_stock {
-            let margin = (mean_time * random.random::<f64>().powi(4)).max(1.0);
-            state.take_stock((!shop.adds_costs).then_some(least - margin));
-            next_stock = state.work() + STOCK_WORK_AN_ITEM * items;
-            floor =
-                run.bound().filter(|_| shop.is_itemised()).map_or(floor, |bound| shop.cost_of(bound) as f64);
+    let (least, mean_time) = (moves.value(), plant.mean_time());
+    let mut recorder = Recorder {
+        run,
+        plant,
+        moves,
+        best,
+        least,
+        offered: least,
+        floor: f64::MIN,
+        mean_time,
+        next_look: 0,
+        next_review: 0,
+        next_offer: OFFER_WORK,
+    };
+    cycle.run(&mut recorder, &run.stop, random)?;
+    recorder.keep_if_best();
+    recorder.offer_if_new()
+}
+
+/// Moves new items to good places, changes nothing else, and saves the result in `plan`.
+pub(crate) fn insert(
+    run: &Run<'_>,
+    plant: &Plant<'_>,
+    mut moves: impl Moves,
+    items: &[usize],
+    plan: &mut Plan,
+) {
+    let random = &mut run.random(u64::MAX);
+    for (round, &item) in (0..INSERTION_TRIES).flat_map(|round| items.iter().map(move |item| (round, item))) {
+        if moves.work() > INSERTION_WORK || run.is_done() {
+            break;
         }
-        let (block_end, temperature) = (state.work() + BLOCK_WORK, cycle.temperature(progress));
-        while state.work() < block_end {
-            let slack = -temperature * f64::from((1.0 - random.random::<f32>()).ln());
-            // Saving a large plan at every step of a long descent would take all the time.
-            if state.step(random, slack) && state.work() >= next_look {
-                next_look = state.work() + best.lanes.len() as u64;
-                if state.value() < least {
-                    (least, next_look) = (state.value(), next_look + 4 * items.saturating_sub(50));
-                    state.save(best);
-                }
-            }
+        if round % 100 == 0 && item == items[0] {
+            moves.review((plant.form == Form::Maximum).then(|| moves.value() - 1.0));
         }
-        let by_clock = time_left.map_or(0.0, |left| began.elapsed().as_secs_f64() / left.as_secs_f64());
-        let by_work = (state.work() - first_work) as f64 / cycle.work as f64;
-        progress = by_work.max((by_clock - CLOCK_SHARE) / (1.0 - CLOCK_SHARE));
-        if least < offered && state.work() >= next_offer {
-            (offered, next_offer) = (least, state.work() + OFFER_WORK + STOCK_WORK_AN_ITEM * items);
-            run.offer(best.schedule(shop))?;
-        }
+        moves.relocate(random, item);
     }
-    if state.value() < least {
-        least = state.value();
-        state.save(best);
-    }
-    if least < offered {
-        run.offer(best.schedule(shop))?;
-    }
-    Ok(())
+    moves.save(plan);
 }

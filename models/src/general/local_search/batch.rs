@@ -1,84 +1,161 @@
-//! A batch with the totals that let its cost be read off without visiting its items.
+//! Costs in floats, and a batch with the totals that let its cost be read off without visiting its items.
+//!
+//! Floats are exact for all but huge instances, and never overflow. They only steer the search.
 
-use crate::general::shop::{Item, Shop};
+use crate::calendar::NEVER;
+use crate::general::plant::{Item, Load, Plant, Setup};
 
-/// An item in floats, which are exact for all but huge instances and never overflow.
+/// What an item's end costs.
 #[derive(Clone, Copy)]
-pub(super) struct Piece {
-    pub(super) time: f64,
-    pub(super) release: f64,
-    pub(super) due: f64,
-    pub(super) weight: f64,
-    pub(super) size: i64,
-    pub(super) family: usize,
-    pub(super) group: usize,
+pub(crate) struct Piece {
+    pub(crate) due: i64,
+    pub(crate) weight: f64,
+    pub(crate) rate: f64,
+    pub(crate) penalty: f64,
 }
 
 impl Piece {
-    pub(super) fn all(shop: &Shop<'_>) -> Vec<Self> {
-        let piece = |item: &Item| Self {
-            time: item.time as f64,
-            release: item.release as f64,
-            due: item.due as f64,
+    pub(crate) fn of(item: &Item) -> Self {
+        Self {
+            due: item.due,
             weight: item.weight as f64,
-            size: item.size,
-            family: item.family,
-            group: item.group,
-        };
-        shop.items.iter().map(piece).collect()
+            rate: item.rate as f64,
+            penalty: item.penalty as f64,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn cost(&self, end: i64) -> f64 {
+        self.rate * end as f64
+            + if end > self.due { self.weight * (end - self.due) as f64 + self.penalty } else { 0.0 }
     }
 }
 
-/// The larger of two numbers, neither a NaN, in one instruction.
-#[inline]
-pub(super) fn larger(one: f64, other: f64) -> f64 {
-    if one > other { one } else { other }
+/// The plant's other costs.
+#[derive(Clone, Copy)]
+pub(crate) struct FloatCosts {
+    lateness: f64,
+    makespan: f64,
+    length: f64,
+    batch: f64,
+    setup_time: f64,
+    setup_cost: f64,
 }
 
-#[derive(Clone, Default)]
+impl FloatCosts {
+    pub(crate) fn of(plant: &Plant<'_>) -> Self {
+        let own = &plant.costs;
+        let [lateness, makespan, length, batch, setup_time, setup_cost] =
+            [own.lateness, own.makespan, own.length, own.batch, own.setup_time, own.setup_cost]
+                .map(|cost| cost as f64);
+        Self { lateness, makespan, length, batch, setup_time, setup_cost }
+    }
+
+    /// Of a batch of this length and its setup.
+    #[inline]
+    pub(crate) fn of_batch(&self, length: i64, setup: Setup) -> f64 {
+        self.batch
+            + self.length * length as f64
+            + self.setup_time * setup.time as f64
+            + self.setup_cost * setup.cost as f64
+    }
+
+    /// Of the largest lateness and the makespan.
+    #[inline]
+    pub(crate) fn of_peaks(&self, lateness: i64, makespan: i64) -> f64 {
+        self.lateness * lateness as f64 + self.makespan * makespan as f64
+    }
+
+    /// More than any plan costs, or can save by leaving items out.
+    pub(crate) fn ceiling(&self, plant: &Plant<'_>) -> f64 {
+        let horizon = plant.clock.steps(plant.instance.horizon());
+        let dearest =
+            plant.instance.changeover_table().values().map(|setup| plant.setups.steps_of(setup.cost)).max();
+        let setup = Setup { time: 0, cost: dearest.unwrap_or(0) };
+        let each = plant.items.iter().map(|item| Piece::of(item).cost(horizon) + self.of_batch(0, setup));
+        let dues = plant.items.iter().filter(|item| item.due < NEVER).map(|item| item.due.abs());
+        let span = horizon + 2 * dues.max().unwrap_or(0);
+        1.0 + each.sum::<f64>() + self.of_peaks(span, span) + (self.length + self.setup_time) * horizon as f64
+    }
+}
+
+/// How a batch's cost behaves around its end.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Sensitivity {
+    /// The rate at which it grows with the end.
+    pub(super) slope: f64,
+    /// The latest end before another item is late.
+    pub(super) next_due: i64,
+    /// The latest end at which a late item would be spared its penalty.
+    pub(super) last_missed: i64,
+}
+
+#[derive(Clone)]
 pub(super) struct Batch {
     pub(super) items: Vec<usize>,
-    pub(super) size: i64,
-    pub(super) family: usize,
-    pub(super) length: f64,
-    pub(super) release: f64,
-    pub(super) first_due: f64,
-    last_due: f64,
+    /// On its machine.
+    pub(super) load: Load,
+    pub(super) first_due: i64,
+    last_due: i64,
     weight: f64,
-    weighted_due: f64,
-    pub(super) lane: usize,
+    rate: f64,
+    /// The penalties less the weighted due dates.
+    offset: f64,
+    pub(super) machine: usize,
     pub(super) place: usize,
 }
 
 impl Batch {
-    /// Brings the totals up to date with the items.
-    pub(super) fn total(&mut self, pieces: &[Piece]) {
-        let (mut size, mut length, mut release, mut weight, mut weighted_due) = (0_i64, 0.0, 0.0, 0.0, 0.0);
-        let (mut first_due, mut last_due) = (f64::INFINITY, f64::NEG_INFINITY);
-        for piece in self.items.iter().map(|&item| &pieces[item]) {
-            (size, length, release) =
-                (size.saturating_add(piece.size), larger(length, piece.time), larger(release, piece.release));
-            (first_due, last_due) = (-larger(-first_due, -piece.due), larger(last_due, piece.due));
-            (weight, weighted_due) = (weight + piece.weight, weighted_due + piece.weight * piece.due);
-            self.family = piece.family;
-        }
-        (self.size, self.length, self.release) = (size, length, release);
-        (self.first_due, self.last_due, self.weight, self.weighted_due) =
-            (first_due, last_due, weight, weighted_due);
+    pub(super) fn new(load: Load) -> Self {
+        let (items, first_due, last_due) = (Vec::new(), NEVER, -NEVER);
+        Self { items, load, first_due, last_due, weight: 0.0, rate: 0.0, offset: 0.0, machine: 0, place: 0 }
     }
 
-    /// The weighted tardiness if the batch ends at `end`, and the weight of its late items.
+    /// Brings the totals of the costs up to date with the items.
     #[inline]
-    pub(super) fn tardiness(&self, pieces: &[Piece], end: f64) -> (f64, f64) {
-        if end <= self.first_due {
-            (0.0, 0.0)
-        } else if end >= self.last_due {
-            (self.weight * end - self.weighted_due, self.weight)
-        } else {
-            self.items.iter().map(|&item| &pieces[item]).fold((0.0, 0.0), |(cost, late), piece| {
-                let weight = if end > piece.due { piece.weight } else { 0.0 };
-                (cost + weight * (end - piece.due), late + weight)
-            })
+    pub(super) fn total(&mut self, pieces: &[Piece]) {
+        let (mut first_due, mut last_due, mut weight, mut rate, mut offset) = (NEVER, -NEVER, 0.0, 0.0, 0.0);
+        for piece in self.items.iter().map(|&item| &pieces[item]) {
+            // A piece without a due date has no weight and no penalty.
+            let due = if piece.due < NEVER { piece.due } else { -NEVER };
+            (first_due, last_due) = (first_due.min(piece.due), last_due.max(due));
+            (weight, rate) = (weight + piece.weight, rate + piece.rate);
+            offset += piece.penalty - piece.weight * due as f64;
         }
+        (self.first_due, self.last_due, self.weight, self.rate, self.offset) =
+            (first_due, last_due, weight, rate, offset);
+    }
+
+    /// What its items cost if it ends at `end`.
+    #[inline]
+    pub(super) fn cost(&self, pieces: &[Piece], end: i64) -> f64 {
+        if end <= self.first_due {
+            self.rate * end as f64
+        } else if end > self.last_due {
+            (self.rate + self.weight) * end as f64 + self.offset
+        } else {
+            self.items.iter().map(|&item| pieces[item].cost(end)).sum()
+        }
+    }
+
+    #[inline]
+    pub(super) fn sensitivity(&self, pieces: &[Piece], end: i64, has_penalties: bool) -> Sensitivity {
+        if end <= self.first_due {
+            return Sensitivity { slope: self.rate, next_due: self.first_due, last_missed: -NEVER };
+        }
+        if end > self.last_due {
+            let last_missed = if has_penalties { self.last_due } else { -NEVER };
+            return Sensitivity { slope: self.rate + self.weight, next_due: NEVER, last_missed };
+        }
+        let mut own = Sensitivity { slope: self.rate, next_due: NEVER, last_missed: -NEVER };
+        for piece in self.items.iter().map(|&item| &pieces[item]) {
+            if end <= piece.due {
+                own.next_due = own.next_due.min(piece.due);
+            } else {
+                own.slope += piece.weight;
+                own.last_missed = own.last_missed.max(if has_penalties { piece.due } else { -NEVER });
+            }
+        }
+        own
     }
 }

@@ -4,7 +4,7 @@ use rand::RngCore;
 
 use crate::run::Random;
 
-pub(super) trait Choose {
+pub(crate) trait Choose {
     /// One of `0..count`.
     fn below(&mut self, count: usize) -> usize;
 

@@ -1,21 +1,38 @@
 //! The moves on one stage: of items between batches, of batches between places, and splits and merges.
 
-use super::Landscape;
+use super::anneal::Moves;
 use super::batch::Piece;
 use super::choice::Choose;
-use super::lanes::Lanes;
+use super::sequences::Sequences;
+use super::slots::Slots;
+use crate::calendar::NEVER;
 use crate::general::plan::Plan;
-use crate::general::shop::Shop;
+use crate::general::plant::{Item, Plant};
 use crate::run::Random;
 
 /// Items leave an overfull batch at most this many at a time.
 const MOST_EJECTED: usize = 3;
 
-pub(super) struct OneStage<'a> {
-    lanes: Lanes<'a>,
+/// Where a move looks for a new place for an item.
+#[derive(Clone, Copy)]
+enum Aim {
+    /// At about the time at which it ends now.
+    Nearby,
+    /// Between its release and its due date.
+    InTime,
+    /// At any time after its release.
+    Anywhere,
+}
+
+pub(crate) struct OneStage<'a> {
+    sequences: Sequences<'a>,
+    /// The items that a move may begin with.
+    movable: Vec<usize>,
     /// Each group's items in the order in which they lately ended, and each item's place there.
     neighbours: Vec<Vec<usize>>,
     rank: Vec<usize>,
+    /// Where each item would stand there if it ended as early as it can, and at its due date.
+    timely_ranks: Vec<(usize, usize)>,
     /// About the number of items in the batches next to an item's own.
     reach: usize,
     pool: Vec<usize>,
@@ -23,16 +40,18 @@ pub(super) struct OneStage<'a> {
 }
 
 impl<'a> OneStage<'a> {
-    pub(super) fn new(shop: &'a Shop<'a>, plan: &Plan) -> Self {
-        let mut neighbours = vec![Vec::new(); shop.groups];
-        shop.items.iter().enumerate().for_each(|(index, item)| neighbours[item.group].push(index));
-        let reach = 2 + 2 * shop.items.len() / plan.lanes.iter().map(Vec::len).sum::<usize>();
-        let rank = vec![0; shop.items.len()];
+    pub(crate) fn new(plant: &'a Plant<'a>, plan: &Plan) -> Self {
+        let mut neighbours = vec![Vec::new(); plant.groups];
+        plant.items.iter().enumerate().for_each(|(index, item)| neighbours[item.group].push(index));
+        let free = (0..plant.items.len()).filter(|&item| plant.items[item].fixed_on.is_none());
+        let left_out = plan.unscheduled.iter().copied().filter(|&item| plant.items[item].fixed_on.is_some());
         let mut state = Self {
-            lanes: Lanes::new(shop, plan),
+            sequences: Sequences::new(plant, plan),
+            movable: free.chain(left_out).collect(),
             neighbours,
-            rank,
-            reach,
+            rank: vec![0; plant.items.len()],
+            timely_ranks: vec![(0, 0); plant.items.len()],
+            reach: 2 + 2 * plant.items.len() / plan.sequences.iter().map(Vec::len).sum::<usize>().max(1),
             pool: Vec::new(),
             others: Vec::new(),
         };
@@ -41,74 +60,126 @@ impl<'a> OneStage<'a> {
     }
 
     fn rank_neighbours(&mut self) {
-        let end = |item: usize| self.lanes.end_of(self.lanes.batch_of[item]);
+        let slots = &self.sequences.slots;
+        let end = |item: usize| {
+            let batch = &slots.batches[slots.batch_of[item]];
+            slots.sequences[batch.machine][batch.place].after.free.max(slots.plant.items[item].release)
+        };
         for items in &mut self.neighbours {
-            items.sort_by(|&one, &other| end(one).total_cmp(&end(other)));
-            items.iter().enumerate().for_each(|(rank, &item)| self.rank[item] = rank);
+            items.sort_by_key(|&item| end(item));
+            for (rank, &item) in items.iter().enumerate() {
+                self.rank[item] = rank;
+                if slots.has_penalties {
+                    let (own, rank_at) =
+                        (&slots.plant.items[item], |time| items.partition_point(|&other| end(other) < time));
+                    self.timely_ranks[item] = (rank_at(own.release + own.time), rank_at(own.due));
+                }
+            }
+        }
+    }
+
+    /// Where to look for a new place for an item. A penalty is the same however late the item is, so it gives no
+    /// pull towards the due date, and the move must go there in one step.
+    fn aim(&self, random: &mut Random, item: usize) -> Aim {
+        let slots = &self.sequences.slots;
+        match if slots.has_penalties { random.below(4) } else { 0 } {
+            _ if slots.is_unscheduled(self.place_of(slots.batch_of[item]).0) => Aim::Anywhere,
+            0 | 1 => Aim::Nearby,
+            2 if slots.pieces[item].penalty > 0.0 => Aim::InTime,
+            _ if slots.pieces[item].penalty > 0.0 && random.coin() => Aim::InTime,
+            _ => Aim::Anywhere,
         }
     }
 
     /// An item that could share a batch with this one and does not, most often one that ends at about its time.
     fn partner(&self, random: &mut Random, item: usize) -> Option<usize> {
-        let items = &self.neighbours[self.lanes.pieces[item].group];
-        let mut tries = (0..2).map(|_| items[random.near(self.rank[item], self.reach, items.len())]);
-        tries.find(|&other| self.lanes.batch_of[other] != self.lanes.batch_of[item])
+        let (slots, aim) = (&self.sequences.slots, self.aim(random, item));
+        let (own, plant) = (&slots.plant.items[item], slots.plant);
+        let (items, (first, last)) = (&self.neighbours[own.group], self.timely_ranks[item]);
+        let rank = |_| match aim {
+            Aim::Nearby => random.near(self.rank[item], self.reach, items.len()),
+            Aim::InTime => {
+                (first + random.below(last.saturating_sub(first) + 3)).saturating_sub(1).min(items.len() - 1)
+            }
+            Aim::Anywhere => first.min(items.len() - 1) + random.below(items.len().saturating_sub(first)),
+        };
+        let suits = |&other: &usize| {
+            let (batch, machine) = (slots.batch_of[other], slots.batches[slots.batch_of[other]].machine);
+            batch != slots.batch_of[item] && (slots.is_unscheduled(machine) || plant.fits(own, machine))
+        };
+        (0..if plant.restricts_machines { 4 } else { 2 }).map(rank).map(|rank| items[rank]).find(suits)
     }
 
     fn place_of(&self, batch: usize) -> (usize, usize) {
-        (self.lanes.batches[batch].lane, self.lanes.batches[batch].place)
+        let batch = &self.sequences.slots.batches[batch];
+        (batch.machine, batch.place)
     }
 
-    /// A lane and a place there: by a batch of the item's family, or else at about the item's time.
+    /// A machine and a place there: by a batch of the item's family, or else by time.
     fn destination(&self, random: &mut Random, item: usize) -> (usize, usize) {
-        let (lanes, batch) = (&self.lanes, self.lanes.batch_of[item]);
+        let (slots, plant) = (&self.sequences.slots, self.sequences.slots.plant);
         if let Some(partner) =
-            (lanes.shop.setups.exist() && random.coin()).then(|| self.partner(random, item)).flatten()
+            (plant.setups.exist() && random.coin()).then(|| self.partner(random, item)).flatten()
         {
-            let (lane, place) = self.place_of(lanes.batch_of[partner]);
-            return (lane, place + random.below(2));
+            let (machine, place) = self.place_of(slots.batch_of[partner]);
+            return (machine, place + random.below(2));
         }
-        let (own, place) = self.place_of(batch);
-        let lane = match lanes.shop.instance.listed_machines(lanes.shop.items[item].lot.job) {
-            _ if random.below(4) == 0 => own,
-            Some(listed) => listed[random.below(listed.len())],
-            None => random.below(lanes.slots.len()),
+        if let Some(unscheduled) = slots.sequences.get(plant.machines()).filter(|_| random.below(8) == 0) {
+            return (plant.machines(), 1 + random.below(unscheduled.len()));
+        }
+        let ((own, place), (count, machine_at)) =
+            (self.place_of(slots.batch_of[item]), plant.allowed_machines(&plant.items[item]));
+        let machine = if random.below(4) == 0 { own } else { machine_at(random.below(count)) };
+        let (sequence, Item { release, time, due, .. }) = (&slots.sequences[machine], plant.items[item]);
+        let place_at = |end: i64| sequence.partition_point(|slot| slot.after.free < end);
+        let (centre, reach) = match self.aim(random, item) {
+            Aim::Nearby if machine == own => (place, 2),
+            Aim::Nearby => (place_at(slots.sequences[own][place].after.free), 1),
+            Aim::InTime => {
+                (place_at(release + random.below((due - time - release).max(0) as usize + 1) as i64), 1)
+            }
+            Aim::Anywhere => {
+                let first = place_at(release).max(1);
+                (first + random.below(sequence.len() + 1 - first), 1)
+            }
         };
-        let (slots, end) = (&lanes.slots[lane], lanes.end_of(batch));
-        let (centre, reach) =
-            if lane == own { (place, 2) } else { (slots.partition_point(|slot| slot.end < end), 1) };
-        (lane, 1 + random.near(centre.max(1) - 1, reach, slots.len()))
+        (machine, 1 + random.near(centre.max(1) - 1, reach, sequence.len()))
     }
 
     /// A draft in the place of a batch, with its items but `leaving`.
     fn reopen(&mut self, batch: usize, leaving: &[usize]) -> usize {
-        let draft = self.lanes.replace(batch);
-        if let Ok([new, old]) = self.lanes.batches.get_disjoint_mut([draft, batch]) {
+        let draft = self.sequences.replace(batch);
+        if let Ok([new, old]) = self.sequences.slots.batches.get_disjoint_mut([draft, batch]) {
             new.items.extend(old.items.iter().filter(|item| !leaving.contains(item)));
         }
         draft
     }
 
+    fn capacity_of(&self, batch: usize) -> i64 {
+        self.sequences.slots.plant.capacities.get(self.place_of(batch).0).copied().unwrap_or(i64::MAX)
+    }
+
     fn room_in(&self, batch: usize) -> i64 {
-        self.lanes.shop.capacities[self.lanes.batches[batch].lane] - self.lanes.batches[batch].size
+        self.capacity_of(batch) - self.sequences.slots.batches[batch].load.size
     }
 
     /// A new batch of these items, somewhere that suits the first.
     fn open_for(&mut self, random: &mut Random, items: &[usize]) {
-        let ((lane, place), draft) = (self.destination(random, items[0]), self.lanes.draft());
-        self.lanes.batches[draft].items.extend(items);
-        self.lanes.edit(lane, place, 0, [draft]);
+        let (machine, place) = self.destination(random, items[0]);
+        let draft = self.sequences.draft(machine);
+        self.sequences.slots.batches[draft].items.extend(items);
+        self.sequences.edit(machine, place, 0, [draft]);
     }
 
     /// The item joins another batch. Those that make way for it take its place, or go on to a third or a new batch.
     fn transfer(&mut self, random: &mut Random, item: usize) -> Option<()> {
         let partner = self.partner(random, item)?;
-        let (source, target) = (self.lanes.batch_of[item], self.lanes.batch_of[partner]);
-        let size = |item: usize| self.lanes.pieces[item].size;
+        let (source, target) = (self.sequences.slots.batch_of[item], self.sequences.slots.batch_of[partner]);
+        let size = |item: usize| self.sequences.slots.plant.items[item].size;
         let (lacking, mut ejected, mut count, mut freed) =
             (size(item) - self.room_in(target), [partner; MOST_EJECTED], 0, 0);
         if lacking > 0 || random.coin() {
-            let hosts = &self.lanes.batches[target].items;
+            let hosts = &self.sequences.slots.batches[target].items;
             let others = hosts
                 .iter()
                 .cycle()
@@ -133,9 +204,9 @@ impl<'a> OneStage<'a> {
         // A new batch seldom pays.
         (goes_back || third.is_some() || random.below(8) == 0).then_some(())?;
         let (left, joined) = (self.reopen(source, &[item]), self.reopen(target, ejected));
-        self.lanes.batches[joined].items.push(item);
+        self.sequences.slots.batches[joined].items.push(item);
         match if goes_back { Some(left) } else { third.map(|third| self.reopen(third, &[])) } {
-            Some(draft) => self.lanes.batches[draft].items.extend(ejected),
+            Some(draft) => self.sequences.slots.batches[draft].items.extend(ejected),
             None => self.open_for(random, ejected),
         }
         Some(())
@@ -144,27 +215,31 @@ impl<'a> OneStage<'a> {
     /// Another batch for an item, with room for `size`.
     fn host(&self, random: &mut Random, item: usize, size: i64) -> Option<usize> {
         let partners = (0..3).filter_map(|_| self.partner(random, item));
-        partners.map(|partner| self.lanes.batch_of[partner]).find(|&batch| self.room_in(batch) >= size)
+        partners
+            .map(|partner| self.sequences.slots.batch_of[partner])
+            .find(|&batch| self.room_in(batch) >= size)
     }
 
     /// Sorts the pool by one of the things that items of a batch had best have in common.
     fn sort_pool(&mut self, random: &mut Random) {
-        let keys: [fn(&Piece) -> f64; 6] = [
-            |piece| piece.time,
-            |piece| -piece.time,
-            |piece| piece.release,
-            |piece| piece.due,
-            |piece| -piece.weight / (piece.size as f64 + 0.5),
-            |piece| -piece.size as f64,
+        let slots = &self.sequences.slots;
+        let keys: [fn(&Item, &Piece) -> f64; 6] = [
+            |item, _| item.time as f64,
+            |item, _| -item.time as f64,
+            |item, _| item.release as f64,
+            |_, piece| piece.due as f64,
+            |item, piece| -(piece.weight + piece.rate + piece.penalty) / (item.size as f64 + 0.5),
+            |item, _| -item.size as f64,
         ];
-        let (key, pieces) = (keys[random.below(keys.len())], &self.lanes.pieces);
-        self.pool.sort_by(|&one, &other| key(&pieces[one]).total_cmp(&key(&pieces[other])));
+        let key = keys[random.below(keys.len())];
+        let key = |item: usize| key(&slots.plant.items[item], &slots.pieces[item]);
+        self.pool.sort_by(|&one, &other| key(one).total_cmp(&key(other)));
     }
 
     /// Some of a batch's items become a batch of their own.
     fn split(&mut self, random: &mut Random, item: usize) {
-        let batch = self.lanes.batch_of[item];
-        self.pool.clone_from(&self.lanes.batches[batch].items);
+        let batch = self.sequences.slots.batch_of[item];
+        self.pool.clone_from(&self.sequences.slots.batches[batch].items);
         let kept = if random.coin() {
             self.pool.sort_by_key(|&other| other == item);
             self.pool.len() - 1
@@ -172,35 +247,35 @@ impl<'a> OneStage<'a> {
             self.sort_pool(random);
             random.below(self.pool.len())
         };
-        let (draft, pool) = (self.lanes.replace(batch), std::mem::take(&mut self.pool));
-        self.lanes.batches[draft].items.extend(&pool[..kept]);
+        let (draft, pool) = (self.sequences.replace(batch), std::mem::take(&mut self.pool));
+        self.sequences.slots.batches[draft].items.extend(&pool[..kept]);
         self.open_for(random, &pool[kept..]);
         self.pool = pool;
     }
 
     /// Deals out the items of two batches anew, filling the first, which merges them if it has the room.
     fn repack(&mut self, random: &mut Random, item: usize) -> Option<()> {
-        let pair = [item, self.partner(random, item)?].map(|item| self.lanes.batch_of[item]);
+        let pair = [item, self.partner(random, item)?].map(|item| self.sequences.slots.batch_of[item]);
         self.pool.clear();
-        self.pool.extend(pair.iter().flat_map(|&batch| &self.lanes.batches[batch].items));
+        self.pool.extend(pair.iter().flat_map(|&batch| &self.sequences.slots.batches[batch].items));
         self.sort_pool(random);
-        let mut room = self.lanes.shop.capacities[self.lanes.batches[pair[0]].lane];
+        let mut room = self.capacity_of(pair[0]);
         let most = if random.coin() { self.pool.len() } else { 1 + random.below(self.pool.len()) };
-        let [first, second] = pair.map(|batch| self.lanes.replace(batch));
+        let [first, second] = pair.map(|batch| self.sequences.replace(batch));
         for (index, &item) in self.pool.iter().enumerate() {
-            let size = self.lanes.pieces[item].size;
+            let size = self.sequences.slots.plant.items[item].size;
             let fits = size <= room && index < most;
             room -= if fits { size } else { 0 };
-            self.lanes.batches[if fits { first } else { second }].items.push(item);
+            self.sequences.slots.batches[if fits { first } else { second }].items.push(item);
         }
         Some(())
     }
 
     /// The places of a batch and of some after it, or of its whole run of one family.
-    fn stretch(&self, random: &mut Random, lane: usize, place: usize) -> std::ops::Range<usize> {
-        let slots = &self.lanes.slots[lane];
-        if place < slots.len() && self.lanes.shop.setups.exist() && random.below(3) == 0 {
-            let family = |place: usize| self.lanes.batches[slots[place].batch].family;
+    fn stretch(&self, random: &mut Random, machine: usize, place: usize) -> std::ops::Range<usize> {
+        let slots = &self.sequences.slots.sequences[machine];
+        if place < slots.len() && self.sequences.slots.plant.setups.exist() && random.below(3) == 0 {
+            let family = |place: usize| self.sequences.slots.batches[slots[place].batch].load.family;
             let differs = |&other: &usize| family(other) != family(place);
             let first = if random.below(4) == 0 {
                 place
@@ -220,75 +295,91 @@ impl<'a> OneStage<'a> {
 
     /// A stretch of batches goes elsewhere, and perhaps one from there comes back.
     fn shift(&mut self, random: &mut Random, item: usize) {
-        let (lane, place) = self.place_of(self.lanes.batch_of[item]);
-        let (other_lane, other_place) = self.destination(random, item);
+        let (machine, place) = self.place_of(self.sequences.slots.batch_of[item]);
+        let (other_machine, other_place) = self.destination(random, item);
         let (here, there) = match random.below(8) {
-            0 if lane != other_lane => {
-                (place..self.lanes.slots[lane].len(), other_place..self.lanes.slots[other_lane].len())
-            }
-            0..4 => (self.stretch(random, lane, place), self.stretch(random, other_lane, other_place)),
-            _ => (self.stretch(random, lane, place), other_place..other_place),
+            0 if machine != other_machine => (
+                place..self.sequences.slots.sequences[machine].len(),
+                other_place..self.sequences.slots.sequences[other_machine].len(),
+            ),
+            0..4 => (self.stretch(random, machine, place), self.stretch(random, other_machine, other_place)),
+            _ => (self.stretch(random, machine, place), other_place..other_place),
         };
-        for (batches, lane, places) in [(&mut self.pool, lane, &here), (&mut self.others, other_lane, &there)]
+        for (batches, machine, places) in
+            [(&mut self.pool, machine, &here), (&mut self.others, other_machine, &there)]
         {
             batches.clear();
-            batches.extend(self.lanes.slots[lane][places.clone()].iter().map(|slot| slot.batch));
+            batches.extend(
+                self.sequences.slots.sequences[machine][places.clone()].iter().map(|slot| slot.batch),
+            );
         }
-        self.lanes.work += (here.len() + there.len()) as u64;
-        self.lanes.edit(lane, here.start, here.len(), self.others.iter().copied());
-        self.lanes.edit(other_lane, there.start, there.len(), self.pool.iter().copied());
+        self.sequences.slots.work += (here.len() + there.len()) as u64;
+        self.sequences.edit(machine, here.start, here.len(), self.others.iter().copied());
+        self.sequences.edit(other_machine, there.start, there.len(), self.pool.iter().copied());
     }
 }
 
-impl Landscape for OneStage<'_> {
+impl Moves for OneStage<'_> {
     fn step(&mut self, random: &mut Random, slack: f64) -> bool {
-        let item = random.below(self.rank.len());
-        self.lanes.work += 12;
+        self.sequences.slots.work += 12;
+        let Some(&item) = self.movable.get(random.below(self.movable.len())) else { return false };
         match random.below(16) {
+            _ if self.sequences.slots.plant.items[item].fixed_on.is_some() => self.shift(random, item),
             0..9 if (0..3).any(|_| self.transfer(random, item).is_some()) => {}
             9..11 if self.repack(random, item).is_some() => {}
-            11..13 if self.lanes.batches[self.lanes.batch_of[item]].items.len() > 1 => {
+            11..13 if self.sequences.slots.batches[self.sequences.slots.batch_of[item]].items.len() > 1 => {
                 self.split(random, item)
             }
             _ => self.shift(random, item),
         }
-        self.lanes.settle(slack)
+        self.sequences.settle(slack)
     }
 
     fn relocate(&mut self, random: &mut Random, item: usize) {
-        let (items, lanes) = (&self.neighbours[self.lanes.pieces[item].group], &self.lanes);
-        let (source, target) = (lanes.batch_of[item], lanes.batch_of[items[random.below(items.len())]]);
+        let slots = &self.sequences.slots;
+        let (items, machines) = (&self.neighbours[slots.plant.items[item].group], slots.plant.machines());
+        let (source, target) = (slots.batch_of[item], slots.batch_of[items[random.below(items.len())]]);
         self.reopen(source, &[item]);
         let draft = if source != target && random.coin() {
             self.reopen(target, &[])
         } else {
-            let (draft, lane) = (self.lanes.draft(), random.below(self.lanes.slots.len()));
-            self.lanes.edit(lane, 1 + random.below(self.lanes.slots[lane].len()), 0, [draft]);
+            let machine = random.below(machines);
+            let (draft, places) =
+                (self.sequences.draft(machine), self.sequences.slots.sequences[machine].len());
+            self.sequences.edit(machine, 1 + random.below(places), 0, [draft]);
             draft
         };
-        self.lanes.batches[draft].items.push(item);
-        self.lanes.settle(0.0);
+        self.sequences.slots.batches[draft].items.push(item);
+        self.sequences.settle(0.0);
     }
 
-    fn take_stock(&mut self, target: Option<f64>) {
+    fn review(&mut self, target: Option<f64>) {
         self.rank_neighbours();
-        target.inspect(|&target| self.lanes.aim_at(target));
+        if let Some(target) = target {
+            // While items are left out, the value is no lateness, and the one at hand stands in.
+            let slots = &mut self.sequences.slots;
+            slots.aim_at((target as i64).min(slots.peaks(|_| true).0).max(-NEVER / 2));
+        }
     }
 
     fn value(&self) -> f64 {
-        self.lanes.value()
+        self.sequences.slots.value()
     }
 
     fn work(&self) -> u64 {
-        self.lanes.work
+        self.sequences.slots.work
     }
 
     fn save(&self, plan: &mut Plan) {
-        for (lane, slots) in plan.lanes.iter_mut().zip(&self.lanes.slots) {
-            lane.resize(slots.len() - 1, Vec::new());
-            lane.iter_mut()
+        let Slots { sequences, batches, .. } = &self.sequences.slots;
+        for (saved, slots) in plan.sequences.iter_mut().zip(sequences) {
+            saved.resize(slots.len() - 1, Vec::new());
+            saved
+                .iter_mut()
                 .zip(&slots[1..])
-                .for_each(|(items, slot)| items.clone_from(&self.lanes.batches[slot.batch].items));
+                .for_each(|(items, slot)| items.clone_from(&batches[slot.batch].items));
         }
+        let unscheduled = sequences[plan.sequences.len()..].iter().flat_map(|slots| &slots[1..]);
+        plan.unscheduled = unscheduled.flat_map(|slot| &batches[slot.batch].items).copied().collect();
     }
 }

@@ -14,7 +14,8 @@ use self::paths::Paths;
 
 use super::bounds;
 use super::plan::Plan;
-use super::shop::{Cost, Item, Shop, Standing};
+use super::plant::{Cost, Item, MachineState, Plant};
+use crate::features::Features;
 use crate::run::Run;
 
 /// The work of one pass on the first clock, and the most on any.
@@ -38,7 +39,7 @@ const LEAST_PROGRESS: f64 = 0.01;
 const LEAST_COARSE_PROGRESS: f64 = 0.15;
 
 pub(super) struct Pricing<'a> {
-    shop: &'a Shop<'a>,
+    plant: &'a Plant<'a>,
     paths: Paths<'a>,
     horizon: i64,
     finest_tick: i64,
@@ -58,11 +59,12 @@ pub(super) struct Pricing<'a> {
 
 impl<'a> Pricing<'a> {
     /// There is none for several stages, for lots of jobs, or if even a coarse clock has too many ticks.
-    pub(super) fn new(run: &Run<'_>, shop: &'a Shop<'a>) -> Option<Self> {
-        let plan = Plan::best(run, shop).filter(|_| shop.stages == 1)?;
-        let horizon = (plan.makespan(shop) as f64 * HORIZON_FACTOR) as i64;
-        let mut paths = Paths::new(shop, horizon);
-        let coarsest = ((shop.mean_time() / FEWEST_TICKS_A_JOB) as i64).max(1);
+    pub(super) fn new(run: &Run<'_>, plant: &'a Plant<'a>) -> Option<Self> {
+        let plan =
+            Plan::best(run, plant).filter(|_| plant.keeps_to(Features::VERSION_1 - Features::STAGES))?;
+        let horizon = (plan.makespan(plant) as f64 * HORIZON_FACTOR) as i64;
+        let mut paths = Paths::new(plant, horizon);
+        let coarsest = ((plant.mean_time() / FEWEST_TICKS_A_JOB) as i64).max(1);
         let ticks: Vec<i64> =
             std::iter::successors(Some(coarsest), |&tick| (tick > 1).then_some(tick - 1 - tick / 6))
                 .collect();
@@ -72,13 +74,13 @@ impl<'a> Pricing<'a> {
         let (finest_tick, first_tick) =
             (finest(MOST_PASS_WORK)?, finest(COARSE_PASS_WORK).unwrap_or(coarsest));
         paths.set_clock(first_tick, horizon);
-        let bundle = Bundle::new(first_prices(shop, &plan, horizon), 0.0, Vec::new(), 0.0);
+        let bundle = Bundle::new(first_prices(plant, &plan, horizon), 0.0, Vec::new(), 0.0);
         let (value, bound) = (
-            shop.value_and_bound(run).0,
-            run.bound().map_or_else(|| bounds::quick(shop), |bound| shop.cost_of(bound)),
+            plant.cutoff_and_bound(run).0,
+            run.bound().map_or_else(|| bounds::quick(plant), |bound| plant.cost_of(bound)),
         );
         let mut pricing = Self {
-            shop,
+            plant,
             paths,
             horizon,
             finest_tick,
@@ -100,9 +102,9 @@ impl<'a> Pricing<'a> {
 
     /// Improves the prices for about this much work, and returns the best bound known.
     pub(super) fn advance(&mut self, run: &Run<'_>, work: u64) -> Cost {
-        let (value, bound) = self.shop.value_and_bound(run);
+        let (value, bound) = self.plant.cutoff_and_bound(run);
         self.bound = self.bound.max(bound);
-        let (goal, mut done) = (if self.shop.adds_costs { value as f64 } else { 0.0 }, 0);
+        let (goal, mut done) = (if self.plant.adds_costs() { value as f64 } else { 0.0 }, 0);
         while !self.is_finished && self.bound < value && done < work && self.improve(run, goal).is_some() {
             done += self.paths.take_work() + std::mem::take(&mut self.bundle.work);
             let proven = self.bundle.value - self.rounding();
@@ -117,7 +119,7 @@ impl<'a> Pricing<'a> {
             if self.passes > 0 && self.passes.is_multiple_of(ROUND_PASSES) {
                 let is_finest = self.paths.tick <= self.finest_tick;
                 let least =
-                    if is_finest && self.shop.adds_costs { LEAST_PROGRESS } else { LEAST_COARSE_PROGRESS };
+                    if is_finest && self.plant.adds_costs() { LEAST_PROGRESS } else { LEAST_COARSE_PROGRESS };
                 let gain = self.bundle.value - std::mem::replace(&mut self.round_value, self.bundle.value);
                 if gain <= least * (goal - self.bundle.value) + self.rounding() {
                     self.move_on(value, is_finest);
@@ -135,7 +137,7 @@ impl<'a> Pricing<'a> {
         if self.unrefuted <= bound && !is_finest {
             self.paths.set_clock((self.paths.tick / REFINEMENT).max(self.finest_tick), self.horizon);
             self.unrefuted = Cost::MAX;
-        } else if was_last || self.shop.adds_costs {
+        } else if was_last || self.plant.adds_costs() {
             self.is_finished = true;
             return;
         }
@@ -146,24 +148,24 @@ impl<'a> Pricing<'a> {
     fn restart(&mut self, value: Cost) {
         let (bound, open) = (self.bound, self.unrefuted.min(value) - self.bound);
         self.paths.target =
-            (!self.shop.adds_costs).then_some(if open > 0 { bound + (open - 1) / 2 } else { value - 1 });
+            (!self.plant.adds_costs()).then_some(if open > 0 { bound + (open - 1) / 2 } else { value - 1 });
         (self.passes, self.is_current) = (0, false);
     }
 
     /// One pass at new prices. There is none if the stop comes.
     fn improve(&mut self, run: &Run<'_>, goal: f64) -> Option<()> {
-        let ranges: Vec<_> = (0..self.shop.items.len()).map(|item| self.paths.price_range(item)).collect();
+        let ranges: Vec<_> = (0..self.plant.items.len()).map(|item| self.paths.price_range(item)).collect();
         let mut trial =
             if self.passes == 0 { self.bundle.centre.clone() } else { self.bundle.next_trial(&ranges) };
         trial.iter_mut().zip(&ranges).for_each(|(price, &(least, most))| *price = price.max(least).min(most));
         let total: f64 = trial.iter().sum();
-        if !self.shop.adds_costs && self.passes > 0 && total > 0.0 {
+        if !self.plant.adds_costs() && self.passes > 0 && total > 0.0 {
             let factor = self.bundle.centre.iter().sum::<f64>() / total;
             trial.iter_mut().for_each(|price| *price *= factor);
         }
         self.is_current = false;
         let (value, mut slope) = self.evaluate(run, &trial)?;
-        if !self.shop.adds_costs {
+        if !self.plant.adds_costs() {
             // The bound scales with the prices, and would settle at 0 with them all, so their sum is held.
             let is_free = |item: &usize| ranges[*item].1 > 0.0;
             let free = || (0..ranges.len()).filter(is_free);
@@ -191,7 +193,7 @@ impl<'a> Pricing<'a> {
         let value = prices.iter().sum::<f64>() + self.paths.pass(run, prices, &mut runs)?;
         let mut shortfall = Vec::with_capacity(runs.len());
         // The copies of a job keep one price.
-        for copies in self.shop.items.chunk_by(|one, other| one.lot.job == other.lot.job) {
+        for copies in self.plant.items.chunk_by(|one, other| one.lot.job == other.lot.job) {
             let missing =
                 1.0 - runs[shortfall.len()..][..copies.len()].iter().sum::<f64>() / copies.len() as f64;
             shortfall.extend(std::iter::repeat_n(missing, copies.len()));
@@ -230,24 +232,24 @@ impl Guide<'_> {
     }
 
     /// The least that a machine adds from here on, in costs less prices.
-    pub(super) fn onward(&self, machine: usize, standing: Standing) -> f64 {
-        self.paths.onward(machine, standing)
+    pub(super) fn onward(&self, machine: usize, state: MachineState) -> f64 {
+        self.paths.onward(machine, state)
     }
 }
 
 /// Prices to start from. A unit of capacity is worth the weight of the late items that end after it in a plan,
 /// and an item the least that it would pay in cost and capacity. For deadlines, all capacity is worth the same.
-fn first_prices(shop: &Shop<'_>, plan: &Plan, horizon: i64) -> Vec<f64> {
-    let capacity: f64 = shop.capacities.iter().map(|&capacity| capacity as f64 + 0.1).sum();
+fn first_prices(plant: &Plant<'_>, plan: &Plan, horizon: i64) -> Vec<f64> {
+    let capacity: f64 = plant.capacities.iter().map(|&capacity| capacity as f64 + 0.1).sum();
     let area = |item: &Item| item.time as f64 * (item.size as f64 + 0.1) / capacity;
-    if !shop.adds_costs {
-        return shop.items.iter().map(area).collect();
+    if !plant.adds_costs() {
+        return plant.items.iter().map(area).collect();
     }
     let span = horizon / SAMPLES + 1;
     let mut worth = vec![0.0; SAMPLES as usize + 1];
-    for (lane, batches) in plan.lanes.iter().enumerate() {
-        for (batch, Standing { free, .. }) in batches.iter().zip(plan.standings(shop, lane)) {
-            let late = batch.iter().map(|&item| &shop.items[item]).filter(|item| item.due < free);
+    for (lane, batches) in plan.sequences.iter().enumerate() {
+        for (batch, MachineState { free, .. }) in batches.iter().zip(plan.states(plant, lane)) {
+            let late = batch.iter().map(|&item| &plant.items[item]).filter(|item| item.due < free);
             worth[(free / span) as usize] += late.map(|item| item.weight as f64).sum::<f64>();
         }
     }
@@ -255,9 +257,9 @@ fn first_prices(shop: &Shop<'_>, plan: &Plan, horizon: i64) -> Vec<f64> {
     let price = |item: &Item| {
         let ends = (0..=SAMPLES).map(|sample| (sample * span).max(item.release + item.time));
         let paid = |end: i64| {
-            shop.cost(item, end) as f64 + area(item) * worth[((end - item.time / 2) / span) as usize]
+            plant.cost(item, end) as f64 + area(item) * worth[((end - item.time / 2) / span) as usize]
         };
         ends.map(paid).fold(f64::INFINITY, f64::min)
     };
-    shop.items.iter().map(price).collect()
+    plant.items.iter().map(price).collect()
 }

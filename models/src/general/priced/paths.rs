@@ -4,8 +4,8 @@
 //! whole ticks, and a changeover takes its quickest detour, so every real sequence has a path that is no dearer.
 
 use super::knapsack::{Knapsack, Offer, divided_profit};
-use crate::general::bounds;
-use crate::general::shop::{Cost, Shop, Standing};
+use crate::general::earliest;
+use crate::general::plant::{Cost, MachineState, Plant};
 use crate::run::Run;
 
 /// With more kinds of machine than this, lists of machines are dropped and capacities are rounded up.
@@ -33,7 +33,7 @@ struct Rounded {
 }
 
 pub(super) struct Paths<'a> {
-    shop: &'a Shop<'a>,
+    plant: &'a Plant<'a>,
     pub(super) tick: i64,
     /// The last tick at which a batch may end.
     last: usize,
@@ -57,38 +57,40 @@ struct Step {
 }
 
 impl<'a> Paths<'a> {
-    pub(super) fn new(shop: &'a Shop<'a>, horizon: i64) -> Self {
-        let mut sets = shop.machine_classes();
+    pub(super) fn new(plant: &'a Plant<'a>, horizon: i64) -> Self {
+        let mut sets = plant.machine_classes();
         let is_merged = sets.len() > MOST_CLASSES;
         if is_merged {
-            let (machines, capacity) = (sets.concat(), |machine: &usize| shop.capacities[*machine]);
+            let (machines, capacity) = (sets.concat(), |machine: &usize| plant.capacities[*machine]);
             sets = machines
                 .chunk_by(|one, other| capacity(one) == capacity(other))
                 .map(<[usize]>::to_vec)
                 .collect();
             sets = sets.chunks(sets.len().div_ceil(MERGED_CLASSES)).map(<[Vec<usize>]>::concat).collect();
         }
-        let (mut classes, mut class_of) = (Vec::new(), vec![0; shop.machines()]);
+        let (mut classes, mut class_of) = (Vec::new(), vec![0; plant.machines()]);
         for set in sets {
-            let (largest, mut members) = (set[set.len() - 1], vec![Vec::new(); shop.setups.idle()]);
-            for (index, item) in shop.items.iter().enumerate() {
-                if shop.fits(item, largest) || (is_merged && item.size <= shop.capacities[largest]) {
+            let (largest, mut members) = (set[set.len() - 1], vec![Vec::new(); plant.setups.idle()]);
+            for (index, item) in plant.items.iter().enumerate() {
+                if plant.fits(item, largest) || (is_merged && item.size <= plant.capacities[largest]) {
                     members[item.family].push(index);
                 }
             }
             set.iter().for_each(|&machine| class_of[machine] = classes.len());
             classes.push(Class {
                 machines: set.len(),
-                capacity: shop.capacities[largest],
+                capacity: plant.capacities[largest],
                 members,
                 onward: Vec::new(),
             });
         }
-        let is_paired = shop.setups.depend_on_order() && shop.setups.idle() <= MOST_PAIRED_FAMILIES;
-        let changeovers =
-            is_paired.then(|| shop.setups.with_detours(&shop.shortest_times())).flatten().unwrap_or_default();
+        let is_paired = plant.setups.depend_on_order() && plant.setups.idle() <= MOST_PAIRED_FAMILIES;
+        let changeovers = is_paired
+            .then(|| plant.setups.with_detours(&plant.shortest_times()))
+            .flatten()
+            .unwrap_or_default();
         let mut paths = Self {
-            shop,
+            plant,
             tick: 1,
             last: 0,
             target: None,
@@ -103,11 +105,11 @@ impl<'a> Paths<'a> {
     }
 
     pub(super) fn set_clock(&mut self, tick: i64, horizon: i64) {
-        let heads = bounds::heads(self.shop);
-        let rounded = self.shop.items.iter().map(|item| Rounded {
+        let heads = earliest::timings(self.plant, &self.plant.operations);
+        let rounded = self.plant.items.iter().map(|item| Rounded {
             length: (item.time / tick) as usize,
             release: (item.release / tick) as usize,
-            earliest_end: heads[item.lot.job][0] + item.time,
+            earliest_end: heads[item.lot.job].start + item.time,
         });
         (self.rounded, self.tick, self.last) = (rounded.collect(), tick, (horizon / tick) as usize);
     }
@@ -116,7 +118,7 @@ impl<'a> Paths<'a> {
     pub(super) fn pass_work(&self, tick: i64, horizon: i64) -> f64 {
         let of_family = |members: &Vec<usize>| {
             let mut lengths: Vec<i64> =
-                members.iter().map(|&item| self.shop.items[item].time / tick).collect();
+                members.iter().map(|&item| self.plant.items[item].time / tick).collect();
             lengths.sort_unstable();
             lengths.dedup();
             4 + self.changeovers.len() + members.len() * (2 + lengths.len() / 8)
@@ -133,10 +135,10 @@ impl<'a> Paths<'a> {
     /// What an item costs at least if it ends in this tick.
     fn cost(&self, index: usize, end: usize) -> f64 {
         let (item, end) =
-            (&self.shop.items[index], (end as i64 * self.tick).max(self.rounded[index].earliest_end));
+            (&self.plant.items[index], (end as i64 * self.tick).max(self.rounded[index].earliest_end));
         match self.target {
-            None => self.shop.cost(item, end) as f64,
-            Some(target) if self.shop.cost(item, end) <= target => 0.0,
+            None => self.plant.cost(item, end) as f64,
+            Some(target) if self.plant.cost(item, end) <= target => 0.0,
             Some(_) => f64::INFINITY,
         }
     }
@@ -147,16 +149,16 @@ impl<'a> Paths<'a> {
     }
 
     fn states(&self) -> usize {
-        if self.shop.setups.exist() { self.shop.setups.idle() + 1 } else { 1 }
+        if self.plant.setups.exist() { self.plant.setups.idle() + 1 } else { 1 }
     }
 
     /// The least that a machine adds from here on, at the prices of the last pass.
-    pub(super) fn onward(&self, machine: usize, standing: Standing) -> f64 {
-        let (states, now) = (self.states(), (standing.free / self.tick) as usize);
+    pub(super) fn onward(&self, machine: usize, state: MachineState) -> f64 {
+        let (states, now) = (self.states(), (state.free / self.tick) as usize);
         if now > self.last {
             0.0
         } else {
-            self.classes[self.class_of[machine]].onward[now * states + standing.family.min(states - 1)]
+            self.classes[self.class_of[machine]].onward[now * states + state.family.min(states - 1)]
         }
     }
 
@@ -179,7 +181,7 @@ impl<'a> Paths<'a> {
         let gains = in_time
             .map(|&item| (item, prices[item] - self.cost(item, end)))
             .filter(|&(_, profit)| profit > 0.0);
-        offers.extend(gains.map(|(item, profit)| Offer::new(item, self.shop.items[item].size, profit)));
+        offers.extend(gains.map(|(item, profit)| Offer::new(item, self.plant.items[item].size, profit)));
     }
 
     /// The profit of the best batch in a span, if it exceeds `needed`.
@@ -286,13 +288,13 @@ impl<'a> Paths<'a> {
 
     /// The best next batch for a machine that is free at `now` after the family `from`.
     fn next_step(&self, ready: &[Step], now: usize, from: usize) -> Step {
-        let families = self.shop.setups.idle();
+        let families = self.plant.setups.idle();
         let mut best = &Step::default();
         for to in 0..families {
             let setup = self
                 .changeovers
                 .get(from)
-                .map_or_else(|| if from == to { 0 } else { self.shop.setups.least(to) }, |times| times[to]);
+                .map_or_else(|| if from == to { 0 } else { self.plant.setups.least(to) }, |times| times[to]);
             let step = &ready[(now + (setup / self.tick) as usize).min(self.last + 1) * families + to];
             best = if step.cost < best.cost { step } else { best };
         }

@@ -12,10 +12,10 @@ use proptest::prelude::*;
 use self::shops::{ONE_STAGE, STAGED, Shape, draw};
 use super::exact::{Prover, Windows};
 use super::plan::Plan;
+use super::plant::Plant;
 use super::priced::Pricing;
-use super::shop::Shop;
 use super::time_indexed::TimeIndexed;
-use super::{bounds, dispatch, special_cases};
+use super::{bounds, searcher, special_cases};
 use crate::enumerate::optimum;
 use crate::formulation::{self, Formulation};
 use crate::run::Run;
@@ -29,16 +29,16 @@ fn any_shop() -> impl Strategy<Value = Instance> {
 }
 
 /// The value and the bound that `method` reaches from a schedule with each job alone on its first machine.
-fn from_poor_start(instance: &Instance, method: impl FnOnce(&Run<'_>, &Shop<'_>)) -> (Value, Value) {
-    let (shop, settings) = (Shop::new(instance), settings("auto"));
-    let (run, mut plan) = (Run::new(instance, &settings), Plan::empty(&shop));
-    for (index, item) in shop.items.iter().enumerate() {
-        let machine = (0..shop.machines()).find(|&machine| shop.fits(item, machine)).unwrap();
-        (0..shop.stages).for_each(|stage| plan.lanes[stage + machine].push(vec![index]));
+fn from_poor_start(instance: &Instance, method: impl FnOnce(&Run<'_>, &Plant<'_>)) -> (Value, Value) {
+    let (plant, settings) = (Plant::new(instance), settings("auto"));
+    let (run, mut plan) = (Run::new(instance, &settings), Plan::empty(&plant));
+    for (index, item) in plant.items.iter().enumerate() {
+        let machine = plant.machines_for(item).next().unwrap();
+        plan.sequences[machine].push(vec![index]);
     }
-    run.offer(plan.schedule(&shop)).unwrap();
-    run.raise_bound(shop.value(bounds::quick(&shop)));
-    method(&run, &shop);
+    plan.offer(&run, &plant).unwrap();
+    run.raise_bound(plant.value(bounds::quick(&plant)));
+    method(&run, &plant);
     let solution = run.finish().unwrap();
     assert_eq!(solution.warnings, Vec::<String>::new());
     (solution.value, solution.bound)
@@ -53,13 +53,13 @@ proptest! {
 
     #[test]
     fn quick_bounds_and_dispatching_enclose_the_optimum(instance in any_shop()) {
-        let result = from_poor_start(&instance, |run, shop| drop(dispatch::offer_best(run, shop).unwrap()));
+        let result = from_poor_start(&instance, |run, plant| drop(searcher::warm_up(run, plant).unwrap()));
         prop_assert!(encloses(result, &instance));
     }
 
     #[test]
     fn the_search_alone_proves_the_optimum(instance in any_shop()) {
-        let result = from_poor_start(&instance, |run, shop| Prover::new(shop, false).advance(run, 1 << 40, None).unwrap());
+        let result = from_poor_start(&instance, |run, plant| Prover::new(plant, false).advance(run, 1 << 40, None).unwrap());
         prop_assert_eq!(result, (optimum(&instance), optimum(&instance)));
     }
 }
@@ -78,24 +78,24 @@ proptest! {
     #[test]
     fn any_prices_bound_the_optimum_and_guide_the_search_to_it(seed: u64, work in 1..400_000_u64) {
         let instance = draw(seed, ONE_STAGE);
-        let result = from_poor_start(&instance, |run, shop| {
-            let mut pricing = Pricing::new(run, shop).unwrap();
-            run.raise_bound(shop.value(pricing.advance(run, work)));
+        let result = from_poor_start(&instance, |run, plant| {
+            let mut pricing = Pricing::new(run, plant).unwrap();
+            run.raise_bound(plant.value(pricing.advance(run, work)));
             assert!(run.bound().unwrap() <= optimum(&instance));
-            Prover::new(shop, true).advance(run, 1 << 40, pricing.guide(run)).unwrap();
+            Prover::new(plant, true).advance(run, 1 << 40, pricing.guide(run)).unwrap();
         });
         prop_assert_eq!(result, (optimum(&instance), optimum(&instance)));
     }
 
     #[test]
     fn special_cases_bound_the_optimum(instance in any_shop()) {
-        prop_assert!(encloses(from_poor_start(&instance, |run, shop| special_cases::solve(run, shop).unwrap()), &instance));
+        prop_assert!(encloses(from_poor_start(&instance, |run, plant| special_cases::solve(run, plant).unwrap()), &instance));
     }
 
     #[test]
     fn windows_that_hold_every_job_reach_the_optimum(seed: u64) {
         let instance = draw(seed, Shape { jobs: 5, ..ONE_STAGE });
-        let (value, _) = from_poor_start(&instance, |run, shop| { Windows::new(run, shop).advance(run, 200_000).unwrap(); });
+        let (value, _) = from_poor_start(&instance, |run, plant| { Windows::new(run, plant).advance(run, 200_000).unwrap(); });
         prop_assert_eq!(value, optimum(&instance));
     }
 }
@@ -121,9 +121,9 @@ proptest! {
     #[test]
     fn the_time_indexed_model_holds_a_poor_start_and_the_optimum(seed: u64, most_listed in prop_oneof![Just(1_usize), Just(300)]) {
         let instance = draw(seed, Shape { jobs: 4, ..WHOLE_NUMBERS });
-        let result = from_poor_start(&instance, |run, shop| {
+        let result = from_poor_start(&instance, |run, plant| {
             if !run.is_done() {
-                let (formulation, model) = TimeIndexed::lay_out(run, shop, shop.no_cost(), None, most_listed).unwrap();
+                let (formulation, model) = TimeIndexed::lay_out(run, plant, plant.no_cost(), None, most_listed).unwrap();
                 assert!(model.is_feasible(&formulation.encode(run, &run.schedule().unwrap()).unwrap()));
                 formulation::search(run, &formulation, &model, &run.engine_options(), |search| search.run()).unwrap();
             }

@@ -2,8 +2,9 @@
 
 use super::shops::{ONE_STAGE, Shape, draw};
 use crate::enumerate::optimum;
-use crate::general::shop::Shop;
-use crate::general::{lots, warm_up};
+use crate::general::plant::Plant;
+use crate::general::plant::lots;
+use crate::general::searcher::warm_up;
 use crate::run::Run;
 use crate::testing::{settings, solve};
 use crate::{Changeover, Error, Instance, InstanceBuilder, Job, Machine, Objective, Problem, Quantity};
@@ -97,7 +98,7 @@ fn billions_of_jobs_get_a_schedule_near_the_bound() {
     for (&objective, gap) in Objective::ALL.iter().zip([0.1, 0.3, 0.1, 0.3]) {
         let (instance, settings) = (huge_counts(objective), settings("auto"));
         let run = Run::new(&instance, &settings);
-        warm_up(&run, &Shop::new(&instance)).unwrap();
+        warm_up(&run, &Plant::new(&instance)).unwrap();
         let solution = run.finish().unwrap();
         assert!(solution.gap() <= gap, "{objective:?}: {}", solution.gap());
     }

@@ -5,7 +5,7 @@ use rand::{Rng, SeedableRng};
 use crate::run::Random;
 use crate::{Changeover, Flow, Instance, Job, Machine, Objective, Quantity};
 
-/// The shape of a random shop. Each rule is in force or not by the toss of a coin.
+/// The shape of a random plant. Each rule is in force or not by the toss of a coin.
 #[derive(Clone, Copy)]
 pub(super) struct Shape {
     /// The most jobs, copies counted.

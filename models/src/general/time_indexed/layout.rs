@@ -1,32 +1,32 @@
 //! What the time-indexed model is laid out from: when each item may end, and the batches of each machine.
 
-use crate::general::bounds;
+use crate::general::earliest;
+use crate::general::plant::{Cost, Plant};
 use crate::general::priced::Guide;
-use crate::general::shop::{Cost, Shop};
 
 /// The earliest and the latest end of each item in a schedule that is no worse than a known one.
-pub(super) fn end_ranges(shop: &Shop<'_>, known: Cost, guide: Option<Guide<'_>>) -> Vec<(i64, i64)> {
-    let (heads, setups) = (bounds::heads(shop), shop.setups.most());
-    let last_release = shop.items.iter().map(|item| item.release).max().unwrap_or(0);
-    let horizon = last_release + shop.items.iter().map(|item| item.time + setups[item.family]).sum::<i64>();
-    let earliest: Vec<i64> = shop.items.iter().map(|item| heads[item.lot.job][0] + item.time).collect();
+pub(super) fn end_ranges(plant: &Plant<'_>, known: Cost, guide: Option<Guide<'_>>) -> Vec<(i64, i64)> {
+    let (heads, setups) = (earliest::timings(plant, &plant.operations), plant.setups.most());
+    let last_release = plant.items.iter().map(|item| item.release).max().unwrap_or(0);
+    let horizon = last_release + plant.items.iter().map(|item| item.time + setups[item.family]).sum::<i64>();
+    let earliest: Vec<i64> = plant.items.iter().map(|item| heads[item.lot.job].start + item.time).collect();
     let least: Vec<Cost> =
-        shop.items.iter().zip(&earliest).map(|(item, &end)| shop.cost(item, end)).collect();
+        plant.items.iter().zip(&earliest).map(|(item, &end)| plant.cost(item, end)).collect();
     let spare = known - least.iter().sum::<Cost>();
     let latest = |index: usize| {
-        let item = &shop.items[index];
+        let item = &plant.items[index];
         // An item's cost past its price adds to the priced bound in full.
         let priced = |guide: Guide<'_>| {
             (guide.prices[index] + known as f64 - guide.value + guide.rounding) as Cost + 1
         };
         let lateness = match item.weight {
-            _ if !shop.adds_costs => known,
+            _ if !plant.adds_costs() => known,
             0 => return horizon,
             weight => guide.map_or(Cost::MAX, priced).min(least[index] + spare) / weight,
         };
         (Cost::from(item.due) + lateness).min(horizon.into()) as i64
     };
-    (0..shop.items.len()).map(|index| (earliest[index], latest(index))).collect()
+    (0..plant.items.len()).map(|index| (earliest[index], latest(index))).collect()
 }
 
 /// How the model forms the batches of one family on one machine.
@@ -45,22 +45,22 @@ pub(super) struct Bank {
     pub(super) batchings: Vec<Batching>,
 }
 
-pub(super) fn banks(shop: &Shop<'_>, most_listed: usize) -> Vec<Bank> {
+pub(super) fn banks(plant: &Plant<'_>, most_listed: usize) -> Vec<Bank> {
     let mut banks = Vec::new();
-    for machines in shop.machine_classes() {
-        let mut families = vec![Vec::new(); shop.setups.idle()];
-        let fitting = shop.items.iter().enumerate().filter(|(_, item)| shop.fits(item, machines[0]));
+    for machines in plant.machine_classes() {
+        let mut families = vec![Vec::new(); plant.setups.idle()];
+        let fitting = plant.items.iter().enumerate().filter(|(_, item)| plant.fits(item, machines[0]));
         fitting.for_each(|(index, item)| families[item.family].push(index));
         let batchings: Vec<_> = families
             .into_iter()
-            .map(|members| batching(shop, members, shop.capacities[machines[0]], most_listed))
+            .map(|members| batching(plant, members, plant.capacities[machines[0]], most_listed))
             .collect();
         // Items that are assigned to several batches at once can be dealt out only if they are alike.
         let can_share = batchings.iter().all(|batching| match batching {
             Batching::Listed(_) => true,
             Batching::Assigned { members, lengths } => {
                 lengths.len() == 1
-                    && members.iter().all(|&item| shop.items[item].size == shop.items[members[0]].size)
+                    && members.iter().all(|&item| plant.items[item].size == plant.items[members[0]].size)
             }
         });
         let sets = machines.chunks(if can_share { machines.len() } else { 1 });
@@ -69,16 +69,16 @@ pub(super) fn banks(shop: &Shop<'_>, most_listed: usize) -> Vec<Bank> {
     banks
 }
 
-fn batching(shop: &Shop<'_>, members: Vec<usize>, capacity: i64, most_listed: usize) -> Batching {
+fn batching(plant: &Plant<'_>, members: Vec<usize>, capacity: i64, most_listed: usize) -> Batching {
     let mut batches = vec![(Vec::new(), capacity)];
     for &member in &members {
-        let size = shop.items[member].size;
+        let size = plant.items[member].size;
         let with_room = batches.iter().filter(|(_, room)| size <= *room);
         batches.extend(Vec::from_iter(
             with_room.map(|(items, room)| ([items.as_slice(), &[member]].concat(), room - size)),
         ));
         if batches.len() > most_listed {
-            let mut lengths: Vec<i64> = members.iter().map(|&item| shop.items[item].time).collect();
+            let mut lengths: Vec<i64> = members.iter().map(|&item| plant.items[item].time).collect();
             lengths.sort_unstable();
             lengths.dedup();
             return Batching::Assigned { members, lengths };
@@ -89,26 +89,26 @@ fn batching(shop: &Shop<'_>, members: Vec<usize>, capacity: i64, most_listed: us
 
 /// The ends that all of a batch's items allow.
 pub(super) fn ends_of(
-    shop: &Shop<'_>,
+    plant: &Plant<'_>,
     ranges: &[(i64, i64)],
     batch: &[usize],
 ) -> std::ops::RangeInclusive<i64> {
-    let head = batch.iter().map(|&item| ranges[item].0 - shop.items[item].time).fold(0, i64::max);
-    head + length_of(shop, batch)..=batch.iter().map(|&item| ranges[item].1).fold(i64::MAX, i64::min)
+    let head = batch.iter().map(|&item| ranges[item].0 - plant.items[item].time).fold(0, i64::max);
+    head + length_of(plant, batch)..=batch.iter().map(|&item| ranges[item].1).fold(i64::MAX, i64::min)
 }
 
-pub(super) fn length_of(shop: &Shop<'_>, batch: &[usize]) -> i64 {
-    batch.iter().map(|&item| shop.items[item].time).fold(0, i64::max)
+pub(super) fn length_of(plant: &Plant<'_>, batch: &[usize]) -> i64 {
+    batch.iter().map(|&item| plant.items[item].time).fold(0, i64::max)
 }
 
 /// About the rows, columns and nonzeros of the model.
-pub(super) fn size(shop: &Shop<'_>, banks: &[Bank], ranges: &[(i64, i64)]) -> [f64; 3] {
+pub(super) fn size(plant: &Plant<'_>, banks: &[Bank], ranges: &[(i64, i64)]) -> [f64; 3] {
     let ticks = ranges.iter().map(|range| range.1).max().unwrap_or(0) as f64 + 1.0;
-    let states = if shop.setups.exist() { shop.setups.idle() as f64 } else { 1.0 };
+    let states = if plant.setups.exist() { plant.setups.idle() as f64 } else { 1.0 };
     let arcs = banks.len() as f64 * ticks * states * (states + 1.0);
     let [mut rows, mut columns, mut nonzeros] = [banks.len() as f64 * ticks * 2.0 * states, arcs, 2.0 * arcs];
     let count = |batch: &[usize]| {
-        Some(ends_of(shop, ranges, batch)).map_or(0, |ends| (ends.end() - ends.start() + 1).max(0)) as f64
+        Some(ends_of(plant, ranges, batch)).map_or(0, |ends| (ends.end() - ends.start() + 1).max(0)) as f64
     };
     for batching in banks.iter().flat_map(|bank| &bank.batchings) {
         match batching {

@@ -8,7 +8,7 @@ use ovenbird_solver::{Column, Expression, Model, Variable, sum, weighted_sum};
 
 use super::layout::{Bank, Batching, ends_of, length_of};
 use crate::Error;
-use crate::general::shop::Shop;
+use crate::general::plant::Plant;
 use crate::run::Run;
 
 #[derive(PartialEq)]
@@ -43,14 +43,15 @@ pub(super) struct Network {
 impl Network {
     pub(super) fn build(
         run: &Run<'_>,
-        shop: &Shop<'_>,
+        plant: &Plant<'_>,
         bank: &Bank,
         ranges: &[(i64, i64)],
         model: &mut Model,
         endings: &mut Endings,
     ) -> Result<Self, Error> {
-        let (last, has_setups) = (ranges.iter().map(|range| range.1).max().unwrap_or(0), shop.setups.exist());
-        let states = if has_setups { shop.setups.idle() } else { 1 };
+        let (last, has_setups) =
+            (ranges.iter().map(|range| range.1).max().unwrap_or(0), plant.setups.exist());
+        let states = if has_setups { plant.setups.idle() } else { 1 };
         let mut network = Self {
             machines: bank.machines.clone(),
             last,
@@ -61,28 +62,23 @@ impl Network {
         };
         network.arcs.resize_with(network.done(states - 1, last) + 2, Vec::new);
         for family in 0..states {
-            network.add_move(
-                model,
-                network.source(),
-                family,
-                shop.setups.between(shop.setups.idle(), family),
-            );
+            network.add_move(model, network.source(), family, plant.setups.time(plant.setups.idle(), family));
         }
         for now in 0..=last {
             if run.is_done() {
                 return Err(Error::Stopped);
             }
-            network.wait_and_change_over(shop, model, now);
+            network.wait_and_change_over(plant, model, now);
             for (family, batching) in bank.batchings.iter().enumerate() {
                 match batching {
                     Batching::Listed(batches) => {
                         for batch in
-                            batches.iter().filter(|batch| ends_of(shop, ranges, batch).contains(&now))
+                            batches.iter().filter(|batch| ends_of(plant, ranges, batch).contains(&now))
                         {
                             let column = network.add_batch(
                                 model,
                                 family,
-                                now - length_of(shop, batch),
+                                now - length_of(plant, batch),
                                 now,
                                 Load::Listed(batch.clone()),
                             );
@@ -96,7 +92,7 @@ impl Network {
                             .filter(|&item| (ranges[item].0..=ranges[item].1).contains(&now))
                             .collect();
                         network
-                            .assign(shop, model, &members, lengths, now)
+                            .assign(plant, model, &members, lengths, now)
                             .iter()
                             .for_each(|&(item, column)| endings[item].push((column, now)));
                     }
@@ -141,11 +137,11 @@ impl Network {
         column
     }
 
-    fn wait_and_change_over(&mut self, shop: &Shop<'_>, model: &mut Model, now: i64) {
+    fn wait_and_change_over(&mut self, plant: &Plant<'_>, model: &mut Model, now: i64) {
         for from in 0..self.states {
             self.add_move(model, self.ready(from, now), from, now + 1);
             for to in 0..if self.has_setups { self.states } else { 0 } {
-                self.add_move(model, self.done(from, now), to, now + shop.setups.between(from, to));
+                self.add_move(model, self.done(from, now), to, now + plant.setups.time(from, to));
             }
         }
     }
@@ -154,7 +150,7 @@ impl Network {
     /// one item, and no more than its capacity.
     fn assign(
         &mut self,
-        shop: &Shop<'_>,
+        plant: &Plant<'_>,
         model: &mut Model,
         members: &[usize],
         lengths: &[i64],
@@ -162,9 +158,9 @@ impl Network {
     ) -> &[(usize, Column)] {
         let Some(&first) = members.first() else { return &[] };
         let suits = |item: usize, length: i64| {
-            shop.items[item].time <= length && shop.items[item].release <= end - length
+            plant.items[item].time <= length && plant.items[item].release <= end - length
         };
-        let (family, slot) = (shop.items[first].family, self.slots.len());
+        let (family, slot) = (plant.items[first].family, self.slots.len());
         let lengths = lengths.iter().filter(|&&length| members.iter().any(|&item| suits(item, length)));
         let batches: Vec<(i64, Column)> = lengths
             .map(|&length| (length, self.add_batch(model, family, end - length, end, Load::Assigned(slot))))
@@ -176,10 +172,10 @@ impl Network {
             model.add_row(Expression::from(column).at_most(sum(suiting)));
         }
         let (opened, size) =
-            (|| sum(batches.iter().map(|batch| batch.1)), |item: usize| shop.items[item].size);
+            (|| sum(batches.iter().map(|batch| batch.1)), |item: usize| plant.items[item].size);
         let step = members.iter().fold(0, |step, &item| crate::number::gcd(step, size(item))).max(1);
         let load = weighted_sum(items.iter().map(|&(item, column)| (column, (size(item) / step) as f64)));
-        let room = (shop.capacities[self.machines[0]] / step)
+        let room = (plant.capacities[self.machines[0]] / step)
             .min(members.iter().fold(0, |total, &item| (size(item) / step).saturating_add(total)));
         model.add_row(load.at_most(room as f64 * opened()));
         model.add_row(opened().at_most(sum(items.iter().map(|item| item.1))));
@@ -208,14 +204,17 @@ impl Network {
     }
 
     /// Adds one machine's batches to a point, if the model holds them.
-    pub(super) fn encode(&self, shop: &Shop<'_>, lane: &[Vec<usize>], point: &mut [f64]) -> Option<()> {
-        let (mut node, mut standing) = (self.source(), shop.fresh());
+    pub(super) fn encode(&self, plant: &Plant<'_>, lane: &[Vec<usize>], point: &mut [f64]) -> Option<()> {
+        let (mut node, mut state) = (self.source(), plant.first_states[0]);
         for batch in lane {
-            let (after, mut items) = (shop.after(standing, batch), batch.clone());
+            let (after, mut items) = (
+                plant.place(self.machines[0], state, &plant.load(self.machines[0], batch)?)?.after,
+                batch.clone(),
+            );
             items.sort_unstable();
-            let set_up = standing.free + shop.setups.between(standing.family, after.family);
+            let set_up = state.free + plant.setups.time(state.family, after.family);
             for to in
-                (set_up..=after.free - length_of(shop, batch)).map(|time| self.ready(after.family, time))
+                (set_up..=after.free - length_of(plant, batch)).map(|time| self.ready(after.family, time))
             {
                 if to != node {
                     point[self
@@ -248,7 +247,7 @@ impl Network {
                     .filter_map(|&item| column_in(slot, item))
                     .for_each(|column| point[column.index()] = 1.0);
             }
-            (node, standing) = (arc.to, after);
+            (node, state) = (arc.to, after);
         }
         Some(())
     }
@@ -263,8 +262,8 @@ impl Network {
             }
         }
         let mut dealt = vec![0; self.slots.len()];
-        let mut lanes = vec![Vec::new(); self.machines.len()];
-        for lane in &mut lanes {
+        let mut sequences = vec![Vec::new(); self.machines.len()];
+        for lane in &mut sequences {
             let mut node = self.source();
             while let Some(arc) = self.arcs[node].iter().find(|arc| flows[arc.column.index()] > 0) {
                 (node, flows[arc.column.index()]) = (arc.to, flows[arc.column.index()] - 1);
@@ -286,6 +285,6 @@ impl Network {
                 }
             }
         }
-        lanes
+        sequences
     }
 }

@@ -1,0 +1,312 @@
+//! The machines' sequences with their times and energies, where no item waits for another.
+//!
+//! The energy is the cost. For a largest lateness it is the tardiness past a target just below the best known,
+//! plus a little for busy time, which tells apart plans of equal value.
+//!
+//! Each batch knows how the energy of the rest of its sequence depends on its end. Between the jumps that penalties
+//! and closed hours make, that is convex, so its slope gives a bound that turns most changes down at once.
+
+use super::batch::{Batch, FloatCosts, Piece};
+use crate::Overrun;
+use crate::calendar::NEVER;
+use crate::general::earliest;
+use crate::general::plan::Plan;
+use crate::general::plant::{Form, Load, MachineState, Placement, Plant};
+
+/// The energy of a unit of time on a machine, against a unit of lateness past the target.
+const BUSY_WEIGHT: f64 = 0.3;
+/// To leave out a fixed batch is so many times worse than to leave out an item.
+const FIXED_ABSENCE: f64 = 1e3;
+
+/// A batch in its place.
+#[derive(Clone, Copy)]
+pub(super) struct Slot {
+    pub(super) batch: usize,
+    pub(super) after: MachineState,
+    /// The energy and the largest lateness of the sequence up to here, and the largest lateness after here.
+    pub(super) energy: f64,
+    pub(super) lateness: i64,
+    pub(super) later_lateness: i64,
+    /// The rate at which the energy after here grows with the end.
+    pub(super) slope: f64,
+    /// From the first of these ends on, the slope bounds the energy after here from below. If the slope is 0, that
+    /// energy is the same up to the second.
+    pub(super) range: (i64, i64),
+    /// The same three for this batch's own cost, by the time at which its machine is free.
+    own_slope: f64,
+    own_range: (i64, i64),
+    /// The time by which the batch before could end later without moving this one.
+    idle: i64,
+}
+
+impl Slot {
+    /// A slot that [`Slots::refresh`] has yet to fill in.
+    pub(super) fn of(batch: usize) -> Self {
+        Self {
+            batch,
+            after: MachineState { family: 0, free: 0 },
+            energy: 0.0,
+            lateness: -NEVER,
+            later_lateness: -NEVER,
+            slope: 0.0,
+            range: (-NEVER, NEVER),
+            own_slope: 0.0,
+            own_range: (-NEVER, NEVER),
+            idle: 0,
+        }
+    }
+}
+
+pub(super) struct Slots<'a> {
+    pub(super) plant: &'a Plant<'a>,
+    pub(super) costs: FloatCosts,
+    pub(super) pieces: Vec<Piece>,
+    pub(super) batches: Vec<Batch>,
+    pub(super) batch_of: Vec<usize>,
+    /// By machine. Each opens with a slot that holds no batch. If the plan began incomplete, there is one more
+    /// sequence for the unscheduled items.
+    pub(super) sequences: Vec<Vec<Slot>>,
+    pub(super) energies: Vec<f64>,
+    pub(super) work: u64,
+    /// For a largest lateness: ends count as so much earlier.
+    pub(super) target: i64,
+    busy_weight: f64,
+    /// With one due date for all, only the end of a sequence counts towards a largest lateness.
+    common_due: Option<i64>,
+    pub(super) has_penalties: bool,
+    /// What no move changes: the past, and the penalties of items that are late in any plan.
+    constant: f64,
+    /// No job's lateness is lower.
+    least_lateness: i64,
+    /// The energy of an unscheduled item.
+    absence: f64,
+}
+
+impl<'a> Slots<'a> {
+    pub(super) fn new(plant: &'a Plant<'a>, plan: &Plan) -> Self {
+        let (costs, mut pieces) =
+            (FloatCosts::of(plant), plant.items.iter().map(Piece::of).collect::<Vec<_>>());
+        let is_maximum = plant.form == Form::Maximum;
+        let common_due = pieces.first().map(|first| first.due);
+        let common_due = common_due.filter(|&due| is_maximum && pieces.iter().all(|piece| piece.due == due));
+        if is_maximum && common_due.is_none() {
+            pieces.iter_mut().filter(|piece| piece.due < NEVER).for_each(|piece| piece.weight = 1.0);
+        }
+        let constant = plant.past.sum as f64 + drop_sure_penalties(plant, &mut pieces);
+        let mut slots = Self {
+            plant,
+            costs,
+            has_penalties: pieces.iter().any(|piece| piece.penalty > 0.0),
+            batch_of: vec![0; pieces.len()],
+            pieces,
+            batches: Vec::new(),
+            sequences: Vec::new(),
+            energies: Vec::new(),
+            work: 0,
+            target: 0,
+            busy_weight: if is_maximum { BUSY_WEIGHT } else { 0.0 },
+            common_due,
+            constant,
+            least_lateness: plant
+                .operations
+                .iter()
+                .filter(|own| own.due < NEVER)
+                .map(|own| -own.due)
+                .fold(0, i64::min),
+            absence: if plan.unscheduled.is_empty() { 0.0 } else { costs.ceiling(plant) },
+        };
+        plan.sequences.iter().for_each(|batches| slots.add_sequence(batches.iter().cloned()));
+        if !plan.unscheduled.is_empty() {
+            let mut items = plan.unscheduled.clone();
+            items.sort_by_key(|&item| plant.items[item].group);
+            let are_fixed_together = |&one: &usize, &other: &usize| {
+                plant.items[one].fixed_on.is_some() && plant.items[one].group == plant.items[other].group
+            };
+            slots.add_sequence(items.chunk_by(are_fixed_together).map(<[usize]>::to_vec));
+        }
+        slots.aim_at(0);
+        slots
+    }
+
+    fn add_sequence(&mut self, batches: impl Iterator<Item = Vec<usize>>) {
+        let machine = self.sequences.len();
+        let mut sequence = vec![Slot::of(0)];
+        self.plant.first_states.get(machine).inspect(|&&state| sequence[0].after = state);
+        for items in batches {
+            let mut batch = Batch::new(self.load(machine, &items).expect("a plan's batches keep the rules"));
+            items.iter().for_each(|&item| self.batch_of[item] = self.batches.len());
+            (batch.items, batch.machine) = (items, machine);
+            batch.total(&self.pieces);
+            sequence.push(Slot::of(self.batches.len()));
+            self.batches.push(batch);
+        }
+        self.sequences.push(sequence);
+        self.energies.push(0.0);
+    }
+
+    /// Whether a sequence is that of the unscheduled items.
+    #[inline]
+    pub(super) fn is_unscheduled(&self, machine: usize) -> bool {
+        machine == self.plant.machines()
+    }
+
+    /// The batch of some items on a machine. Among the unscheduled, any items of one group may stay together.
+    #[inline]
+    pub(super) fn load(&self, machine: usize, items: &[usize]) -> Option<Load> {
+        if self.is_unscheduled(machine) {
+            items.first().map(|&item| Load::for_group_of(&self.plant.items[item]))
+        } else {
+            self.plant.load(machine, items)
+        }
+    }
+
+    pub(super) fn aim_at(&mut self, target: i64) {
+        self.target = target;
+        (0..self.sequences.len()).for_each(|machine| self.refresh(machine, 1));
+    }
+
+    /// The largest lateness and the makespan, over the past and the machines that `counts` admits.
+    pub(super) fn peaks(&self, counts: impl Fn(usize) -> bool) -> (i64, i64) {
+        let lasts = (0..self.plant.machines())
+            .filter(|&machine| counts(machine))
+            .filter_map(|machine| self.sequences[machine].last());
+        let past = (self.plant.past.lateness, self.plant.past.makespan);
+        lasts.fold(past, |(lateness, makespan), last| {
+            (lateness.max(last.lateness), makespan.max(last.after.free))
+        })
+    }
+
+    /// The cost of a largest lateness and a makespan. It never falls as either rises.
+    #[inline]
+    pub(super) fn cost_of_peaks(&self, (lateness, makespan): (i64, i64)) -> f64 {
+        self.costs.of_peaks(lateness.max(self.least_lateness), makespan.max(0))
+    }
+
+    pub(super) fn value(&self) -> f64 {
+        let skipped = if self.plant.form == Form::Maximum { self.plant.machines() } else { 0 };
+        let sums: f64 =
+            self.sequences[skipped..].iter().filter_map(|slots| slots.last()).map(|last| last.energy).sum();
+        self.constant
+            + sums
+            + if self.plant.form == Form::Sum { 0.0 } else { self.cost_of_peaks(self.peaks(|_| true)) }
+    }
+
+    /// The energy of a sequence's ending at `end`, and its slope.
+    #[inline]
+    pub(super) fn closing(&self, end: i64) -> (f64, f64) {
+        let busy = self.busy_weight * end as f64;
+        match self.common_due.map(|due| end - due - self.target) {
+            Some(excess) if excess > 0 && end > 0 => (busy + excess as f64, self.busy_weight + 1.0),
+            _ => (busy, self.busy_weight),
+        }
+    }
+
+    /// The energy of leaving a batch's items out.
+    pub(super) fn absence_of(&self, batch: &Batch) -> f64 {
+        self.absence * batch.items.len() as f64 * if batch.load.is_fixed { FIXED_ABSENCE } else { 1.0 }
+    }
+
+    /// The energy of a batch in its place.
+    #[inline]
+    pub(super) fn energy_of(&self, batch: &Batch, load: &Load, placement: &Placement) -> f64 {
+        self.costs.of_batch(load.length, placement.setup)
+            + batch.cost(&self.pieces, placement.after.free - self.target)
+    }
+
+    /// Times a sequence anew from a place on. Its batches are known to keep the rules.
+    pub(super) fn refresh(&mut self, machine: usize, from: usize) {
+        let mut slots = std::mem::take(&mut self.sequences[machine]);
+        for place in from..slots.len() {
+            let number = slots[place].batch;
+            if self.batches[number].machine != machine {
+                self.batches[number].load =
+                    self.load(machine, &self.batches[number].items).expect("the move was checked");
+            }
+            (self.batches[number].machine, self.batches[number].place) = (machine, place);
+            slots[place] = self.slot_after(machine, &slots[place - 1], number);
+        }
+        let last = slots[slots.len() - 1];
+        let (closing, slope) =
+            if self.is_unscheduled(machine) { (0.0, 0.0) } else { self.closing(last.after.free) };
+        let (mut slope, mut lateness) = (slope, -NEVER);
+        let mut range = (-NEVER, if slope > 0.0 { last.after.free } else { NEVER });
+        for place in (0..slots.len()).rev() {
+            let free = slots[place.saturating_sub(1)].after.free;
+            let slot = &mut slots[place];
+            (slot.slope, slot.range, slot.later_lateness) = (slope, range, lateness);
+            // Unless it waits, a batch moves step for step with the one before it.
+            let span = slot.after.free - free;
+            let lowest = if slot.idle > 0 { slot.own_range.0 } else { slot.own_range.0.max(range.0 - span) };
+            range = (lowest, slot.own_range.1.min(range.1 - span + slot.idle));
+            slope = if slot.idle > 0 { 0.0 } else { slope + slot.own_slope };
+            if self.plant.form == Form::Mixed && place > 0 {
+                lateness = lateness.max(slot.after.free - self.batches[slot.batch].first_due);
+            }
+        }
+        self.energies[machine] = last.energy + closing;
+        self.work += (3 * slots.len() - 2 * from) as u64;
+        self.sequences[machine] = slots;
+    }
+
+    #[inline]
+    fn slot_after(&self, machine: usize, before: &Slot, number: usize) -> Slot {
+        let (plant, batch, free) = (self.plant, &self.batches[number], before.after.free);
+        if self.is_unscheduled(machine) {
+            return Slot { energy: before.energy + self.absence_of(batch), ..Slot::of(number) };
+        }
+        let placement = plant.place(machine, before.after, &batch.load).expect("the move was checked");
+        let (Placement { setup, start, after }, load) = (placement, &batch.load);
+        let own = batch.sensitivity(&self.pieces, after.free - self.target, self.has_penalties);
+        let (begin, end) = (start - setup.time, after.free);
+        let mut idle = begin - free;
+        // How much later the batch could run at the same cost, and the free time below which it might gain by a jump.
+        let mut room = if own.slope > 0.0 {
+            0
+        } else {
+            (own.next_due + self.target - end).min(load.latest_start - start)
+        };
+        let mut lowest = if idle > 0 { -NEVER } else { own.last_missed + self.target + 1 - (end - free) };
+        match &plant.calendars[machine] {
+            None => {}
+            Some(calendar) if calendar.overrun() == Overrun::Pause => {
+                // A pause changes how far the end moves, so nothing is known but that it never moves the other way.
+                (idle, room, lowest) = (1, free - begin, if start > load.release { free } else { -NEVER });
+            }
+            Some(calendar) => {
+                let (attended, (closes, goes_down)) =
+                    (calendar.attended(setup.time, load.length), calendar.limits(begin));
+                room = room.min(closes - begin - attended).min(goes_down - end);
+                if idle > 0 && free >= plant.now.max(load.release - setup.time) {
+                    lowest = free.min(calendar.limits(free).0 - attended + 1);
+                }
+            }
+        }
+        Slot {
+            after,
+            energy: before.energy + self.energy_of(batch, load, &placement),
+            lateness: before.lateness.max(end - batch.first_due),
+            own_slope: own.slope,
+            own_range: (lowest, begin + room),
+            idle,
+            ..Slot::of(number)
+        }
+    }
+}
+
+/// Takes the penalty off each item that is late in any plan, and the due date too if nothing else needs it. Returns
+/// the sum of those penalties.
+fn drop_sure_penalties(plant: &Plant<'_>, pieces: &mut [Piece]) -> f64 {
+    if pieces.iter().all(|piece| piece.penalty == 0.0) {
+        return 0.0;
+    }
+    let mut total = 0.0;
+    for (piece, earliest) in pieces.iter_mut().zip(earliest::timings(plant, &plant.items)) {
+        if earliest.end > piece.due {
+            total += std::mem::take(&mut piece.penalty);
+        }
+        if piece.penalty == 0.0 && piece.weight == 0.0 && plant.form == Form::Sum {
+            piece.due = NEVER;
+        }
+    }
+    total
+}

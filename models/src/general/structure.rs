@@ -1,0 +1,18 @@
+//! How the operations of a plant wait for each other, which decides the searches that suit it.
+
+use super::plant::Plant;
+use crate::features::Features;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Structure {
+    /// No operation waits for another, so each machine's sequence is timed by itself.
+    OneStage,
+    /// Stages with one machine each, under the rules of format version 1. Only these know the `flow` rule.
+    FlowLine,
+}
+
+impl Structure {
+    pub(super) fn of(plant: &Plant<'_>) -> Self {
+        if plant.has(Features::PRECEDENCE) { Self::FlowLine } else { Self::OneStage }
+    }
+}

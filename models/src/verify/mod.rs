@@ -1,0 +1,62 @@
+//! Checks a schedule against the rules. It shares no code with any method.
+
+mod completeness;
+mod contents;
+mod hours;
+mod precedence;
+mod report;
+mod sequences;
+mod terms;
+#[cfg(test)]
+mod tests;
+
+pub use self::report::Violation;
+use self::report::{Entry, Report};
+pub(crate) use self::terms::TieBreakers;
+use crate::{Instance, Schedule, Terms, Value};
+
+/// What [`verify`] found.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// The objective, over the batches that could be read.
+    pub value: Value,
+    /// Empty if the schedule is valid.
+    pub violations: Vec<Violation>,
+    /// The value of each term.
+    pub terms: Terms,
+    /// The rules broken by what has already happened, which no schedule could mend.
+    pub warnings: Vec<Violation>,
+    pub(crate) tie_breakers: TieBreakers,
+    /// The jobs that are left out, with their copies, if that is all that is wrong.
+    pub(crate) unscheduled: Option<Vec<(usize, u64)>>,
+}
+
+/// Lists every rule that a schedule breaks, and works out its value.
+pub fn verify(instance: &Instance, schedule: &Schedule) -> Verdict {
+    let mut report = Report::new(instance);
+    let mut entries: Vec<Entry<'_>> = Vec::with_capacity(schedule.batches.len());
+    for (index, batch) in schedule.batches.iter().enumerate() {
+        entries.extend(contents::read(&mut report, index, batch));
+    }
+    entries = completeness::single_runs(instance, entries);
+    entries.sort_by_key(|entry| (entry.batch.stage, entry.start, entry.end));
+    completeness::mark_fixed(&mut report, &mut entries);
+    entries.iter().for_each(|entry| contents::check(&mut report, entry));
+    let mut terms = Terms::default();
+    sequences::check(&mut report, &entries, &mut terms);
+    precedence::check(&mut report, &entries);
+    completeness::check_flow(&mut report, &entries);
+    let is_sound = report.violations.is_empty();
+    let unscheduled = completeness::check_counts(&mut report, &entries).filter(|_| is_sound);
+    let tie_breakers = terms::add_up(instance, &entries, &mut terms);
+    let value = instance.objective_terms().iter().map(|&(term, factor)| terms.get(term).scaled(factor)).sum();
+    Verdict {
+        value,
+        violations: report.violations,
+        terms,
+        warnings: report.warnings,
+        tie_breakers,
+        unscheduled,
+    }
+}
