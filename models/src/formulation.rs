@@ -8,9 +8,9 @@ use crate::run::Run;
 use crate::search::rounding::safe_ceil;
 use crate::{Error, Schedule, Value};
 
-/// The engine's bounds are trusted to this many objective steps, plus this share of their size.
+/// The engine's bounds are trusted to this many objective steps, plus this share of their size. See [`whole_bound`].
 const BOUND_SLACK: f64 = 1e-4;
-const RELATIVE_BOUND_SLACK: f64 = 1e-10;
+const RELATIVE_BOUND_SLACK: f64 = 5e-10;
 
 /// A MIP whose optimum, times [`unit`](Self::unit), is the value of the best schedule.
 pub(crate) trait Formulation: Sized + Sync {
@@ -31,6 +31,17 @@ pub(crate) trait Formulation: Sized + Sync {
 }
 
 /// Rounds a bound from the engine up to a whole number of units, allowing for its inexactness.
+///
+/// The allowance is trusted, not derived. The engine's bound is the objective of a basis that its simplex finds dual
+/// feasible in floating point, within a tolerance of 1e-7 on the scaled model. Nothing checks that again in exact
+/// arithmetic, nor the cuts, the presolve and the rays that declare a node infeasible. What is assumed is that all of
+/// this raises no bound by more than 1e-4 of a step plus 5e-10 of its size. The engine's own pruning allows about as
+/// much, and the cross-check and the audits test it.
+///
+/// At [`LARGEST_MAGNITUDE`] the allowance is half a step. From twice that on it is a whole step or more, so that a
+/// bound no longer meets the optimum. A model whose rows hold larger numbers than its objective must pass
+/// [`check_magnitude`] for those too. A sum that a method works out itself takes a derived margin from
+/// `search::rounding` instead.
 pub(crate) fn whole_bound(bound: f64, unit: Value) -> Value {
     unit * safe_ceil(bound, BOUND_SLACK + RELATIVE_BOUND_SLACK * bound.abs())
 }
@@ -96,8 +107,10 @@ pub(crate) fn search<F: Formulation>(
         "the encoded start is infeasible"
     );
     let mut options = options.clone();
-    if let Some(cutoff) = cutoff {
-        options.cutoff = Some(cutoff.to_f64() / unit.to_f64() - 0.5);
+    // Rounded up, since the best schedule's value is a multiple of the unit but the cutoff need not be.
+    let cutoff_steps = cutoff.map(|cutoff| -(-cutoff.raw()).div_euclid(unit.raw()) as f64);
+    if let Some(steps) = cutoff_steps {
+        options.cutoff = Some(steps - 0.5);
     }
     let mut search = Search::new(model, &options)
         .objective_step(1.0)
@@ -113,9 +126,10 @@ pub(crate) fn search<F: Formulation>(
     if let Some(error) = failure.into_inner() {
         return Err(error);
     }
-    match (outcome.status, outcome.value, cutoff) {
-        (Status::Optimal, Some(value), _) => raise(unit * value.round() as i128),
-        (Status::NothingBetter, _, Some(cutoff)) => run.rule_out_below(cutoff),
+    // A finished search is trusted no further than any other bound, so it proves nothing past the engine's precision.
+    match (outcome.status, outcome.value, cutoff_steps) {
+        (Status::Optimal, Some(value), _) => raise(whole_bound(value.round(), unit)),
+        (Status::NothingBetter, _, Some(steps)) => raise(whole_bound(steps, unit)),
         (Status::Infeasible | Status::Unbounded, ..) => {
             return Err(Error::Internal(format!(
                 "the engine calls a schedulable model {:?}",
@@ -155,4 +169,17 @@ pub(crate) fn export<F: Formulation>(run: &Run<'_>) -> Result<Model, Error> {
         model.set_cost(column, model.cost(column) * unit);
     }
     Ok(model)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_engine_proves_a_value_only_within_its_precision() {
+        let steps = |bound: f64| whole_bound(bound, Value::from_raw(1)).raw();
+        assert_eq!([7.000_01, 7.001, -7.5].map(steps), [7, 8, -7]);
+        assert_eq!([LARGEST_MAGNITUDE, LARGEST_MAGNITUDE + 0.4].map(steps), [1_000_000_000; 2]);
+        assert_eq!(steps(1e11), 100_000_000_000 - 50);
+    }
 }
