@@ -2,8 +2,9 @@
 
 use ovenbird_solver::{Column, Expression, Model, Variable, sum, weighted_sum};
 
+use super::common::{heed_stop, is_chosen};
 use super::view::View;
-use super::{heed_stop, is_chosen};
+use super::warm_up::warm_up;
 use crate::formulation::Formulation;
 use crate::run::Run;
 use crate::{Error, Schedule, Value};
@@ -110,7 +111,7 @@ impl Assignment {
 
 impl Formulation for Assignment {
     fn warm_up(run: &Run<'_>) -> Result<(), Error> {
-        super::warm_up(run)
+        warm_up(run)
     }
 
     fn build(run: &Run<'_>) -> Result<(Self, Model), Error> {

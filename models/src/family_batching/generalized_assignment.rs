@@ -105,17 +105,17 @@ impl<'a> Assignment<'a> {
         let (mut multipliers, mut best) = (floors.clone(), (f64::NEG_INFINITY, floors.clone()));
         let (mut factor, mut failures) = (2.0, 0);
         while factor >= SMALLEST_FACTOR {
-            let weighty =
+            let weighted =
                 self.family.kinds.iter().map(|kind| if kind.weight > 0 { kind.count as f64 } else { 0.0 });
-            let mut shortfall: Vec<f64> = weighty.collect();
+            let mut subgradient: Vec<f64> = weighted.collect();
             let mut bound: f64 =
-                multipliers.iter().zip(&shortfall).map(|(multiplier, count)| multiplier * count).sum();
+                multipliers.iter().zip(&subgradient).map(|(multiplier, count)| multiplier * count).sum();
             for slot in 0..self.slots.ends.len() {
                 let (jobs, profit) = self.fill(&multipliers, slot, &counts)?;
-                jobs.iter().for_each(|&(kind, copies)| shortfall[kind] -= copies as f64);
+                jobs.iter().for_each(|&(kind, copies)| subgradient[kind] -= copies as f64);
                 bound -= profit;
             }
-            let norm: f64 = shortfall.iter().map(|slope| slope * slope).sum();
+            let norm: f64 = subgradient.iter().map(|slope| slope * slope).sum();
             if norm == 0.0 {
                 return self.repair(&multipliers);
             }
@@ -128,7 +128,7 @@ impl<'a> Assignment<'a> {
                 failures += 1;
             }
             let step = factor * (self.slots.cost - bound) / norm;
-            for ((multiplier, slope), floor) in multipliers.iter_mut().zip(shortfall).zip(&floors) {
+            for ((multiplier, slope), floor) in multipliers.iter_mut().zip(subgradient).zip(&floors) {
                 *multiplier = floor.max(*multiplier + step * slope);
             }
         }

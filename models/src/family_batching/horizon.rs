@@ -4,9 +4,11 @@ use std::ops::Range;
 
 use ovenbird_solver::{Expression, Model, Row};
 
+use super::pruning_rules::START_TIMES;
 use super::view::View;
 use crate::Error;
 use crate::run::Run;
+use crate::search::knapsack::table::binary_pieces;
 
 /// Which start times a model has.
 pub(super) trait Starts: Sync {
@@ -61,11 +63,11 @@ impl Horizon {
             run.check_size(method, rows, columns, nonzeros)
         };
         let mut moments = vec![0];
-        if S::SUMS_ONLY {
+        if S::SUMS_ONLY && run.pruning.applies(START_TIMES) {
             for family in &view.families {
-                let (mut left, mut next) = (family.most_batches() as i64, 1);
-                while left > 0 {
-                    let shift = family.time * left.min(next);
+                let skipped = usize::from(run.pruning.overdoes(START_TIMES) && family.most_batches() > 2);
+                for batches in binary_pieces(family.most_batches()).skip(skipped) {
+                    let shift = family.time * batches as i64;
                     moments.extend_from_within(..);
                     let half = moments.len() / 2;
                     moments[half..].iter_mut().for_each(|moment| *moment += shift);
@@ -73,7 +75,6 @@ impl Horizon {
                     moments.dedup();
                     check(moments.len() as f64)
                         .map_err(|error| check(length as f64).err().unwrap_or(error))?;
-                    (left, next) = (left - next, 2 * next);
                 }
             }
         } else {

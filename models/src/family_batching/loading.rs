@@ -2,6 +2,7 @@
 
 use ovenbird_solver::{Column, Model, Variable, sum, weighted_sum};
 
+use super::common::{choices, heed_stop};
 use super::plan::Placed;
 use super::view::View;
 use crate::run::Run;
@@ -17,7 +18,7 @@ impl Loading {
         for (number, family) in view.families.iter().enumerate() {
             let (mut jobs, batches) = (Vec::<Vec<Column>>::new(), family.most_batches() as usize);
             for job in 0..family.kinds.len() {
-                super::heed_stop(run)?;
+                heed_stop(run)?;
                 let member =
                     |batch| model.add_column(Variable::binary().named(format!("in_{number}_{job}_{batch}")));
                 jobs.push((0..batches).map(member).collect());
@@ -46,6 +47,6 @@ impl Loading {
     }
 
     pub(super) fn decode(&self, run: &Run<'_>, view: &View, point: &[f64]) -> Schedule {
-        view.schedule(run.instance, &view.grouped(super::choices(&self.0, point)))
+        view.schedule(run.instance, &view.grouped(choices(&self.0, point)))
     }
 }

@@ -9,14 +9,14 @@ use rayon::prelude::*;
 use super::plan::{Load, Packing};
 use super::view::{Family, View};
 use crate::run::{Random, Run};
+use crate::search::annealing::{Cooling, accepts};
 
 /// With more copies than this, a plan is not taken apart job by job.
 const MOST_JOBS: u64 = 1_000_000;
 const MOST_SWEEPS: u64 = 40;
 const FEWEST_SWEEP_TRIALS: u64 = 10;
 /// Temperatures, as shares of the cost of delaying a mean job by one batch of its family.
-const HOTTEST: f64 = 0.1;
-const COLDEST: f64 = 0.004;
+const COOLING: Cooling = Cooling::Geometric { hot: 0.1, cold: 0.004, quenches: false };
 const TRIALS_BETWEEN_STOP_CHECKS: u64 = 1 << 16;
 
 #[derive(Default)]
@@ -29,7 +29,7 @@ struct Bin {
 
 /// Up to two jobs of a bin, by their places in it.
 #[derive(Default)]
-struct Handful {
+struct Subset {
     /// The later place comes first.
     places: [Option<usize>; 2],
     size: i64,
@@ -59,13 +59,25 @@ pub(super) fn anneal(
     let mut randoms: Vec<Random> = (0..plan.len()).map(|_| Random::from_rng(random)).collect();
     let mut current = plan.to_vec();
     for sweep in (0..sweeps).take_while(|_| !run.is_done()) {
-        let heat = HOTTEST * (COLDEST / HOTTEST).powf(sweep as f64 / (sweeps - 1) as f64);
-        let shaken = |((family, mut bins), random): ((&Family, Vec<Bin>), &mut Random)| {
-            shake(run, family, &mut bins, heat, trials_per_job / sweeps * family.job_count(), random);
+        let relative_temperature = COOLING.temperature(sweep as f64 / (sweeps - 1) as f64);
+        let annealed = |((family, mut bins), random): ((&Family, Vec<Bin>), &mut Random)| {
+            exchange_jobs(
+                run,
+                family,
+                &mut bins,
+                relative_temperature,
+                trials_per_job / sweeps * family.job_count(),
+                random,
+            );
             bins.into_iter().map(|bin| Load::of(bin.jobs)).collect()
         };
-        current =
-            view.families.par_iter().zip(timed_bins(view, &current)).zip(&mut randoms).map(shaken).collect();
+        current = view
+            .families
+            .par_iter()
+            .zip(timed_bins(view, &current))
+            .zip(&mut randoms)
+            .map(annealed)
+            .collect();
         let cost = view.cost(&current);
         if cost < best.0 {
             best = (cost, current.clone());
@@ -102,10 +114,18 @@ fn timed_bins(view: &View, plan: &[Packing]) -> Vec<Vec<Bin>> {
     bins
 }
 
-fn shake(run: &Run<'_>, family: &Family, bins: &mut [Bin], heat: f64, trials: u64, random: &mut Random) {
+/// Tries so many exchanges between a family's batches.
+fn exchange_jobs(
+    run: &Run<'_>,
+    family: &Family,
+    bins: &mut [Bin],
+    relative_temperature: f64,
+    trials: u64,
+    random: &mut Random,
+) {
     let count = bins.len();
     let mean_weight = family.total_weight() as f64 / family.job_count() as f64;
-    let temperature = heat * mean_weight * bins[count - 1].end / count as f64;
+    let temperature = relative_temperature * mean_weight * bins[count - 1].end / count as f64;
     // Distances are drawn about evenly from each power of two.
     let scales = count.ilog2() + 1;
     for trial in 1..=trials {
@@ -117,13 +137,13 @@ fn shake(run: &Run<'_>, family: &Family, bins: &mut [Bin], heat: f64, trials: u6
         let late = early + 1 + draw(&mut bits, (2 << scale).min(count - 1 - early));
         let mut bits: u64 = random.random();
         let (delayed, advanced) =
-            (Handful::of(family, &bins[early], &mut bits), Handful::of(family, &bins[late], &mut bits));
+            (Subset::of(family, &bins[early], &mut bits), Subset::of(family, &bins[late], &mut bits));
         let growth = advanced.size - delayed.size;
         if bins[early].size + growth > family.capacity || bins[late].size - growth > family.capacity {
             continue;
         }
         let loss = (delayed.weight - advanced.weight) as f64 * (bins[late].end - bins[early].end);
-        if loss > 0.0 && (loss > 20.0 * temperature || loss > -temperature * random.random::<f64>().ln()) {
+        if !accepts(loss, temperature, random) {
             continue;
         }
         let (delayed, advanced) = (delayed.take_from(&mut bins[early]), advanced.take_from(&mut bins[late]));
@@ -141,23 +161,23 @@ fn draw(bits: &mut u64, limit: usize) -> usize {
     (product >> 64) as usize
 }
 
-impl Handful {
+impl Subset {
     fn of(family: &Family, bin: &Bin, bits: &mut u64) -> Self {
         let wanted = [0, 1, 1, 1, 2, 2][draw(bits, 6)].min(bin.jobs.len());
-        let mut handful = Self::default();
+        let mut subset = Self::default();
         if wanted > 0 {
             let (one, other) = (draw(bits, bin.jobs.len()), draw(bits, bin.jobs.len() - 1));
-            handful.places = match wanted {
+            subset.places = match wanted {
                 1 => [Some(one), None],
                 _ if other < one => [Some(one), Some(other)],
                 _ => [Some(other + 1), Some(one)],
             };
         }
-        for kind in handful.places.into_iter().flatten().map(|place| &family.kinds[bin.jobs[place]]) {
-            handful.size += kind.size;
-            handful.weight += kind.weight;
+        for kind in subset.places.into_iter().flatten().map(|place| &family.kinds[bin.jobs[place]]) {
+            subset.size += kind.size;
+            subset.weight += kind.weight;
         }
-        handful
+        subset
     }
 
     fn take_from(&self, bin: &mut Bin) -> [Option<usize>; 2] {

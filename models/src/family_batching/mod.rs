@@ -3,6 +3,7 @@
 mod abf;
 mod auto;
 mod branch_and_price;
+mod common;
 mod generalized_assignment;
 mod greedy;
 mod horizon;
@@ -10,6 +11,7 @@ mod loading;
 mod local_search;
 mod plan;
 mod positions;
+mod pruning_rules;
 mod ratio_classes;
 mod spf;
 mod split_jobs;
@@ -19,32 +21,26 @@ mod tests;
 mod tif;
 mod tifm;
 mod view;
+mod warm_up;
 
 use abf::Assignment;
 use horizon::{EveryPeriod, SumsOfTimes};
-use ovenbird_solver::Column;
-use plan::Packing;
 use positions::Positions;
 use ratio_classes::RatioClasses;
 use spf::SetPartitioning;
 use tif::TimeIndexed;
 use tifm::BigM;
 use view::View;
+use warm_up::{bounded_view, offer_knapsacks, start_from_knapsacks};
 
 use crate::features::Features;
-use crate::formulation::{self, Formulation, whole_bound};
+use crate::formulation::{self, Formulation};
 use crate::run::Run;
 use crate::{Error, Method, Problem};
 
-/// The knapsacks of a warm-up end after about a tenth of a second.
-const WARM_UP_WORK: u64 = 30_000_000;
-/// The trials of the local search in a warm-up: for each job, and in all.
-const WARM_UP_TRIALS: u64 = 2000;
-const MOST_WARM_UP_TRIALS: u64 = 2_000_000;
-
-/// The time-indexed methods bound and export the paper's model, and solve it without its useless start times.
 const SUPPORTS: Features = Problem::FamilyBatching.supports();
 
+/// The time-indexed methods bound and export the paper's model, and solve it without its useless start times.
 pub(crate) const METHODS: &[Method] = &[
     Method::new("auto", SUPPORTS, "the ratio-class model, solved family by family; by far the fastest")
         .solving(auto::solve),
@@ -91,61 +87,14 @@ pub(crate) const METHODS: &[Method] = &[
     .solving(|run| generalized_assignment::solve(run, &bounded_view(run))),
     Method::new("split-jobs", SUPPORTS, "Dobson's bound, in which jobs may be split between batches")
         .bounding(|run| {
-            let view = View::new(run.instance);
+            let view = View::new(run);
             Ok(split_jobs::bound(&view) * view.unit.to_f64())
         }),
 ];
-
-/// The tightened view, once the run has its split-jobs bound.
-fn bounded_view(run: &Run<'_>) -> View {
-    let view = View::new(run.instance).tightened();
-    run.raise_bound(view.unit * split_jobs::exact_bound(&view));
-    run.raise_bound(whole_bound(split_jobs::bound(&view), view.unit));
-    view
-}
-
-fn offer_knapsacks(run: &Run<'_>, view: &View, most_work: u64) -> Result<Vec<Packing>, Error> {
-    let plan = successive_knapsack::plan(view, &run.stop, most_work);
-    view.offer(run, &plan)?;
-    Ok(plan)
-}
-
-/// Yang's start for the heuristics.
-fn start_from_knapsacks(run: &Run<'_>) -> Result<(), Error> {
-    offer_knapsacks(run, &bounded_view(run), WARM_UP_WORK).map(drop)
-}
-
-/// The start for the exact methods: the same, after a short local search.
-fn warm_up(run: &Run<'_>) -> Result<(), Error> {
-    let view = bounded_view(run);
-    let plan = offer_knapsacks(run, &view, WARM_UP_WORK)?;
-    let trials = MOST_WARM_UP_TRIALS.min(WARM_UP_TRIALS * run.instance.job_count());
-    view.offer(run, &local_search::anneal(run, &view, &plan, trials, &mut run.random(0)))
-}
 
 /// Yang's section 5.
 fn proximity(run: &Run<'_>) -> Result<(), Error> {
     start_from_knapsacks(run)?;
     let (tif, model) = TimeIndexed::<SumsOfTimes, false>::build(run)?;
     formulation::search(run, &tif, &model, &run.engine_options(), |search| search.run_proximity()).map(drop)
-}
-
-fn heed_stop(run: &Run<'_>) -> Result<(), Error> {
-    if run.is_done() { Err(Error::Stopped) } else { Ok(()) }
-}
-
-fn is_chosen(binary: f64) -> bool {
-    binary > 0.5
-}
-
-/// From binary columns by family, job and option: each (family, option, job) that a point chooses.
-fn choices(columns: &[Vec<Vec<Column>>], point: &[f64]) -> Vec<(usize, usize, usize)> {
-    let mut chosen = Vec::new();
-    for (family, jobs) in columns.iter().enumerate() {
-        for (job, options) in jobs.iter().enumerate() {
-            let option = options.iter().position(|column| is_chosen(point[column.index()]));
-            chosen.extend(option.map(|option| (family, option, job)));
-        }
-    }
-    chosen
 }

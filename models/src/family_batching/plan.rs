@@ -93,6 +93,15 @@ impl View {
         loads
     }
 
+    /// The plan with one job in each batch.
+    pub(super) fn each_job_alone(&self) -> Vec<Packing> {
+        let alone = |(kind, repeat)| Load { repeat, ..Load::of([kind]) };
+        self.families
+            .iter()
+            .map(|family| family.counts().into_iter().enumerate().map(alone).collect())
+            .collect()
+    }
+
     pub(super) fn cost(&self, plan: &[Packing]) -> i128 {
         smith_cost(self.sequence(plan).into_iter().map(|(.., block)| block).collect())
     }

@@ -2,9 +2,10 @@
 
 use ovenbird_solver::{Column, Expression, Model, Variable, sum, weighted_sum};
 
-use super::heed_stop;
+use super::common::heed_stop;
 use super::loading::Loading;
 use super::view::View;
+use super::warm_up::warm_up;
 use crate::formulation::Formulation;
 use crate::run::Run;
 use crate::{Error, Schedule, Value};
@@ -75,7 +76,7 @@ impl Positions {
 
 impl Formulation for Positions {
     fn warm_up(run: &Run<'_>) -> Result<(), Error> {
-        super::warm_up(run)
+        warm_up(run)
     }
 
     fn build(run: &Run<'_>) -> Result<(Self, Model), Error> {

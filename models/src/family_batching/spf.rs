@@ -4,10 +4,11 @@ use std::marker::PhantomData;
 
 use ovenbird_solver::{Expression, Model, Row, Variable};
 
+use super::common::{heed_stop, is_chosen};
 use super::horizon::{Horizon, PeriodRows, Slot, Starts};
 use super::plan::{Load, Packing};
 use super::view::{Family, View};
-use super::{heed_stop, is_chosen};
+use super::warm_up::warm_up;
 use crate::formulation::Formulation;
 use crate::run::Run;
 use crate::{Error, Schedule, Value};
@@ -118,7 +119,7 @@ fn list_batches(family: &Family, batch: &mut Vec<usize>, room: i64, found: &mut 
 
 impl<S: Starts> Formulation for SetPartitioning<S> {
     fn warm_up(run: &Run<'_>) -> Result<(), Error> {
-        super::warm_up(run)
+        warm_up(run)
     }
 
     fn build(run: &Run<'_>) -> Result<(Self, Model), Error> {

@@ -7,6 +7,9 @@ use super::plan::{Load, Packing};
 use super::view::View;
 use crate::search::knapsack::bounded::{Item, Knapsack};
 
+/// The knapsacks of a warm-up end after about a tenth of a second.
+pub(super) const WARM_UP_WORK: u64 = 30_000_000;
+
 pub(super) fn plan(view: &View, stop: &Stop, most_work: u64) -> Vec<Packing> {
     complete(view, vec![Packing::new(); view.families.len()], stop, most_work)
 }
@@ -20,7 +23,7 @@ pub(super) fn complete(view: &View, mut plan: Vec<Packing>, stop: &Stop, most_wo
         for load in packing.iter() {
             load.kinds.iter().for_each(|&(kind, copies)| left[kind] -= copies * load.repeat);
         }
-        // Jobs of weight 0 ride along where they can, which keeps the batches within Yang's Lemma 1.
+        // Jobs of weight 0 join batches that have room, which keeps the batches within Yang's Lemma 1.
         let weightless: Vec<usize> =
             (0..left.len()).filter(|&kind| family.kinds[kind].weight == 0 && left[kind] > 0).collect();
         if !weightless.is_empty() {

@@ -4,9 +4,10 @@ use std::marker::PhantomData;
 
 use ovenbird_solver::{Column, Model, Variable, sum, weighted_sum};
 
-use super::heed_stop;
+use super::common::{choices, heed_stop};
 use super::horizon::{Horizon, PeriodRows, Starts};
 use super::view::{Family, View};
+use super::warm_up::warm_up;
 use crate::formulation::Formulation;
 use crate::run::Run;
 use crate::{Error, Schedule, Value};
@@ -82,7 +83,7 @@ impl<S: Starts, const VARIANT: bool> TimeIndexed<S, VARIANT> {
 
 impl<S: Starts, const VARIANT: bool> Formulation for TimeIndexed<S, VARIANT> {
     fn warm_up(run: &Run<'_>) -> Result<(), Error> {
-        super::warm_up(run)
+        warm_up(run)
     }
 
     fn build(run: &Run<'_>) -> Result<(Self, Model), Error> {
@@ -132,6 +133,6 @@ impl<S: Starts, const VARIANT: bool> Formulation for TimeIndexed<S, VARIANT> {
     }
 
     fn decode(&self, run: &Run<'_>, point: &[f64]) -> Schedule {
-        self.view.schedule(run.instance, &self.view.grouped(super::choices(&self.job_starts, point)))
+        self.view.schedule(run.instance, &self.view.grouped(choices(&self.job_starts, point)))
     }
 }

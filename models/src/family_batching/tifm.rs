@@ -4,10 +4,11 @@ use std::marker::PhantomData;
 
 use ovenbird_solver::{Column, Model, Variable, sum, weighted_sum};
 
-use super::heed_stop;
+use super::common::heed_stop;
 use super::horizon::{Horizon, Starts};
 use super::loading::Loading;
 use super::view::View;
+use super::warm_up::warm_up;
 use crate::formulation::Formulation;
 use crate::run::Run;
 use crate::{Error, Schedule, Value};
@@ -67,7 +68,7 @@ impl<S: Starts> BigM<S> {
 
 impl<S: Starts> Formulation for BigM<S> {
     fn warm_up(run: &Run<'_>) -> Result<(), Error> {
-        super::warm_up(run)
+        warm_up(run)
     }
 
     fn build(run: &Run<'_>) -> Result<(Self, Model), Error> {

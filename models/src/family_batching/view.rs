@@ -2,10 +2,12 @@
 
 use std::cmp::Reverse;
 
+use super::pruning_rules::{BATCH_COUNT, USABLE_CAPACITY};
 use crate::formulation::check_magnitude;
 use crate::number::{Grid, gcd};
+use crate::pruning::Pruning;
 use crate::run::Run;
-use crate::{Error, Instance, Value};
+use crate::{Error, Value};
 
 /// In a capacity row of more steps than this, the engine's tolerance could let an overfull batch pass.
 const MOST_CAPACITY_STEPS: i64 = 200_000;
@@ -30,6 +32,8 @@ pub(super) struct Family {
     pub(super) capacity: i64,
     /// By falling size, then by falling weight.
     pub(super) kinds: Vec<Kind>,
+    /// The run's switches.
+    pub(super) pruning: Pruning,
 }
 
 #[derive(Clone, Debug)]
@@ -118,12 +122,16 @@ impl Family {
                 break;
             }
         }
-        self.job_count().div_ceil(always_fit)
+        if self.pruning.overdoes(BATCH_COUNT) {
+            return self.job_count() / always_fit;
+        }
+        self.job_count().div_ceil(if self.pruning.applies(BATCH_COUNT) { always_fit } else { 1 })
     }
 }
 
 impl View {
-    pub(super) fn new(instance: &Instance) -> Self {
+    pub(super) fn new(run: &Run<'_>) -> Self {
+        let instance = run.instance;
         let jobs = instance.jobs();
         let times = Grid::of(jobs.iter().map(|job| job.times[0]));
         let weights = Grid::of((0..jobs.len()).map(|job| instance.weight(job)));
@@ -140,6 +148,7 @@ impl View {
                 time: times.steps(jobs[members[0]].times[0]),
                 capacity: sizes.steps(instance.capacity(0)),
                 kinds: members.chunk_by(|a, b| key(a) == key(b)).map(kind).collect(),
+                pruning: run.pruning,
             }
         };
         Self {
@@ -150,8 +159,11 @@ impl View {
 
     /// Counts each family's sizes in its own largest step, which drops room that it can never use.
     pub(super) fn tightened(mut self) -> Self {
-        for family in &mut self.families {
+        for family in self.families.iter_mut().filter(|family| family.pruning.applies(USABLE_CAPACITY)) {
             let step = family.kinds.iter().fold(0, |step, kind| gcd(step, kind.size)).max(1);
+            if family.pruning.overdoes(USABLE_CAPACITY) && step > 1 {
+                family.capacity = family.kinds[0].size.max(family.capacity - 1);
+            }
             family.capacity /= step;
             family.kinds.iter_mut().for_each(|kind| kind.size /= step);
         }
@@ -162,7 +174,7 @@ impl View {
     pub(super) fn separate(run: &Run<'_>, method: &str) -> Result<Self, Error> {
         let jobs = run.instance.job_count() as f64;
         run.check_size(method, jobs, jobs, jobs)?;
-        let mut view = Self::new(run.instance);
+        let mut view = Self::new(run);
         view.check_precision(run, method)?;
         for family in &mut view.families {
             let copies = |kind: &Kind| -> Vec<Kind> {
@@ -188,7 +200,7 @@ impl View {
 
     /// Refuses numbers so fine that the engine could call a schedule optimal when it is only nearly so.
     pub(super) fn check_precision(&self, run: &Run<'_>, method: &str) -> Result<(), Error> {
-        check_magnitude(method, run.value().map_or(0.0, |value| self.steps(value) as f64))
+        check_magnitude(method, run.cutoff().map_or(0.0, |value| self.steps(value) as f64))
     }
 
     /// A schedule's value in steps.

@@ -1,6 +1,6 @@
 //! Better prices without an LP, by the volume algorithm of Barahona and Anbil.
 
-use super::prices::{Appraisal, Marks, Prices};
+use super::prices::{Breakpoints, Evaluation, Prices, raise_bound};
 use crate::Error;
 use crate::family_batching::view::{Kind, View};
 use crate::run::Run;
@@ -19,7 +19,7 @@ const SHRINKAGE: f64 = 0.95;
 
 pub(super) struct Ascent<'a> {
     view: &'a View,
-    marks: &'a Marks,
+    breakpoints: &'a Breakpoints,
     /// The cost of a known schedule.
     target: f64,
     /// An average of subgradients, over all kinds in a row.
@@ -29,12 +29,24 @@ pub(super) struct Ascent<'a> {
 }
 
 impl<'a> Ascent<'a> {
-    pub(super) fn new(view: &'a View, marks: &'a Marks, first: &Appraisal, target: f64) -> Self {
-        Self { view, marks, target, direction: shortfall(view, marks, first), step: FIRST_STEP, trials: 0.0 }
+    pub(super) fn new(view: &'a View, breakpoints: &'a Breakpoints, first: &Evaluation, target: f64) -> Self {
+        Self {
+            view,
+            breakpoints,
+            target,
+            direction: subgradient(view, breakpoints, first),
+            step: FIRST_STEP,
+            trials: 0.0,
+        }
     }
 
     /// Raises `best` for about `most_work`. Says whether it has stalled.
-    pub(super) fn climb(&mut self, run: &Run<'_>, best: &mut Prices, most_work: u64) -> Result<bool, Error> {
+    pub(super) fn improve(
+        &mut self,
+        run: &Run<'_>,
+        best: &mut Prices,
+        most_work: u64,
+    ) -> Result<bool, Error> {
         let kinds = self.view.families.iter().flat_map(|family| &family.kinds);
         // Heavy jobs have high prices, which need longer steps.
         let scales: Vec<f64> = kinds.map(|kind| (kind.weight as f64).sqrt() / kind.count as f64).collect();
@@ -49,16 +61,17 @@ impl<'a> Ascent<'a> {
             for ((price, slope), scale) in trial.iter_mut().flatten().zip(&self.direction).zip(&scales) {
                 *price += length * slope * scale;
             }
-            let appraisal = self.marks.appraise(self.view, trial, &run.stop)?;
-            (work, self.trials) = (work + appraisal.work, self.trials + 1.0);
+            let evaluation = self.breakpoints.evaluate(self.view, trial, &run.stop)?;
+            (work, self.trials) = (work + evaluation.work, self.trials + 1.0);
             let blend = LEAST_BLEND.max(FIRST_BLEND / (1.0 + self.trials / BLEND_HALVING_TRIALS));
-            for (slope, newest) in self.direction.iter_mut().zip(shortfall(self.view, self.marks, &appraisal))
+            for (slope, newest) in
+                self.direction.iter_mut().zip(subgradient(self.view, self.breakpoints, &evaluation))
             {
                 *slope += blend * (newest - *slope);
             }
-            if appraisal.prices.bound > best.bound {
-                (*best, self.step) = (appraisal.prices, LARGEST_STEP.min(self.step * GROWTH));
-                super::raise_bound(run, self.view, best.bound);
+            if evaluation.prices.bound > best.bound {
+                (*best, self.step) = (evaluation.prices, LARGEST_STEP.min(self.step * GROWTH));
+                raise_bound(run, self.view, best.bound);
             } else {
                 self.step *= SHRINKAGE;
             }
@@ -67,16 +80,18 @@ impl<'a> Ascent<'a> {
     }
 }
 
-/// A subgradient: how many copies of each kind are left over if each mark runs the batch that sets its rent.
-fn shortfall(view: &View, marks: &Marks, appraisal: &Appraisal) -> Vec<f64> {
+/// A subgradient: how many copies of each kind are left over if the batch that sets the dual of each breakpoint
+/// runs there.
+fn subgradient(view: &View, breakpoints: &Breakpoints, evaluation: &Evaluation) -> Vec<f64> {
     let wanted = |kind: &Kind| if kind.weight > 0 { kind.count as f64 } else { 0.0 };
     let mut left: Vec<Vec<f64>> =
         view.families.iter().map(|family| family.kinds.iter().map(wanted).collect()).collect();
-    for (mark, length) in marks.lengths.iter().enumerate() {
-        let bid = |family: usize| appraisal.batches[family][mark].profit / view.families[family].time as f64;
-        let winner = (0..left.len()).max_by(|&a, &b| bid(a).total_cmp(&bid(b))).unwrap_or(0);
-        for &(kind, copies) in &appraisal.batches[winner][mark].items {
-            left[winner][kind] -= copies as f64 * length / view.families[winner].time as f64;
+    for (breakpoint, length) in breakpoints.lengths.iter().enumerate() {
+        let dual_from =
+            |family: usize| evaluation.batches[family][breakpoint].profit / view.families[family].time as f64;
+        let best_family = (0..left.len()).max_by(|&a, &b| dual_from(a).total_cmp(&dual_from(b))).unwrap_or(0);
+        for &(kind, copies) in &evaluation.batches[best_family][breakpoint].items {
+            left[best_family][kind] -= copies as f64 * length / view.families[best_family].time as f64;
         }
     }
     left.concat()

@@ -3,14 +3,14 @@
 //! By Smith's rule two batches delay each other by min(q·W′, q′·W), so the cost is a sum over pairs of
 //! families. The search drops a profile once another is as good whatever the other families choose.
 
-use ovenbird_solver::Stop;
-
+use crate::family_batching::pruning_rules::{DEAD_END, PAIR_BOUND};
 use crate::family_batching::view::View;
+use crate::run::Run;
 
 /// The most profiles, beyond each family's first, that the table of pairs has room for: up to 100 MB.
-pub(super) const MOST_RIVALS: usize = 1250;
+pub(super) const MOST_CANDIDATES: usize = 1250;
 /// A profile is compared with only so many of the cheapest of its family.
-const MOST_CHALLENGERS: usize = 12;
+const MOST_COMPARISONS: usize = 12;
 
 /// A family's batch weights, falling.
 pub(super) type Weights<'a> = &'a [i64];
@@ -36,44 +36,50 @@ fn own_cost(time: i64, weights: Weights<'_>) -> i128 {
 }
 
 /// The profiles of the families that have more than one. Costs are changes from every family's first.
-struct Rivals<'a> {
+struct Selection<'a> {
     /// Each one's family, and its place in that family's list.
     origins: Vec<(usize, usize)>,
-    /// By two rivals: the change when both are chosen, beyond their own changes.
+    /// By two candidates: the change when both are chosen, beyond their own changes.
     pairs: Vec<i128>,
+    /// The change to beat, and the choice that has it, if one was found.
     best: (i128, Vec<usize>),
     work: u64,
     most_work: u64,
-    stop: &'a Stop,
+    run: &'a Run<'a>,
 }
 
-/// The rivals still open for one family, each with the change that it would add.
+/// The candidates still open for one family, each with the change that it would add.
 type Open = Vec<(usize, i128)>;
 
-/// For each family the place of its profile in the best choice found, and whether that is proven best.
+/// For each family the place of its profile in the best choice found, and whether the search ran to its end. It seeks
+/// only choices that change the cost of the first profiles by less than `cutoff`, which is at most 0.
 pub(super) fn best_choice(
+    run: &Run<'_>,
     view: &View,
     lists: &[Vec<Weights<'_>>],
+    cutoff: i128,
     most_work: u64,
-    stop: &Stop,
 ) -> (Vec<usize>, bool) {
     let mut choice = vec![0; lists.len()];
-    let contested = lists.iter().enumerate().filter(|(_, list)| list.len() > 1);
+    let with_choice = lists.iter().enumerate().filter(|(_, list)| list.len() > 1);
     let origins =
-        contested.flat_map(|(family, list)| (0..list.len()).map(move |place| (family, place))).collect();
-    let mut rivals = Rivals { origins, pairs: Vec::new(), best: (0, Vec::new()), work: 0, most_work, stop };
-    let Some(open) = rivals.tabulate(view, lists) else { return (choice, false) };
-    rivals.descend(&open);
-    let is_proven = rivals.search(open, 0, &mut Vec::new());
-    for &rival in &rivals.best.1 {
-        choice[rivals.origins[rival].0] = rivals.origins[rival].1;
+        with_choice.flat_map(|(family, list)| (0..list.len()).map(move |place| (family, place))).collect();
+    let mut selection =
+        Selection { origins, pairs: Vec::new(), best: (cutoff, Vec::new()), work: 0, most_work, run };
+    let Some(open) = selection.tabulate(view, lists) else { return (choice, false) };
+    if run.uses_heuristics() {
+        selection.descend(&open);
+    }
+    let is_proven = selection.search(open, 0, &mut Vec::new());
+    for &candidate in &selection.best.1 {
+        choice[selection.origins[candidate].0] = selection.origins[candidate].1;
     }
     (choice, is_proven)
 }
 
-impl Rivals<'_> {
-    fn row(&self, rival: usize) -> &[i128] {
-        &self.pairs[rival * self.origins.len()..][..self.origins.len()]
+impl Selection<'_> {
+    fn row(&self, candidate: usize) -> &[i128] {
+        &self.pairs[candidate * self.origins.len()..][..self.origins.len()]
     }
 
     /// Fills the table of pairs, unless the stop comes first.
@@ -85,8 +91,8 @@ impl Rivals<'_> {
         // The cost that a profile adds to the other families' first, for the first of the present family.
         let mut first_cost = 0;
         let mut first_delays = vec![0; count];
-        for (rival, &(family, place)) in self.origins.iter().enumerate() {
-            if self.stop.is_due() {
+        for (candidate, &(family, place)) in self.origins.iter().enumerate() {
+            if self.run.is_done() {
                 return None;
             }
             let own = batches((family, place));
@@ -97,35 +103,38 @@ impl Rivals<'_> {
                 first_cost = cost;
                 open.push(Open::new());
             }
-            open.last_mut()?.push((rival, cost - first_cost));
+            open.last_mut()?.push((candidate, cost - first_cost));
             let mut with_first = 0;
-            for (earlier, &origin) in self.origins[..rival - place].iter().enumerate() {
+            for (earlier, &origin) in self.origins[..candidate - place].iter().enumerate() {
                 let delay = mutual_delay(own, batches(origin));
                 with_first = if origin.1 == 0 { delay } else { with_first };
                 first_delays[earlier] = if place == 0 { delay - with_first } else { first_delays[earlier] };
                 let change = delay - with_first - first_delays[earlier];
-                (self.pairs[rival * count + earlier], self.pairs[earlier * count + rival]) = (change, change);
+                (self.pairs[candidate * count + earlier], self.pairs[earlier * count + candidate]) =
+                    (change, change);
             }
         }
         Some(open)
     }
 
-    /// A first good choice: each family in turn takes its best reply to the others.
+    /// A first good choice: each family in turn takes its best profile while the others keep theirs.
     fn descend(&mut self, open: &[Open]) {
-        let mut chosen: Vec<usize> = open.iter().map(|rivals| rivals[0].0).collect();
+        let mut chosen: Vec<usize> = open.iter().map(|candidates| candidates[0].0).collect();
         let mut total = 0;
         loop {
             let before = total;
-            for (family, rivals) in open.iter().enumerate() {
-                let change = |&(rival, own): &(usize, i128)| {
-                    (own + chosen.iter().map(|&other| self.row(rival)[other]).sum::<i128>(), rival)
+            for (family, candidates) in open.iter().enumerate() {
+                let change = |&(candidate, own): &(usize, i128)| {
+                    (own + chosen.iter().map(|&other| self.row(candidate)[other]).sum::<i128>(), candidate)
                 };
-                let present = change(&rivals[chosen[family] - rivals[0].0]);
-                let best = rivals.iter().map(change).fold(present, Ord::min);
+                let present = change(&candidates[chosen[family] - candidates[0].0]);
+                let best = candidates.iter().map(change).fold(present, Ord::min);
                 (total, chosen[family]) = (total + best.0 - present.0, best.1);
             }
-            if total == before || self.stop.is_due() {
-                self.best = (total, chosen);
+            if total == before || self.run.is_done() {
+                if total <= self.best.0 {
+                    self.best = (total, chosen);
+                }
                 return;
             }
         }
@@ -134,83 +143,89 @@ impl Rivals<'_> {
     /// Searches the open families, after `chosen` have changed the cost by `change`. False if cut short.
     fn search(&mut self, mut open: Vec<Open>, mut change: i128, chosen: &mut Vec<usize>) -> bool {
         loop {
-            while let Some(settled) = open.iter().position(|rivals| rivals.len() == 1) {
-                let (rival, added) = open.swap_remove(settled)[0];
-                open.iter_mut().flatten().for_each(|(other, own)| *own += self.row(rival)[*other]);
+            while let Some(settled) = open.iter().position(|candidates| candidates.len() == 1) {
+                let (candidate, added) = open.swap_remove(settled)[0];
+                open.iter_mut().flatten().for_each(|(other, own)| *own += self.row(candidate)[*other]);
                 change += added;
-                chosen.push(rival);
+                chosen.push(candidate);
             }
             if open.is_empty() && change < self.best.0 {
                 self.best = (change, chosen.clone());
             }
             let count: usize = open.iter().map(Vec::len).sum();
             self.work += (count * count) as u64 + 100;
-            if self.work > self.most_work || self.stop.is_due() {
+            if self.work > self.most_work || self.run.is_done() {
                 return false;
             }
-            if !self.drop_too_dear(&mut open, change) {
+            let pruning = self.run.pruning;
+            if open.is_empty() || (pruning.applies(PAIR_BOUND) && !self.drop_by_bound(&mut open, change)) {
                 return true;
             }
-            self.drop_beaten(&mut open);
+            if pruning.applies(DEAD_END) {
+                self.drop_dead_ends(&mut open);
+            }
             if open.iter().map(Vec::len).sum::<usize>() == count {
                 break;
             }
         }
         // The family whose profiles interact most is the one that keeps the bound weak.
-        let reach = |rivals: &Open| {
-            let changes = rivals
+        let interaction = |candidates: &Open| {
+            let changes = candidates
                 .iter()
                 .flat_map(|one| open.iter().flatten().map(|other| self.row(one.0)[other.0].abs()));
-            changes.map(|change| change as f64).sum::<f64>() / (rivals.len() * rivals.len()) as f64
+            changes.map(|change| change as f64).sum::<f64>() / (candidates.len() * candidates.len()) as f64
         };
-        let reaches: Vec<f64> = open.iter().map(reach).collect();
-        let family = (0..open.len()).max_by(|&a, &b| reaches[a].total_cmp(&reaches[b])).unwrap_or(0);
-        let (mut rivals, depth) = (std::mem::take(&mut open[family]), chosen.len());
-        rivals.sort_by_key(|&(_, own)| own);
-        rivals.into_iter().all(|rival| {
-            open[family] = vec![rival];
+        let interactions: Vec<f64> = open.iter().map(interaction).collect();
+        let family =
+            (0..open.len()).max_by(|&a, &b| interactions[a].total_cmp(&interactions[b])).unwrap_or(0);
+        let (mut candidates, depth) = (std::mem::take(&mut open[family]), chosen.len());
+        candidates.sort_by_key(|&(_, own)| own);
+        candidates.into_iter().all(|candidate| {
+            open[family] = vec![candidate];
             chosen.truncate(depth);
             self.search(open.clone(), change, chosen)
         })
     }
 
-    /// Drops the rivals that cannot be part of a better choice. False if there is no such choice.
-    fn drop_too_dear(&self, open: &mut [Open], change: i128) -> bool {
+    /// Drops the candidates that cannot be part of a better choice. False if there is no such choice.
+    fn drop_by_bound(&self, open: &mut [Open], change: i128) -> bool {
         // Each of two families bears half of their pair, so these are doubled.
-        let least_share = |&(rival, own): &(usize, i128)| {
-            let row = self.row(rival);
+        let least_share = |&(candidate, own): &(usize, i128)| {
+            let row = self.row(candidate);
             2 * own
                 + open.iter().filter_map(|others| others.iter().map(|other| row[other.0]).min()).sum::<i128>()
         };
         let shares: Vec<Vec<i128>> =
-            open.iter().map(|rivals| rivals.iter().map(least_share).collect()).collect();
+            open.iter().map(|candidates| candidates.iter().map(least_share).collect()).collect();
         let least: Vec<i128> = shares.iter().filter_map(|shares| shares.iter().copied().min()).collect();
-        let slack = 2 * (self.best.0 - 1 - change) - least.iter().sum::<i128>();
-        for ((rivals, shares), least) in open.iter_mut().zip(&shares).zip(least) {
+        let least_saving = 1 + i128::from(self.run.pruning.overdoes(PAIR_BOUND));
+        let slack = 2 * (self.best.0 - least_saving - change) - least.iter().sum::<i128>();
+        for ((candidates, shares), least) in open.iter_mut().zip(&shares).zip(least) {
             let mut shares = shares.iter();
-            rivals.retain(|_| shares.next().is_some_and(|share| share - least <= slack));
+            candidates.retain(|_| shares.next().is_some_and(|share| share - least <= slack));
         }
         slack >= 0
     }
 
     /// Goldstein's dead-end elimination.
-    fn drop_beaten(&mut self, open: &mut [Open]) {
+    fn drop_dead_ends(&mut self, open: &mut [Open]) {
         let count: usize = open.iter().map(Vec::len).sum();
         for family in 0..open.len() {
-            let mut rivals = std::mem::take(&mut open[family]);
-            rivals.sort_by_key(|&(_, own)| own);
+            let mut candidates = std::mem::take(&mut open[family]);
+            candidates.sort_by_key(|&(_, own)| own);
             let mut kept = Open::new();
-            for (rival, own) in rivals {
+            for (candidate, own) in candidates {
                 let beats = |&(better, better_own): &(usize, i128)| {
-                    let (row, better_row) = (self.row(rival), self.row(better));
+                    let (row, better_row) = (self.row(candidate), self.row(better));
                     let least_lead =
                         |others: &Open| others.iter().map(|other| row[other.0] - better_row[other.0]).min();
-                    own - better_own + open.iter().filter_map(least_lead).sum::<i128>() >= 0
+                    let skipped = usize::from(self.run.pruning.overdoes(DEAD_END));
+                    own - better_own + open.iter().filter_map(least_lead).skip(skipped).sum::<i128>() >= 0
                 };
-                let tried = &kept[..kept.len().min(MOST_CHALLENGERS)];
+                let tried = &kept[..kept.len().min(MOST_COMPARISONS)];
                 let (is_beaten, work) = (tried.iter().any(beats), tried.len() * count);
                 self.work += work as u64;
-                kept.extend((!is_beaten).then_some((rival, own)));
+                kept.extend((!is_beaten).then_some((candidate, own)));
             }
             open[family] = kept;
         }

@@ -2,24 +2,26 @@
 
 use std::ops::Range;
 
+use fixedbitset::FixedBitSet;
 use ovenbird_solver::Stop;
 use rustc_hash::FxHashMap;
 
 use super::batches::{NextBatches, Rank, Step};
-use super::lineup::Lineup;
+use super::pricing_problem::PricingProblem;
+use crate::search::beam::Beam;
 
 /// What a set of jobs takes in a layer, beyond its bits.
-const MAP_ENTRY_BYTES: usize = 64;
+const MAP_ENTRY_BYTES: usize = 80;
 /// A node's list of batches is narrowed after this much work for each unit of width.
-const PATIENCE_PER_WIDTH: u64 = 2000;
+const NARROWING_WORK_PER_WIDTH: u64 = 2000;
 
 pub(super) struct Node {
-    /// The least excess of any path to it.
-    pub(super) excess: f64,
-    /// No path through it has less excess.
-    promise: f64,
+    /// The least reduced cost of any path to it.
+    pub(super) reduced_cost: f64,
+    /// No path through it has a lower reduced cost.
+    bound: f64,
     /// The highest rank of an arc into it.
-    ceiling: Rank,
+    highest_rank: Rank,
     pub(super) arcs: Range<u32>,
 }
 
@@ -28,7 +30,7 @@ pub(super) struct Arc {
     /// Where its jobs end in the diagram's list. They begin where those of the arc before end.
     jobs_end: u32,
     pub(super) weight: i64,
-    pub(super) excess: f64,
+    pub(super) reduced_cost: f64,
 }
 
 pub(super) struct Diagram {
@@ -39,15 +41,15 @@ pub(super) struct Diagram {
     /// The nodes that were expanded. Every arc leads forwards in this order.
     pub(super) order: Vec<u32>,
     pub(super) sink: Option<u32>,
-    /// The least excess of a path that was left out for want of width.
-    pub(super) horizon: f64,
+    /// Holds the least reduced cost of a path that was left out for want of width.
+    pub(super) beam: Beam<f64>,
     pub(super) work: u64,
 }
 
 /// Limits on one search.
 #[derive(Clone, Copy)]
-pub(super) struct Allowance {
-    pub(super) excess: f64,
+pub(super) struct Limits {
+    pub(super) reduced_cost: f64,
     /// The most nodes to expand among those with equally many jobs done.
     pub(super) width: usize,
     pub(super) work: u64,
@@ -56,55 +58,61 @@ pub(super) struct Allowance {
 
 /// Why a search was given up.
 #[derive(Clone, Copy)]
-pub(super) enum Cut {
+pub(super) enum Exceeded {
     Time,
     Memory,
 }
 
-impl Allowance {
-    pub(super) fn check(&self, work: u64, bytes: usize, stop: &Stop) -> Result<(), Cut> {
+impl Limits {
+    pub(super) fn check(&self, work: u64, bytes: usize, stop: &Stop) -> Result<(), Exceeded> {
         if bytes as u64 > self.bytes {
-            return Err(Cut::Memory);
+            return Err(Exceeded::Memory);
         }
-        if work > self.work || stop.is_due() { Err(Cut::Time) } else { Ok(()) }
+        if work > self.work || stop.is_due() { Err(Exceeded::Time) } else { Ok(()) }
     }
 }
 
-/// The nodes with equally many jobs done, by the bits of those jobs.
-type Layer = FxHashMap<Box<[u64]>, u32>;
+/// The nodes with equally many jobs done, by those jobs.
+type Layer = FxHashMap<FixedBitSet, u32>;
 
 impl Diagram {
-    pub(super) fn new(lineup: &Lineup, allowance: Allowance, stop: &Stop) -> Result<Self, Cut> {
-        let job_count = lineup.jobs.len();
-        let source = Node { excess: 0.0, promise: 0.0, ceiling: Rank::FIRST, arcs: 0..0 };
+    pub(super) fn new(problem: &PricingProblem, limits: Limits, stop: &Stop) -> Result<Self, Exceeded> {
+        let job_count = problem.jobs.len();
+        let source = Node { reduced_cost: 0.0, bound: 0.0, highest_rank: Rank::FIRST, arcs: 0..0 };
         let (arcs, jobs, order) = (Vec::new(), Vec::new(), Vec::new());
-        let mut diagram =
-            Self { nodes: vec![source], arcs, jobs, order, sink: None, horizon: f64::INFINITY, work: 0 };
+        let mut diagram = Self {
+            nodes: vec![source],
+            arcs,
+            jobs,
+            order,
+            sink: None,
+            beam: Beam::new(limits.width),
+            work: 0,
+        };
         let mut layers = vec![Layer::default(); job_count + 1];
-        let mut key = vec![0; job_count.div_ceil(64)];
-        layers[0].insert(key.clone().into(), 0);
-        let patience = allowance.work.min(PATIENCE_PER_WIDTH * allowance.width as u64);
-        let mut next_batches = NextBatches::new(lineup, patience, stop);
-        let (key_bytes, mut keys_dropped) = (8 * key.len() + MAP_ENTRY_BYTES, 0);
+        let mut key = FixedBitSet::with_capacity(job_count);
+        layers[0].insert(key.clone(), 0);
+        let work_per_narrowing = limits.work.min(NARROWING_WORK_PER_WIDTH * limits.width as u64);
+        let mut next_batches = NextBatches::new(problem, work_per_narrowing, stop);
+        let (key_bytes, mut keys_dropped) = (size_of_val(key.as_slice()) + MAP_ENTRY_BYTES, 0);
         for done_count in 0..job_count {
             keys_dropped += layers[done_count].len();
-            let layer = diagram.most_promising(std::mem::take(&mut layers[done_count]), allowance.width);
+            let layer = diagram.narrow(std::mem::take(&mut layers[done_count]));
             for (done, tail) in layer {
-                let Node { excess, promise, ceiling, .. } = diagram.nodes[tail as usize];
+                let Node { reduced_cost, bound, highest_rank, .. } = diagram.nodes[tail as usize];
                 let first_arc = diagram.arcs.len() as u32;
-
-                let is_done = |job: usize| done[job / 64] >> (job % 64) & 1 == 1;
-                let narrowed = next_batches.list(is_done, ceiling, allowance.excess - excess, &mut |step| {
-                    key.copy_from_slice(&done);
-                    step.jobs.iter().for_each(|&job| key[job as usize / 64] |= 1 << (job % 64));
-                    diagram.add_arc(excess, &step, &key, &mut layers[done_count + step.jobs.len()]);
-                });
+                let narrowed =
+                    next_batches.list(&done, highest_rank, limits.reduced_cost - reduced_cost, &mut |step| {
+                        key.as_mut_slice().copy_from_slice(done.as_slice());
+                        step.jobs.iter().for_each(|&job| key.insert(job as usize));
+                        diagram.add_arc(reduced_cost, &step, &key, &mut layers[done_count + step.jobs.len()]);
+                    });
                 if let Some(slack) = narrowed {
-                    diagram.horizon = diagram.horizon.min(promise.max(excess + slack));
+                    diagram.beam.note_dropped(bound.max(reduced_cost + slack));
                 }
                 diagram.nodes[tail as usize].arcs = first_arc..diagram.arcs.len() as u32;
                 diagram.order.push(tail);
-                allowance.check(
+                limits.check(
                     next_batches.work,
                     diagram.bytes() + key_bytes * (diagram.nodes.len() - keys_dropped),
                     stop,
@@ -120,32 +128,29 @@ impl Diagram {
         size_of_val(&self.nodes[..]) + size_of_val(&self.arcs[..]) + size_of_val(&self.jobs[..])
     }
 
-    fn most_promising(&mut self, layer: Layer, width: usize) -> Vec<(Box<[u64]>, u32)> {
+    /// The nodes of a layer that the width has room for, in the order in which they were made.
+    fn narrow(&mut self, layer: Layer) -> Vec<(FixedBitSet, u32)> {
         let mut layer: Vec<_> = layer.into_iter().collect();
-        let promise = |node: u32| self.nodes[node as usize].promise;
-        if layer.len() > width {
-            layer.select_nth_unstable_by(width, |a, b| {
-                promise(a.1).total_cmp(&promise(b.1)).then(a.1.cmp(&b.1))
-            });
-            self.horizon = self.horizon.min(promise(layer[width].1));
-            layer.truncate(width);
-        }
+        // Ties must not depend on the order of a hash map.
+        layer.sort_unstable_by_key(|&(_, node)| node);
+        let bound = |node: u32| self.nodes[node as usize].bound;
+        self.beam.narrow_unsorted(&mut layer, |&(_, node)| bound(node), |(_, node)| bound(node));
         layer.sort_unstable_by_key(|&(_, node)| node);
         layer
     }
 
-    fn add_arc(&mut self, excess_before: f64, step: &Step<'_>, key: &[u64], layer: &mut Layer) {
-        let excess = excess_before + step.excess;
-        let promise = excess + step.ahead;
+    fn add_arc(&mut self, reduced_cost_before: f64, step: &Step<'_>, key: &FixedBitSet, layer: &mut Layer) {
+        let reduced_cost = reduced_cost_before + step.reduced_cost;
+        let bound = reduced_cost + step.later_bound;
         let head = if let Some(&head) = layer.get(key) {
             let node = &mut self.nodes[head as usize];
-            node.excess = node.excess.min(excess);
-            node.promise = node.promise.min(promise);
-            node.ceiling = node.ceiling.max(step.rank);
+            node.reduced_cost = node.reduced_cost.min(reduced_cost);
+            node.bound = node.bound.min(bound);
+            node.highest_rank = node.highest_rank.max(step.rank);
             head
         } else {
-            layer.insert(key.into(), self.nodes.len() as u32);
-            self.nodes.push(Node { excess, promise, ceiling: step.rank, arcs: 0..0 });
+            layer.insert(key.clone(), self.nodes.len() as u32);
+            self.nodes.push(Node { reduced_cost, bound, highest_rank: step.rank, arcs: 0..0 });
             self.nodes.len() as u32 - 1
         };
         self.jobs.extend(step.jobs);
@@ -153,7 +158,7 @@ impl Diagram {
             head,
             jobs_end: self.jobs.len() as u32,
             weight: step.rank.weight,
-            excess: step.excess,
+            reduced_cost: step.reduced_cost,
         });
     }
 

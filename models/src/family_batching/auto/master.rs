@@ -1,8 +1,8 @@
-//! The best prices, by column generation. A column runs a batch at a mark.
+//! The best prices, by column generation. A column runs a batch at a breakpoint.
 
 use ovenbird_solver::{Column, Expression, LpLimits, LpStatus, Model, Row, Simplex, Variable};
 
-use super::prices::{Appraisal, Marks, Prices};
+use super::prices::{Breakpoints, Evaluation, Prices, raise_bound};
 use crate::Error;
 use crate::family_batching::plan::{Load, Packing};
 use crate::family_batching::view::View;
@@ -14,28 +14,28 @@ const SMOOTHING: f64 = 0.7;
 const LEAST_GAIN: f64 = 1e-6;
 /// The bound is near enough once the LP can close no more than this share of the gap.
 const NEGLIGIBLE_SHARE: f64 = 0.01;
-/// Past so many columns for each row, the dearest are dropped.
+/// Past so many columns for each row, those of the highest reduced cost are dropped.
 const COLUMNS_PER_ROW: usize = 6;
 /// A smaller fraction of a batch says too little to be rounded up.
 const LEAST_ROUNDED_UP: f64 = 0.25;
 
 struct Pattern {
     family: usize,
-    mark: usize,
+    breakpoint: usize,
     kinds: Vec<(usize, u64)>,
 }
 
 pub(super) struct Master<'a> {
     view: &'a View,
-    marks: &'a Marks,
+    breakpoints: &'a Breakpoints,
     lp: Simplex,
-    /// By family, the row of its first kind. The marks' rows come before all of them.
+    /// By family, the row of its first kind. The breakpoints' rows come before all of them.
     first_rows: Vec<usize>,
     /// By column.
     patterns: Vec<Pattern>,
     /// The last optimum, by column.
     runs: Vec<f64>,
-    /// What 1 in the LP's objective, and 1 in a mark's row, stand for.
+    /// What 1 in the LP's objective, and 1 in a breakpoint's row, stand for.
     cost_scale: f64,
     time_scale: f64,
 }
@@ -44,14 +44,14 @@ impl<'a> Master<'a> {
     pub(super) fn new(
         run: &Run<'_>,
         view: &'a View,
-        marks: &'a Marks,
+        breakpoints: &'a Breakpoints,
         plan: &[Packing],
     ) -> Result<Self, Error> {
         let time_scale = view.total(|family| family.time as f64) / view.families.len() as f64;
         let mean_weight =
             view.total(|family| family.total_weight() as f64).max(1.0) / run.instance.job_count() as f64;
         let mut model = Model::new();
-        for length in &marks.lengths {
+        for length in &breakpoints.lengths {
             model.add_row(Expression::default().at_most(length / time_scale));
         }
         let (mut first_rows, mut patterns) = (Vec::new(), Vec::new());
@@ -59,25 +59,33 @@ impl<'a> Master<'a> {
             first_rows.push(model.rows().len());
             for (index, kind) in family.kinds.iter().enumerate() {
                 model.add_row(Expression::default().at_least(kind.count as f64));
-                // The last mark has no row, so these keep the LP feasible.
-                patterns.push(Pattern { family: number, mark: marks.lengths.len(), kinds: vec![(index, 1)] });
+                // The last breakpoint has no row, so these keep the LP feasible.
+                patterns.push(Pattern {
+                    family: number,
+                    breakpoint: breakpoints.lengths.len(),
+                    kinds: vec![(index, 1)],
+                });
             }
         }
         let mut now = 0.0;
         for (family, load, block) in view.sequence(plan) {
-            let first = marks.times.partition_point(|&time| time <= now).saturating_sub(1);
+            let first = breakpoints.times.partition_point(|&time| time <= now).saturating_sub(1);
             now += block.time as f64 * block.repeat as f64;
-            let last = marks.times.partition_point(|&time| time < now).min(marks.lengths.len());
-            patterns.extend((first..=last).map(|mark| Pattern { family, mark, kinds: load.kinds.clone() }));
+            let last = breakpoints.times.partition_point(|&time| time < now).min(breakpoints.lengths.len());
+            patterns.extend((first..=last).map(|breakpoint| Pattern {
+                family,
+                breakpoint,
+                kinds: load.kinds.clone(),
+            }));
         }
         let mut master = Self {
             view,
-            marks,
+            breakpoints,
             lp: Simplex::new(&model, &run.engine_options())?,
             first_rows,
             patterns: Vec::new(),
             runs: Vec::new(),
-            cost_scale: mean_weight * marks.last_time() / 20.0,
+            cost_scale: mean_weight * breakpoints.last_time() / 20.0,
             time_scale,
         };
         master.add(patterns)?;
@@ -88,14 +96,15 @@ impl<'a> Master<'a> {
         let kinds = &self.view.families[pattern.family].kinds;
         let weight: f64 =
             pattern.kinds.iter().map(|&(kind, copies)| kinds[kind].weight as f64 * copies as f64).sum();
-        weight * self.marks.times[pattern.mark] / self.cost_scale
+        weight * self.breakpoints.times[pattern.breakpoint] / self.cost_scale
     }
 
     fn entries(&self, pattern: &Pattern) -> impl Iterator<Item = (Row, f64)> {
         let time = self.view.families[pattern.family].time as f64 / self.time_scale;
-        let mark = (pattern.mark < self.marks.lengths.len()).then_some((Row::at(pattern.mark), time));
+        let breakpoint = (pattern.breakpoint < self.breakpoints.lengths.len())
+            .then_some((Row::at(pattern.breakpoint), time));
         let first_row = self.first_rows[pattern.family];
-        mark.into_iter().chain(
+        breakpoint.into_iter().chain(
             pattern.kinds.iter().map(move |&(kind, copies)| (Row::at(first_row + kind), copies as f64)),
         )
     }
@@ -123,20 +132,21 @@ impl<'a> Master<'a> {
                 status => return Err(Error::Internal(format!("the LP for the prices ended as {status:?}"))),
             }
             self.runs = self.lp.values().to_vec();
-            let ceiling = self.lp.objective() * self.cost_scale + self.view.own_time_cost();
-            let known = run.value().map_or(ceiling, |value| self.view.steps(value) as f64);
+            let lp_value = self.lp.objective() * self.cost_scale + self.view.own_time_cost();
+            let known = run.cutoff().map_or(lp_value, |value| self.view.steps(value) as f64);
             let mut found = Vec::new();
             for smoothing in [SMOOTHING, SMOOTHING / 2.0, 0.0] {
-                if ceiling - best.bound <= NEGLIGIBLE_SHARE * (known - best.bound) {
+                if lp_value - best.bound <= NEGLIGIBLE_SHARE * (known - best.bound) {
                     return Ok(true);
                 }
-                let appraisal = self.marks.appraise(self.view, self.blend(best, smoothing), &run.stop)?;
-                pricing_work += appraisal.work;
-                if appraisal.prices.bound > best.bound {
-                    *best = appraisal.prices.clone();
-                    super::raise_bound(run, self.view, best.bound);
+                let evaluation =
+                    self.breakpoints.evaluate(self.view, self.blend(best, smoothing), &run.stop)?;
+                pricing_work += evaluation.work;
+                if evaluation.prices.bound > best.bound {
+                    *best = evaluation.prices.clone();
+                    raise_bound(run, self.view, best.bound);
                 }
-                found = self.gainful(appraisal);
+                found = self.gainful(evaluation);
                 if !found.is_empty() {
                     break;
                 }
@@ -144,7 +154,7 @@ impl<'a> Master<'a> {
             if found.is_empty() {
                 return Ok(true);
             }
-            self.drop_dear_columns();
+            self.drop_costly_columns();
             self.add(found)?;
         }
         Ok(false)
@@ -160,15 +170,16 @@ impl<'a> Master<'a> {
         best.jobs.iter().zip(&self.first_rows).map(blend).collect()
     }
 
-    /// Each distinct batch of an appraisal that would improve the LP, at its best mark.
-    fn gainful(&self, appraisal: Appraisal) -> Vec<Pattern> {
+    /// Each distinct batch of an evaluation that would improve the LP, at its best breakpoint.
+    fn gainful(&self, evaluation: Evaluation) -> Vec<Pattern> {
         let (duals, mut found) = (self.lp.duals(), Vec::new());
-        for (family, batches) in appraisal.batches.into_iter().enumerate() {
+        for (family, batches) in evaluation.batches.into_iter().enumerate() {
             let mut priced = Vec::new();
-            for (mark, batch) in batches.into_iter().enumerate() {
-                let pattern = Pattern { family, mark, kinds: batch.items };
-                let income: f64 = self.entries(&pattern).map(|(row, entry)| entry * duals[row.index()]).sum();
-                let gain = income - self.cost(&pattern);
+            for (breakpoint, batch) in batches.into_iter().enumerate() {
+                let pattern = Pattern { family, breakpoint, kinds: batch.items };
+                let price_sum: f64 =
+                    self.entries(&pattern).map(|(row, entry)| entry * duals[row.index()]).sum();
+                let gain = price_sum - self.cost(&pattern);
                 if gain > LEAST_GAIN {
                     priced.push((gain, pattern));
                 }
@@ -180,7 +191,7 @@ impl<'a> Master<'a> {
         found
     }
 
-    fn drop_dear_columns(&mut self) {
+    fn drop_costly_columns(&mut self) {
         let most = COLUMNS_PER_ROW * self.lp.row_count();
         if self.patterns.len() <= most {
             return;

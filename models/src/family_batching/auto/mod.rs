@@ -6,10 +6,12 @@ mod ascent;
 mod batches;
 mod combine;
 mod diagram;
+mod envelope;
 mod ideal;
-mod lineup;
+mod incumbent;
 mod master;
 mod prices;
+mod pricing_problem;
 mod profiles;
 mod proof;
 mod queues;
@@ -17,15 +19,18 @@ mod queues;
 mod tests;
 
 use ascent::Ascent;
+use incumbent::Incumbent;
 use master::Master;
-use prices::{Marks, Prices, fluid_prices};
+use prices::{Breakpoints, Prices, fluid_prices};
 use proof::Proof;
 
 use super::plan::{Packing, smith_cost};
+use super::successive_knapsack::{self, WARM_UP_WORK};
 use super::view::View;
-use super::{WARM_UP_WORK, bounded_view, greedy, heed_stop, local_search, successive_knapsack};
+use super::warm_up::bounded_view;
+use super::{greedy, local_search};
 use crate::Error;
-use crate::run::{Random, Run};
+use crate::run::Run;
 
 /// The first round's effort: for each job, and at most. A unit is a few nanoseconds of work.
 const FIRST_EFFORT: u64 = 20_000;
@@ -36,62 +41,31 @@ const MOST_EFFORT: u64 = 1 << 36;
 const MAIN_SHARE: u64 = 4;
 /// The simplex counts its work in smaller units.
 const LP_SHARE: u64 = 6;
-/// A round's local search makes one trial for so many units of its effort.
-const EFFORT_PER_TRIAL: u64 = 4;
 /// Other methods that ask for prices or shortlists wait about a second at most for each.
-const LENT_EFFORT: u64 = 300_000_000;
+const EFFORT_FOR_OTHER_METHODS: u64 = 300_000_000;
 /// Column generation does not converge in useful time with more rows than this.
 const MOST_LP_KINDS: usize = 2500;
 
-/// The best plan so far.
-struct Incumbent<'a> {
-    run: &'a Run<'a>,
-    view: &'a View,
-    plan: Vec<Packing>,
-    cost: i128,
-    random: Random,
-}
-
-impl<'a> Incumbent<'a> {
-    fn new(run: &'a Run<'a>, view: &'a View, plan: Vec<Packing>) -> Result<Self, Error> {
-        view.offer(run, &plan)?;
-        Ok(Self { run, view, cost: view.cost(&plan), plan, random: run.random(0) })
-    }
-
-    /// Takes a plan, which may lack jobs, and returns it with all of them.
-    fn offer(&mut self, plan: Vec<Packing>) -> Result<Vec<Packing>, Error> {
-        let plan = successive_knapsack::complete(self.view, plan, &self.run.stop, WARM_UP_WORK);
-        let cost = self.view.cost(&plan);
-        if cost < self.cost {
-            self.view.offer(self.run, &plan)?;
-            (self.plan, self.cost) = (plan.clone(), cost);
-        }
-        Ok(plan)
-    }
-
-    fn anneal(&mut self, from: &[Packing], effort: u64) -> Result<(), Error> {
-        heed_stop(self.run)?;
-        let plan =
-            local_search::anneal(self.run, self.view, from, effort / EFFORT_PER_TRIAL, &mut self.random);
-        self.offer(plan).map(drop)
-    }
-}
-
-/// The best prices so far, and the means to better them. Each is dropped once it can do no more.
+/// The best prices so far, and the two ways to improve them. Each is dropped once it can do no more.
 struct Pricing<'a> {
     prices: Prices,
     master: Option<Master<'a>>,
-    /// Stands in where the LP is too large, or fails.
+    /// Used where the LP is too large, or fails.
     ascent: Option<Ascent<'a>>,
 }
 
 impl<'a> Pricing<'a> {
-    fn new(run: &Run<'_>, view: &'a View, marks: &'a Marks, plan: &[Packing]) -> Result<Self, Error> {
-        let first = marks.appraise(view, fluid_prices(view), &run.stop)?;
+    fn new(
+        run: &Run<'_>,
+        view: &'a View,
+        breakpoints: &'a Breakpoints,
+        plan: &[Packing],
+    ) -> Result<Self, Error> {
+        let first = breakpoints.evaluate(view, fluid_prices(view), &run.stop)?;
         let is_small = view.kind_count() <= MOST_LP_KINDS;
-        let master = is_small.then(|| Master::new(run, view, marks, plan));
+        let master = is_small.then(|| Master::new(run, view, breakpoints, plan));
         let master = master.and_then(|made| made.map_err(|error| run.survive("job prices", Err(error))).ok());
-        let ascent = Some(Ascent::new(view, marks, &first, view.cost(plan) as f64));
+        let ascent = Some(Ascent::new(view, breakpoints, &first, view.cost(plan) as f64));
         Ok(Self { prices: first.prices, master, ascent })
     }
 
@@ -112,7 +86,7 @@ impl<'a> Pricing<'a> {
             return Ok(Some(rounded));
         }
         if let Some(ascent) = &mut self.ascent
-            && ascent.climb(run, &mut self.prices, effort)?
+            && ascent.improve(run, &mut self.prices, effort)?
         {
             self.ascent = None;
         }
@@ -120,42 +94,40 @@ impl<'a> Pricing<'a> {
     }
 }
 
-fn raise_bound(run: &Run<'_>, view: &View, bound: f64) {
-    run.raise_bound(view.unit * bound.ceil() as i128);
-}
-
 pub(super) fn solve(run: &Run<'_>) -> Result<(), Error> {
     let view = bounded_view(run);
-    let mut best = Incumbent::new(run, &view, greedy::plan(&view))?;
-    best.offer(vec![Packing::new(); view.families.len()])?;
+    let mut best = Incumbent::new(run, &view, || greedy::plan(&view))?;
+    if run.uses_heuristics() {
+        best.offer(vec![Packing::new(); view.families.len()])?;
+    }
     let ideals = ideal::profiles(&view, &run.stop);
     run.raise_bound(view.unit * smith_cost(ideals.concat()));
     let mut effort = MOST_FIRST_EFFORT.min(FIRST_EFFORT * run.instance.job_count());
-    best.anneal(&best.plan.clone(), effort / 10)?;
-    let marks = Marks::new(&view, &best.plan);
-    let mut pricing = Pricing::new(run, &view, &marks, &best.plan)?;
-    let mut proof = Proof::new(&view, &marks, ideals);
+    best.anneal(best.plan.clone(), effort / 10)?;
+    let breakpoints = Breakpoints::new(&view, &best.plan);
+    let mut pricing = Pricing::new(run, &view, &breakpoints, &best.plan)?;
+    let mut proof = Proof::new(&view, &breakpoints, ideals);
     loop {
         if let Some(rounded) = pricing.improve(run, MAIN_SHARE * effort)? {
-            let rounded = best.offer(rounded)?;
-            best.anneal(&rounded, effort / 5)?;
+            best.anneal(rounded, effort / 5)?;
         }
         // An LP's prices are poor until it nears its end.
         let is_spent =
             pricing.master.is_none() && proof.advance(&mut best, &pricing.prices, MAIN_SHARE * effort)?;
-        if is_spent && pricing.ascent.is_none() && !local_search::applies(run, &view) {
+        let can_anneal = run.uses_heuristics() && local_search::applies(run, &view);
+        if is_spent && pricing.ascent.is_none() && !can_anneal {
             return Ok(());
         }
-        best.anneal(&best.plan.clone(), effort)?;
+        best.anneal(best.plan.clone(), effort)?;
         effort = MOST_EFFORT.min(4 * effort);
     }
 }
 
 /// Good prices for SPF's job rows, family after family.
 pub(super) fn job_prices(run: &Run<'_>, view: &View, plan: &[Packing]) -> Result<Vec<f64>, Error> {
-    let marks = Marks::new(view, plan);
-    let mut pricing = Pricing::new(run, view, &marks, plan)?;
-    pricing.improve(run, LENT_EFFORT)?;
+    let breakpoints = Breakpoints::new(view, plan);
+    let mut pricing = Pricing::new(run, view, &breakpoints, plan)?;
+    pricing.improve(run, EFFORT_FOR_OTHER_METHODS)?;
     // SPF charges a batch for its end, and these prices for its middle.
     let price = |(family, kind): (usize, usize)| {
         let (time, weight) = (view.families[family].time, view.families[family].kinds[kind].weight);
@@ -166,13 +138,13 @@ pub(super) fn job_prices(run: &Run<'_>, view: &View, plan: &[Packing]) -> Result
 
 /// For each family whose search ends soon, packings of which a best schedule has one.
 pub(super) fn shortlists(run: &Run<'_>, view: &View) -> Result<Vec<Option<Vec<Packing>>>, Error> {
-    let mut best = Incumbent::new(run, view, successive_knapsack::plan(view, &run.stop, WARM_UP_WORK))?;
-    let marks = Marks::new(view, &best.plan);
-    let mut pricing = Pricing::new(run, view, &marks, &best.plan)?;
-    pricing.improve(run, LENT_EFFORT)?;
-    Proof::new(view, &marks, ideal::profiles(view, &run.stop)).into_shortlists(
+    let mut best = Incumbent::new(run, view, || successive_knapsack::plan(view, &run.stop, WARM_UP_WORK))?;
+    let breakpoints = Breakpoints::new(view, &best.plan);
+    let mut pricing = Pricing::new(run, view, &breakpoints, &best.plan)?;
+    pricing.improve(run, EFFORT_FOR_OTHER_METHODS)?;
+    Proof::new(view, &breakpoints, ideal::profiles(view, &run.stop)).into_shortlists(
         &mut best,
         &pricing.prices,
-        LENT_EFFORT,
+        EFFORT_FOR_OTHER_METHODS,
     )
 }

@@ -2,19 +2,20 @@
 
 use rayon::prelude::*;
 
-use super::combine::{MOST_RIVALS, Weights, best_choice};
-use super::diagram::{Allowance, Cut};
-use super::lineup::Lineup;
-use super::prices::{Marks, Prices, Tariff};
+use super::combine::{MOST_CANDIDATES, Weights, best_choice};
+use super::diagram::{Exceeded, Limits};
+use super::envelope::LowerEnvelope;
+use super::ideal;
+use super::incumbent::Incumbent;
+use super::prices::{Breakpoints, Prices, is_searchable, raise_bound, whole_steps};
+use super::pricing_problem::PricingProblem;
 use super::profiles::{Profile, Shortlist};
-use super::{Incumbent, ideal, raise_bound};
 use crate::Error;
-use crate::family_batching::heed_stop;
+use crate::family_batching::common::heed_stop;
 use crate::family_batching::plan::{Block, Packing, smith_cost};
-use crate::family_batching::view::{Family, View};
+use crate::family_batching::pruning_rules::{IDEAL_REACHED, REDUCED_COST, SHORTLIST_IDEAL};
+use crate::family_batching::view::View;
 
-/// A larger family is not searched: the work of a node grows with its jobs.
-const MOST_FAMILY_JOBS: u64 = 5000;
 /// All the diagrams that exist at once keep to this, or to half the memory limit.
 const MOST_BYTES: u64 = 640 << 20;
 const FIRST_WIDTH: usize = 8;
@@ -24,26 +25,28 @@ const MOST_WIDTH: usize = 1 << 24;
 const HEADROOM: f64 = 1.25;
 
 pub(super) struct Proof<'a> {
-    marks: &'a Marks,
-    /// By family, a profile that the best schedule's does not beat.
+    breakpoints: &'a Breakpoints,
+    /// By family, a profile that dominates that of every best schedule.
     ideals: Vec<Vec<Block>>,
     /// By family.
     lists: Vec<Shortlist>,
     /// By family, the width of its next search, or 0 if none can be made.
     widths: Vec<usize>,
-    /// The bound of the prices that the lists' excesses refer to.
+    /// The bound of the prices that the lists' reduced costs refer to.
     base: f64,
 }
 
-fn is_searchable(family: &Family) -> bool {
-    family.job_count() <= MOST_FAMILY_JOBS && family.total_weight() <= i128::from(i64::MAX)
-}
-
 impl<'a> Proof<'a> {
-    pub(super) fn new(view: &View, marks: &'a Marks, ideals: Vec<Vec<Block>>) -> Self {
+    pub(super) fn new(view: &View, breakpoints: &'a Breakpoints, ideals: Vec<Vec<Block>>) -> Self {
         let widths =
             view.families.iter().map(|family| if is_searchable(family) { FIRST_WIDTH } else { 0 }).collect();
-        Self { marks, ideals, lists: vec![Shortlist::default(); view.families.len()], widths, base: f64::NAN }
+        Self {
+            breakpoints,
+            ideals,
+            lists: vec![Shortlist::default(); view.families.len()],
+            widths,
+            base: f64::NAN,
+        }
     }
 
     /// Searches ever wider for about `most_work`. Says whether more effort would be of no use.
@@ -79,7 +82,9 @@ impl<'a> Proof<'a> {
             let cheapest = |(list, present): (&Shortlist, &Packing)| {
                 list.profiles.first().map_or(present, |profile| &profile.packing).clone()
             };
-            best.offer(self.lists.iter().zip(&best.plan).map(cheapest).collect())?;
+            if best.run.uses_heuristics() {
+                best.offer(self.lists.iter().zip(&best.plan).map(cheapest).collect())?;
+            }
             work += searched;
         }
         self.trim(best, prices);
@@ -89,40 +94,60 @@ impl<'a> Proof<'a> {
         Ok(self.lists.into_iter().map(packings).collect())
     }
 
-    fn floor(&self, prices: &Prices) -> f64 {
+    /// The cost up to which profiles are kept. Those of every best schedule are, so the lists' bounds are plain ones.
+    fn most_cost(&self, best: &Incumbent<'_>) -> f64 {
+        match best.run.pruning {
+            pruning if pruning.overdoes(REDUCED_COST) => (best.cutoff() - 2) as f64,
+            pruning if pruning.applies(REDUCED_COST) => best.cutoff() as f64,
+            _ => self.breakpoints.plan_cost,
+        }
+    }
+
+    fn lower_bound(&self, prices: &Prices) -> f64 {
         prices.bound + self.lists.iter().map(|list| list.least).sum::<f64>()
     }
 
-    /// Searches each family whose list falls short. Returns the work, if there was any to do.
+    /// Searches each family whose list may lack a profile that is needed. Returns the work, if there was any to do.
     fn widen(&mut self, best: &Incumbent<'_>, prices: &Prices, most_work: u64) -> Option<u64> {
         let (run, view) = (best.run, best.view);
         let mut known = Vec::new();
         for (number, family) in view.families.iter().enumerate() {
-            let (list, tariff) = (&mut self.lists[number], Tariff::new(family, self.marks, prices, number));
+            let (list, envelope) =
+                (&mut self.lists[number], LowerEnvelope::new(family, self.breakpoints, prices, number));
             if prices.bound != self.base {
                 list.reprice(
-                    &tariff,
-                    tariff.excess(self.ideals[number].iter().map(|block| (block.weight, block.repeat))),
+                    &envelope,
+                    envelope
+                        .reduced_cost(self.ideals[number].iter().map(|block| (block.weight, block.repeat))),
                 );
             }
-            if !list.is_complete() && is_searchable(family) {
-                list.accept_if_ideal(Profile::of(family, &best.plan[number]), &self.ideals[number], &tariff);
+            if !list.is_complete() && is_searchable(family) && run.pruning.applies(IDEAL_REACHED) {
+                list.accept_if_ideal(
+                    Profile::of(family, &best.plan[number]),
+                    &self.ideals[number],
+                    &envelope,
+                    run.pruning,
+                );
             }
             let loads = best.plan[number].iter().map(|load| load.block(family));
-            let present = tariff.excess(loads.map(|block| (block.weight, block.repeat)));
+            let present = envelope.reduced_cost(loads.map(|block| (block.weight, block.repeat)));
             known.push(
-                list.profiles.first().map_or(present, |profile| profile.excess.min(present)).max(list.least),
+                list.profiles
+                    .first()
+                    .map_or(present, |profile| profile.reduced_cost.min(present))
+                    .max(list.least),
             );
         }
         self.base = prices.bound;
         self.trim(best, prices);
-        // This much must be searched beyond each family's least known excess, if none turns out to have less.
+        // This much must be searched beyond each family's least known reduced cost, if none turns out to have less.
         let needed =
-            (best.cost as f64 - prices.bound - known.iter().sum::<f64>()).max(0.0) + 2.0 * prices.margin;
-        let slack = best.cost as f64 + 2.0 * prices.margin - self.floor(prices);
+            (self.most_cost(best) - prices.bound - known.iter().sum::<f64>()).max(0.0) + 2.0 * prices.margin;
+        // One margin more than `trim` allows, so that a search which reaches this far completes its list.
+        let slack = self.most_cost(best) + 2.0 * prices.margin - self.lower_bound(prices);
         let open = self.lists.iter_mut().zip(&mut self.widths).enumerate();
         let open: Vec<_> = open
-            .filter(|(number, (list, width))| **width > 0 && list.horizon < known[*number] + needed)
+            .filter(|(number, (list, width))| **width > 0 && list.unlisted_bound < known[*number] + needed)
             .collect();
         let bytes = MOST_BYTES.min(run.settings.memory_limit / 2)
             / run.settings.threads.min(open.len()).max(1) as u64;
@@ -131,33 +156,38 @@ impl<'a> Proof<'a> {
             if run.is_done() {
                 return 0;
             }
-            let excess = (known[number] + HEADROOM * needed).min(list.least + slack);
+            let reduced_cost = (known[number] + HEADROOM * needed).min(list.least + slack);
             let family = &view.families[number];
-            let lineup =
-                Lineup::new(family, Tariff::new(family, self.marks, prices, number), 2.0 * excess, &run.stop);
-            let outcome = list.search(&lineup, Allowance { excess, width: *width, work, bytes }, &run.stop);
+            let problem = PricingProblem::new(
+                family,
+                LowerEnvelope::new(family, self.breakpoints, prices, number),
+                2.0 * reduced_cost,
+                &run.stop,
+            );
+            let outcome =
+                list.search(&problem, Limits { reduced_cost, width: *width, work, bytes }, &run.stop);
             *width = match outcome {
                 Ok(_) if *width < MOST_WIDTH => 4 * *width,
-                Err(Cut::Time) => *width,
-                Ok(_) | Err(Cut::Memory) => 0,
+                Err(Exceeded::Time) => *width,
+                Ok(_) | Err(Exceeded::Memory) => 0,
             };
-            outcome.unwrap_or(most_work) + lineup.work
+            outcome.unwrap_or(most_work) + problem.work
         };
         open.into_par_iter().map(search).reduce_with(|one, other| one + other)
     }
 
     /// Drops the profiles that the gap rules out, and raises the bound.
     fn trim(&mut self, best: &Incumbent<'_>, prices: &Prices) {
-        let slack = best.cost as f64 + prices.margin - self.floor(prices);
+        let slack = self.most_cost(best) + prices.margin - self.lower_bound(prices);
         self.lists.iter_mut().for_each(|list| list.trim(list.least + slack));
-        raise_bound(best.run, best.view, self.floor(prices));
+        raise_bound(best.run, best.view, self.lower_bound(prices));
     }
 
     /// Finds the best schedule that the lists allow, and the bound that follows. Says if it was cut short.
     fn combine(&mut self, best: &mut Incumbent<'_>, prices: &Prices, most_work: u64) -> Result<bool, Error> {
         let (run, view) = (best.run, best.view);
         self.trim(best, prices);
-        self.sharpen_ideals(best);
+        self.tighten_ideals(best);
         if !view.families.iter().all(is_searchable) {
             return Ok(false);
         }
@@ -167,43 +197,55 @@ impl<'a> Proof<'a> {
             .zip(&best.plan)
             .map(|(family, packing)| Profile::of(family, packing))
             .collect();
-        let (options, reach) = self.options(&present);
+        let (options, least_left_out) = self.options(&present);
         let weights: Vec<Vec<Weights<'_>>> = options
             .iter()
             .map(|options| options.iter().map(|profile| &profile.weights[..]).collect())
             .collect();
-        let (choice, is_proven) = best_choice(view, &weights, most_work, &run.stop);
+        let cutoff = best.cutoff();
+        let (choice, is_proven) = best_choice(run, view, &weights, cutoff - best.cost, most_work);
         best.offer(
             options.iter().zip(choice).map(|(options, place)| options[place].packing.clone()).collect(),
         )?;
         if is_proven {
             self.trim(best, prices);
-            // A better schedule would have a profile that was not among the options.
-            let unlisted = self.lists.iter().map(|list| list.horizon - list.least).fold(reach, f64::min);
-            run.raise_bound(view.unit * best.cost.min((self.floor(prices) + unlisted).ceil() as i128));
+            // No choice among the options beats the cutoff or the choice made, so a schedule that does has a profile
+            // that was not among them.
+            let unlisted =
+                self.lists.iter().map(|list| list.unlisted_bound - list.least).fold(least_left_out, f64::min);
+            let cutoff = cutoff.min(best.cost);
+            // Compared in steps, since the bound is infinite once all lists are complete.
+            match whole_steps(self.lower_bound(prices) + unlisted) {
+                bound if bound < cutoff => run.raise_bound(view.unit * bound),
+                _ => run.rule_out_below(view.unit * cutoff),
+            }
         }
         Ok(!is_proven)
     }
 
     /// Each family's present profile, and those listed that the table of pairs has room for. The others have
-    /// at least the returned excess beyond their family's least.
+    /// at least the returned reduced cost beyond their family's least.
     fn options<'b>(&'b self, present: &'b [Profile]) -> (Vec<Vec<&'b Profile>>, f64) {
-        let mut rivals = Vec::new();
+        let mut candidates = Vec::new();
         for (family, (list, present)) in self.lists.iter().zip(present).enumerate() {
             let others = list.profiles.iter().filter(|profile| profile.weights != present.weights);
-            rivals.extend(others.map(|profile| (profile.excess - list.least, family, profile)));
+            candidates.extend(others.map(|profile| (profile.reduced_cost - list.least, family, profile)));
         }
-        rivals.sort_by(|a, b| a.0.total_cmp(&b.0));
+        candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut options: Vec<Vec<&Profile>> = present.iter().map(|profile| vec![profile]).collect();
-        rivals.iter().take(MOST_RIVALS).for_each(|&(_, family, profile)| options[family].push(profile));
-        (options, rivals.get(MOST_RIVALS).map_or(f64::INFINITY, |rival| rival.0))
+        candidates
+            .iter()
+            .take(MOST_CANDIDATES)
+            .for_each(|&(_, family, profile)| options[family].push(profile));
+        (options, candidates.get(MOST_CANDIDATES).map_or(f64::INFINITY, |candidate| candidate.0))
     }
 
     /// A complete list bounds its family better than any relaxation, and with no need of good prices.
-    fn sharpen_ideals(&mut self, best: &Incumbent<'_>) {
+    fn tighten_ideals(&mut self, best: &Incumbent<'_>) {
         for ((ideal, list), family) in self.ideals.iter_mut().zip(&self.lists).zip(&best.view.families) {
-            if list.is_complete() {
-                *ideal = ideal::envelope(family, &list.profiles);
+            if list.is_complete() && family.pruning.applies(SHORTLIST_IDEAL) {
+                let used = if family.pruning.overdoes(SHORTLIST_IDEAL) { 1 } else { list.profiles.len() };
+                *ideal = ideal::of_shortlist(family, &list.profiles[..used]);
             }
         }
         best.run.raise_bound(best.view.unit * smith_cost(self.ideals.concat()));

@@ -15,12 +15,17 @@ use ovenbird_solver::{
 use pricing::Pricing;
 use rules::Decision;
 
+use super::auto;
 use super::horizon::{EveryPeriod, Horizon, Starts, SumsOfTimes};
+use super::pruning_rules::LONGEST_PATH;
 use super::spf::{Partition, TimedBatch};
+use super::successive_knapsack::{self, WARM_UP_WORK};
 use super::view::View;
-use super::{WARM_UP_WORK, auto, successive_knapsack};
-use crate::formulation::{self, Formulation, whole_bound};
+use super::warm_up::{start_from_knapsacks, warm_up};
+use crate::formulation::{self, Formulation};
+use crate::pruning::Pruning;
 use crate::run::Run;
+use crate::search::rounding::safe_ceil;
 use crate::{Error, Schedule, Value};
 
 /// The paper's Col_number for each family: at the root, below it, and in CGH.
@@ -39,6 +44,7 @@ pub(super) struct Restricted {
     partition: Arc<Partition>,
     pricing: Mutex<Pricing>,
     split: Split,
+    pruning: Pruning,
 }
 
 impl Restricted {
@@ -49,7 +55,7 @@ impl Restricted {
         let mean_time = view.total(|family| family.time as f64) / families;
         let horizon = Horizon::new::<S>(run, &view, method, |periods, density| {
             let columns = COLUMNS_PER_ROW * (periods + jobs);
-            // Each slot has an offer, which takes about as much room as two nonzeros.
+            // Each slot has a priced batch, which takes about as much room as two nonzeros.
             [periods + jobs, columns, columns * (density * mean_time + 3.0) + 2.0 * periods * families]
         })?;
         let plan = successive_knapsack::plan(&view, &run.stop, WARM_UP_WORK);
@@ -61,10 +67,13 @@ impl Restricted {
         let batches = partition.batches_of(run, &first).ok_or_else(overrun)?;
         let partition = Arc::new(partition);
         let mut pricing = Pricing::new(run, partition.clone(), prices);
-        for column in pricing.admit(batches) {
+        for column in pricing.admit(batches.into_iter().filter(|_| run.uses_heuristics())) {
             model.add_column(column);
         }
-        Ok((Self { partition, pricing: Mutex::new(pricing), split: rules::split }, model))
+        Ok((
+            Self { partition, pricing: Mutex::new(pricing), split: rules::split, pruning: run.pruning },
+            model,
+        ))
     }
 
     fn pricing(&self) -> MutexGuard<'_, Pricing> {
@@ -84,8 +93,8 @@ impl Restricted {
             }
             let most = HEURISTIC_COLUMNS * self.partition.view.families.len();
             let Some(columns) = pricing.improve(&[], lp.duals(), most) else { return Ok(false) };
-            let has_converged =
-                columns.is_empty() || lp.objective() - pricing.bound <= CONVERGED * lp.objective();
+            let has_converged = columns.is_empty()
+                || lp.objective() - pricing.bound_and_error().0 <= CONVERGED * lp.objective();
             lp.add_columns(&columns)?;
             for column in columns {
                 model.add_column(column);
@@ -111,16 +120,17 @@ pub(super) fn relaxation(run: &Run<'_>) -> Result<f64, Error> {
     if !restricted.generate(run, &mut model, run.stop.clone())? {
         return Err(Error::Stopped);
     }
-    Ok(restricted.pricing().bound * restricted.unit().to_f64())
+    Ok(restricted.pricing().bound_and_error().0 * restricted.unit().to_f64())
 }
 
 /// CGH: the MIP over the root's columns. The root may take half the time.
 pub(super) fn heuristic(run: &Run<'_>) -> Result<(), Error> {
-    super::start_from_knapsacks(run)?;
+    start_from_knapsacks(run)?;
     let (restricted, mut model) = Restricted::new::<SumsOfTimes>(run, "cg-heuristic")?;
     let stop = run.stop.remaining().map_or_else(|| run.stop.clone(), |time| run.stop.within(time / 2));
     restricted.generate(run, &mut model, stop)?;
-    run.raise_bound(whole_bound(restricted.pricing().bound.max(0.0), restricted.unit()));
+    let (bound, error) = restricted.pricing().bound_and_error();
+    run.raise_bound(restricted.unit() * safe_ceil(bound, error).max(0));
     // This model lacks columns, so its bounds say nothing of the instance.
     let failure = OnceLock::new();
     let offer = |point: Option<&[f64]>| {
@@ -144,7 +154,7 @@ pub(super) fn solve(run: &Run<'_>) -> Result<(), Error> {
 
 impl Formulation for Restricted {
     fn warm_up(run: &Run<'_>) -> Result<(), Error> {
-        super::warm_up(run)
+        warm_up(run)
     }
 
     fn build(run: &Run<'_>) -> Result<(Self, Model), Error> {
@@ -171,8 +181,13 @@ impl Pricer for Restricted {
             self.partition.view.families.len() * if node.depth() == 0 { ROOT_COLUMNS } else { NODE_COLUMNS };
         let mut pricing = self.pricing();
         let (columns, bound) = match prices {
-            Prices::Duals(duals) => (pricing.improve(&decisions, duals, most), Some(pricing.bound)),
-            Prices::Farkas(ray) => (pricing.mend(&decisions, ray, most), None),
+            Prices::Duals(duals) => {
+                let columns = pricing.improve(&decisions, duals, most);
+                let (bound, error) = pricing.bound_and_error();
+                let too_much = f64::from(u8::from(self.pruning.overdoes(LONGEST_PATH)));
+                (columns, self.pruning.applies(LONGEST_PATH).then_some(bound - error + too_much))
+            }
+            Prices::Farkas(ray) => (pricing.price_farkas(&decisions, ray, most), None),
         };
         let mut priced = Priced::default();
         (priced.gave_up, priced.bound) = (columns.is_none(), bound.filter(|bound| bound.is_finite()));

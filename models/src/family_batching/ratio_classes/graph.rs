@@ -52,8 +52,8 @@ impl<'a> Graph<'a> {
     pub(super) fn of(family: &'a Family, packings: &[Packing]) -> Self {
         let mut graph = Self::empty(family);
         for load in packings.iter().flatten() {
-            let weighty = load.kinds.iter().filter(|&&(kind, _)| family.kinds[kind].weight > 0);
-            let jobs = weighty.flat_map(|&(kind, copies)| (0..copies).map(move |_| kind));
+            let weighted = load.kinds.iter().filter(|&&(kind, _)| family.kinds[kind].weight > 0);
+            let jobs = weighted.flat_map(|&(kind, copies)| (0..copies).map(move |_| kind));
             jobs.fold(0, |tail, kind| graph.follow(tail, kind));
         }
         graph

@@ -5,9 +5,12 @@ mod graph;
 use graph::{Arc, Graph};
 use ovenbird_solver::{Column, Expression, Model, Stop, Variable, sum};
 
+use super::common::heed_stop;
 use super::plan::{Block, Packing};
+use super::successive_knapsack::{self, WARM_UP_WORK};
 use super::view::{Family, View};
-use super::{WARM_UP_WORK, auto, heed_stop, split_jobs, successive_knapsack};
+use super::warm_up::warm_up;
+use super::{auto, split_jobs};
 use crate::formulation::Formulation;
 use crate::run::Run;
 use crate::{Error, Schedule, Value};
@@ -163,11 +166,11 @@ fn check_size(run: &Run<'_>, view: &View) -> Result<(), Error> {
 
 impl<const SHORTLISTED: bool> Formulation for RatioClasses<SHORTLISTED> {
     fn warm_up(run: &Run<'_>) -> Result<(), Error> {
-        super::warm_up(run)
+        warm_up(run)
     }
 
     fn build(run: &Run<'_>) -> Result<(Self, Model), Error> {
-        let view = View::new(run.instance).tightened();
+        let view = View::new(run).tightened();
         view.check_precision(run, "ratio-classes")?;
         check_size(run, &view)?;
         let shortlists =

@@ -28,6 +28,10 @@ pub(crate) struct Choice {
     pub(crate) items: Vec<(usize, u64)>,
     pub(crate) profit: f64,
     /// No choice has more profit, but for rounding. It exceeds `profit` only if the search was cut short.
+    ///
+    /// With n pieces it falls short by at most 2n + 16 roundings of twice the best profit. On the way from the
+    /// greedy choice to the best, a piece is added and dropped at most once, and no sum exceeds the two profits
+    /// together. The other 16 are for the densities, and are all that is left where the sums are exact.
     pub(crate) bound: f64,
 }
 

@@ -1,5 +1,7 @@
 //! Every method against enumeration and the papers' examples.
 
+mod audit;
+
 use proptest::prelude::*;
 
 use super::*;
@@ -137,10 +139,10 @@ fn yangs_example_1_costs_173() {
 }
 
 #[test]
-fn split_jobs_pours_example_1() {
+fn split_jobs_fills_example_1() {
     // Family A fills 20 + 20 + 11·2/3 and 11/3 + 10, and family B fills 30.
-    let poured = (40.0 + 22.0 / 3.0) + 2.0 * 30.0 + 3.0 * (11.0 / 3.0 + 10.0);
-    assert!((bound(&example_1(), &settings("split-jobs")).unwrap() - poured).abs() < 1e-9);
+    let filled = (40.0 + 22.0 / 3.0) + 2.0 * 30.0 + 3.0 * (11.0 / 3.0 + 10.0);
+    assert!((bound(&example_1(), &settings("split-jobs")).unwrap() - filled).abs() < 1e-9);
 }
 
 #[test]
