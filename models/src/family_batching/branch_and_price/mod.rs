@@ -9,8 +9,7 @@ mod tests;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use ovenbird_solver::{
-    Brancher, Child, Column, LpLimits, LpStatus, Model, Node, Priced, Pricer, Prices, Progress, Search,
-    Simplex, Stop,
+    Brancher, Child, Column, Model, Node, Priced, Pricer, Prices, Progress, Search, Simplex, Stop,
 };
 use pricing::Pricing;
 use rules::Decision;
@@ -25,6 +24,7 @@ use super::warm_up::{start_from_knapsacks, warm_up};
 use crate::formulation::{self, Formulation};
 use crate::pruning::Pruning;
 use crate::run::Run;
+use crate::search::column_generation::{ColumnPool, Round};
 use crate::search::rounding::safe_ceil;
 use crate::{Error, Schedule, Value};
 
@@ -85,24 +85,19 @@ impl Restricted {
         let (mut options, mut pricing) = (run.engine_options(), self.pricing());
         options.stop = stop;
         let mut lp = Simplex::new(model, &options)?;
-        loop {
-            match lp.solve(LpLimits::default()) {
-                LpStatus::Optimal if !options.stop.is_due() => {}
-                LpStatus::Optimal | LpStatus::Stopped => return Ok(false),
-                status => return Err(Error::Internal(format!("the master problem ended as {status:?}"))),
+        let most = HEURISTIC_COLUMNS * self.partition.view.families.len();
+        // The pricing keeps the batches, since the tree goes on to use them.
+        let ending = ColumnPool::new(&lp).generate(&mut lp, &options.stop, None, |_, lp| {
+            let columns = pricing.improve(&[], lp.duals(), most).ok_or(Error::Stopped)?;
+            for column in &columns {
+                model.add_column(column.clone());
             }
-            let most = HEURISTIC_COLUMNS * self.partition.view.families.len();
-            let Some(columns) = pricing.improve(&[], lp.duals(), most) else { return Ok(false) };
-            let has_converged = columns.is_empty()
-                || lp.objective() - pricing.bound_and_error().0 <= CONVERGED * lp.objective();
-            lp.add_columns(&columns)?;
-            for column in columns {
-                model.add_column(column);
+            if lp.objective() - pricing.bound_and_error().0 <= CONVERGED * lp.objective() {
+                return Ok(Round::Converged);
             }
-            if has_converged {
-                return Ok(true);
-            }
-        }
+            Ok(Round::Add(columns.into_iter().map(|column| ((), column)).collect()))
+        });
+        if matches!(ending, Err(Error::Stopped)) { Ok(false) } else { ending }
     }
 
     fn search(&self, run: &Run<'_>, model: &Model) -> Result<(), Error> {
