@@ -3,6 +3,9 @@
 //! Annealing finds the optimum of such small shops at once, which would hide a search that prunes too much. So
 //! the exact parts are also started from a poor schedule.
 
+mod every_rule;
+pub(super) mod plants;
+mod polishing;
 mod replanning;
 mod rules;
 mod shops;

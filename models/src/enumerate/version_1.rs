@@ -1,4 +1,4 @@
-//! The optimum of a tiny instance by plain enumeration, as the tests' oracle. It shares no code with any method.
+//! The optimum under the rules of format version 1, by dynamic programming over sets of jobs.
 //!
 //! It suits about 10 jobs (copies counted) on one stage, and about 5 on several.
 
@@ -10,7 +10,7 @@ use crate::{Flow, Instance, Job, Objective, Quantity, Value};
 type Set = usize;
 
 /// The value of the best schedule.
-pub(crate) fn optimum(instance: &Instance) -> Value {
+pub(super) fn optimum(instance: &Instance) -> Value {
     let jobs = instance.jobs().iter().enumerate();
     let copies = jobs.flat_map(|(index, job)| (0..job.count).map(move |_| index)).collect();
     let shop = Shop { instance, copies };
@@ -25,7 +25,7 @@ struct Shop<'a> {
 
 /// A machine after some batches.
 #[derive(Clone, Copy, Default)]
-struct Lane {
+struct MachineState {
     free: Quantity,
     family: Option<usize>,
 }
@@ -66,12 +66,12 @@ impl Shop<'_> {
             })
     }
 
-    fn run(&self, lane: Lane, batch: Set, stage: usize, ready: &[Quantity]) -> Lane {
+    fn run(&self, state: MachineState, batch: Set, stage: usize, ready: &[Quantity]) -> MachineState {
         let family = self.family(batch);
-        let set_up = lane.free + self.instance.setup(lane.family, family);
+        let set_up = state.free + self.instance.setup(state.family, family);
         let start = self.members(batch).map(|copy| ready[copy]).fold(set_up, Quantity::max);
         let length = self.members(batch).map(|copy| self.job(copy).times[stage]).max().unwrap();
-        Lane { free: start + length, family: Some(family) }
+        MachineState { free: start + length, family: Some(family) }
     }
 
     /// The cost of no job at all.
@@ -89,24 +89,25 @@ impl Shop<'_> {
             Objective::Makespan => end.into(),
             Objective::WeightedCompletion => weight * end,
             Objective::MaxLateness => (end - due).into(),
-            _ => weight * (end - due).max(Quantity::ZERO),
+            Objective::WeightedTardiness => weight * (end - due).max(Quantity::ZERO),
+            term => unreachable!("{term:?} is not in format version 1"),
         }
     }
 
     /// For each set, the least cost of running it alone on a machine of the last stage.
     fn best_by_set(&self, ready: &[Quantity], is_batch: &[bool]) -> Vec<Option<Value>> {
-        let mut ways: Vec<Vec<(Lane, Value)>> = vec![Vec::new(); self.all() + 1];
-        ways[0].push((Lane::default(), self.nothing()));
-        let beats = |one: &(Lane, Value), other: &(Lane, Value)| {
+        let mut ways: Vec<Vec<(MachineState, Value)>> = vec![Vec::new(); self.all() + 1];
+        ways[0].push((MachineState::default(), self.nothing()));
+        let beats = |one: &(MachineState, Value), other: &(MachineState, Value)| {
             one.0.family == other.0.family && one.0.free <= other.0.free && one.1 <= other.1
         };
         for set in 1..=self.all() {
             let mut kept = Vec::new();
             for last in subsets(set).filter(|&last| is_batch[last]) {
-                for &(lane, cost) in &ways[set - last] {
-                    let lane = self.run(lane, last, self.instance.stages() - 1, ready);
-                    let costs = self.members(last).map(|copy| self.cost(copy, lane.free));
-                    let way = (lane, costs.fold(cost, |total, cost| self.join(total, cost)));
+                for &(state, cost) in &ways[set - last] {
+                    let state = self.run(state, last, self.instance.stages() - 1, ready);
+                    let costs = self.members(last).map(|copy| self.cost(copy, state.free));
+                    let way = (state, costs.fold(cost, |total, cost| self.join(total, cost)));
                     if !kept.iter().any(|known| beats(known, &way)) {
                         kept.retain(|known| !beats(&way, known));
                         kept.push(way);
@@ -146,10 +147,10 @@ impl Shop<'_> {
     }
 
     fn ends(&self, sequence: &[Set], stage: usize, ready: &[Quantity]) -> Vec<Quantity> {
-        let (mut lane, mut ends) = (Lane::default(), ready.to_vec());
+        let (mut state, mut ends) = (MachineState::default(), ready.to_vec());
         for &batch in sequence {
-            lane = self.run(lane, batch, stage, ready);
-            self.members(batch).for_each(|copy| ends[copy] = lane.free);
+            state = self.run(state, batch, stage, ready);
+            self.members(batch).for_each(|copy| ends[copy] = state.free);
         }
         ends
     }
