@@ -43,6 +43,9 @@ pub(crate) struct Solve {
     /// Replan from an earlier schedule, inserting the jobs that it lacks
     #[arg(long, value_name = "SCHEDULE")]
     start: Option<PathBuf>,
+    /// Do not break ties by tardiness, late jobs and batches
+    #[arg(long)]
+    no_polish: bool,
     #[command(flatten)]
     instance: InstanceFlags,
 }
@@ -60,6 +63,7 @@ impl Solve {
         deliveries.check_room(&input.instance)?;
         let mut settings = session.settings(&self.method);
         settings.start = start;
+        settings.polish = !self.no_polish;
         if let Some(left) = session.stop.remaining() {
             settings.stop = session.stop.within(left - deliveries.lead_time(&input.instance).min(left / 2));
         }

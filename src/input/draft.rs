@@ -1,6 +1,8 @@
 //! An instance as read, with the place that each part came from, so that faults can name it.
 
-use ovenbird::{Changeover, Fault, Flow, Instance, Job, Machine, Objective, Place, Quantity};
+use ovenbird::{
+    Changeover, Fault, FixedBatch, Flow, Instance, Job, Machine, Objective, Place, Quantity, SetupRule,
+};
 
 use super::limits::{self, LONGEST_NAME, MOST_STAGES};
 use super::names::Names;
@@ -14,6 +16,8 @@ pub(super) struct Part<T> {
     pub(super) file: FileId,
     pub(super) items: Vec<T>,
     rows: Vec<u64>,
+    /// For JSON, where each item begins in the text.
+    pub(super) offsets: Vec<usize>,
     /// For a table, each field and how messages name its column.
     labels: Vec<(String, String)>,
 }
@@ -26,7 +30,7 @@ impl<T> Default for Part<T> {
 
 impl<T> Part<T> {
     pub(super) fn new(file: FileId) -> Self {
-        Self { file, items: Vec::new(), rows: Vec::new(), labels: Vec::new() }
+        Self { file, items: Vec::new(), rows: Vec::new(), offsets: Vec::new(), labels: Vec::new() }
     }
 
     pub(super) fn of_table(file: FileId, mapping: &Mapping) -> Self {
@@ -43,16 +47,26 @@ impl<T> Part<T> {
         let label = self.labels.iter().find(|(own, _)| own == field).map(|(_, label)| label.as_str());
         Spot { file: self.file, row: self.rows.get(index).copied(), field: label }
     }
+
+    fn place(&self, index: usize, field: &str) -> (Spot<'_>, Option<usize>) {
+        (self.spot(index, field), self.offsets.get(index).copied())
+    }
 }
+
+/// Finds a key in JSON from its object's offset and operation: its line, and whether it is there.
+pub(super) type Locate<'a> = &'a dyn Fn(usize, Option<usize>, &str) -> Option<(u64, bool)>;
 
 #[derive(Default)]
 pub(super) struct Draft {
     pub(super) capacity: Option<Quantity>,
-    pub(super) objective: Option<Objective>,
+    pub(super) objective: Option<Vec<(Objective, Quantity)>>,
+    pub(super) setup_rule: Option<SetupRule>,
+    pub(super) now: Option<Quantity>,
     pub(super) flow: Option<Flow>,
     pub(super) jobs: Part<Job>,
     pub(super) machines: Part<Machine>,
     pub(super) changeovers: Part<Changeover>,
+    pub(super) fixed: Part<FixedBatch>,
     pub(super) clock: Clock,
     /// What was assumed or merged, which the result repeats.
     pub(super) remarks: Vec<String>,
@@ -62,7 +76,7 @@ pub(super) struct Draft {
 
 impl Draft {
     /// Checks the rules, and fails with these faults and all that reading found.
-    pub(super) fn build(&mut self, report: &mut Report) -> Result<Instance, Failure> {
+    pub(super) fn build(&mut self, locate: Locate<'_>, report: &mut Report) -> Result<Instance, Failure> {
         self.check_limits(report);
         let (has_machines, whole) = (!self.machines.items.is_empty(), self.jobs.file.whole());
         let own_capacities = self.machines.items.iter().filter(|machine| machine.capacity.is_some()).count();
@@ -86,19 +100,22 @@ impl Draft {
         let mut builder = Instance::builder()
             .jobs(std::mem::take(&mut self.jobs.items))
             .machines(std::mem::take(&mut self.machines.items))
-            .changeovers(std::mem::take(&mut self.changeovers.items));
+            .changeovers(std::mem::take(&mut self.changeovers.items))
+            .fixed(std::mem::take(&mut self.fixed.items))
+            .setup_rule(self.setup_rule.unwrap_or_default())
+            .now(self.now.unwrap_or_default());
         if let Some(capacity) = self.capacity {
             builder = builder.capacity(capacity);
         }
-        if let Some(objective) = self.objective {
-            builder = builder.objective(objective);
+        if let Some(terms) = self.objective.take() {
+            builder = builder.objective_terms(terms);
         }
         if let Some(flow) = self.flow {
             builder = builder.flow(flow);
         }
         let instance = builder.build().map_err(|invalid| {
             for fault in &invalid.faults {
-                report.fault(self.spot(fault), format_args!("{}{}", fault.message, remedy(fault)));
+                self.report_fault(fault, locate, report);
             }
             report.failure()
         })?;
@@ -126,13 +143,21 @@ impl Draft {
         }
     }
 
-    fn spot(&self, fault: &Fault) -> Spot<'_> {
-        match fault.place {
-            Place::Job(index) => self.jobs.spot(index, fault.field),
-            Place::Machine(index) => self.machines.spot(index, fault.field),
-            Place::Changeover(index) => self.changeovers.spot(index, fault.field),
-            _ => self.jobs.file.whole(),
+    fn report_fault(&self, fault: &Fault, locate: Locate<'_>, report: &mut Report) {
+        let field = fault.field;
+        let ((mut spot, offset), operation) = match fault.place {
+            Place::Job(index) => (self.jobs.place(index, field), None),
+            Place::Operation(index, position) => (self.jobs.place(index, field), Some(position)),
+            Place::Machine(index) => (self.machines.place(index, field), None),
+            Place::Changeover(index) => (self.changeovers.place(index, field), None),
+            Place::Fixed(index) => (self.fixed.place(index, field), None),
+            _ => ((self.jobs.file.whole(), matches!(field, "now" | "objective").then_some(0)), None),
+        };
+        let key = format!("key {}", Quoted(field));
+        if let Some((line, has_key)) = offset.and_then(|offset| locate(offset, operation, field)) {
+            (spot.row, spot.field) = (Some(line), has_key.then_some(key.as_str()));
         }
+        report.fault(spot, format_args!("{}{}", fault.message, remedy(fault)));
     }
 }
 

@@ -1,6 +1,7 @@
 //! From files and flags to a checked instance, or to a list of what is wrong with them.
 
 mod changeovers;
+mod choices;
 mod draft;
 mod jobs;
 mod json;
@@ -20,7 +21,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use draft::{Draft, Part};
 use limits::MOST_MACHINES;
 use notation::NotationFlags;
-use ovenbird::{Flow, Instance, Machine, Objective, Quantity};
+use ovenbird::{Flow, Instance, Machine, Quantity, SetupRule};
 use report::Report;
 pub(crate) use schedule::Plan;
 pub(crate) use source::read_whole;
@@ -35,9 +36,14 @@ pub(crate) struct InstanceFlags {
     /// How much a machine holds, in the unit of the jobs' sizes
     #[arg(long, value_name = "N", value_parser = capacity, allow_negative_numbers = true)]
     capacity: Option<Quantity>,
-    /// What to minimise [default: follows from the columns due and weight]
-    #[arg(long, value_name = "NAME", value_parser = one_of(Objective::ALL, Objective::name))]
-    objective: Option<Objective>,
+    /// What to minimise: one term, or a sum as in late-jobs=100,machine-time=1. The terms are makespan,
+    /// weighted-completion, max-lateness, weighted-tardiness, late-jobs, machine-time, setup-time, setup-cost and
+    /// batches [default: follows from the columns due and weight]
+    #[arg(long, value_name = "TERMS", value_parser = choices::Terms::parse)]
+    objective: Option<choices::Terms>,
+    /// When a machine needs a setup [default: change]
+    #[arg(long, value_name = "RULE", value_parser = one_of(SetupRule::ALL, SetupRule::name))]
+    setup_rule: Option<SetupRule>,
     /// What may change between stages: nothing, the batches' order, or their contents too (the default)
     #[arg(long, value_name = "RULE", value_parser = one_of(Flow::ALL, Flow::name))]
     flow: Option<Flow>,
@@ -127,9 +133,13 @@ impl InstanceFlags {
         let report = &mut Report::default();
         let (is_table, is_workbook) =
             (!matches!(source.content, Content::Json(_)), matches!(source.content, Content::Workbook(_)));
+        let mut document = None;
         let mut draft = match source.content {
             Content::Json(bytes) => {
-                let draft = json::read_instance(&json::Document::new(source.name, bytes, report), report)?;
+                let draft = json::read_instance(
+                    document.insert(json::Document::new(source.name, bytes, report)),
+                    report,
+                )?;
                 Draft { clock: self.notation.clock()?, ..draft }
             }
             _ => jobs::read_table(source, self, report)?,
@@ -147,7 +157,8 @@ impl InstanceFlags {
         if is_table {
             jobs::split_machine_lists(&mut draft, report);
         }
-        let instance = draft.build(report)?;
+        let instance = draft
+            .build(&|offset, operation, key| document.as_ref()?.locate(offset, operation, key), report)?;
         if draft.clock.origin.is_some() && draft.clock.unit.is_none() {
             return Err(Failure::Input(
                 "--origin needs --time-unit, which says what the number 1 means".into(),
@@ -159,7 +170,8 @@ impl InstanceFlags {
     /// Lets the flags override the file.
     fn apply(&self, draft: &mut Draft, report: &mut Report) -> Result<(), Failure> {
         draft.capacity = self.capacity.or(draft.capacity);
-        draft.objective = self.objective.or(draft.objective);
+        draft.objective = self.objective.clone().map(|terms| terms.0).or(draft.objective.take());
+        draft.setup_rule = self.setup_rule.or(draft.setup_rule);
         draft.flow = self.flow.or(draft.flow);
         match (self.machine_count(), &self.machines) {
             (Some(count), _) if count.fract() == 0.0 && (1.0..=MOST_MACHINES as f64).contains(&count) => {

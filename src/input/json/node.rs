@@ -7,14 +7,16 @@ use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
 use crate::failure::Failure;
-use crate::input::limits::{self, MOST_RECORDS};
+use crate::input::choices;
+use crate::input::limits::{self, MOST_MACHINES, MOST_RECORDS};
 use crate::input::notation::as_count;
 use crate::input::report::{FileId, Quoted, Report, Spot};
 use crate::input::source::{legacy_text, warn_of_legacy_text};
-use crate::output::json::VERSION;
 
-/// No object of the formats has more than a dozen.
-const MOST_KEYS: usize = 10_000;
+/// The latest version of the formats.
+const VERSION: u32 = 2;
+/// The largest object has a time for each machine.
+const MOST_KEYS: usize = MOST_MACHINES;
 /// Line ends are counted ahead for each block of this many bytes.
 const BLOCK: usize = 256;
 
@@ -49,6 +51,25 @@ impl Document {
         })?;
         Ok(Node { document: self, raw, key: "" })
     }
+
+    /// The line of a key in the object that begins at an offset, or in one of its operations.
+    ///
+    /// It comes with whether the key is there; if not, the line is the object's.
+    pub(in crate::input) fn locate(
+        &self,
+        offset: usize,
+        operation: Option<usize>,
+        key: &str,
+    ) -> Option<(u64, bool)> {
+        let raw = Deserialize::deserialize(&mut serde_json::Deserializer::from_str(&self.text[offset..]));
+        let outer = Node { document: self, raw: raw.ok()?, key: "" };
+        let inner = operation.and_then(|position| {
+            let route: Vec<&RawValue> = serde_json::from_str(outer.get("operations")?.raw.get()).ok()?;
+            Some(Node { raw: route.get(position)?, ..outer })
+        });
+        let value = inner.and_then(|inner| inner.get(key)).or_else(|| outer.get(key));
+        Some((value.or(inner).unwrap_or(outer).line(), value.is_some()))
+    }
 }
 
 /// A value, and the key under which it stands.
@@ -60,9 +81,13 @@ pub(in crate::input) struct Node<'a> {
 }
 
 impl<'a> Node<'a> {
+    /// Where it begins in the document.
+    pub(in crate::input) fn offset(self) -> usize {
+        self.raw.get().as_ptr().addr() - self.document.text.as_ptr().addr()
+    }
+
     pub(in crate::input) fn line(self) -> u64 {
-        let text = self.document.text.as_bytes();
-        let offset = self.raw.get().as_ptr().addr() - text.as_ptr().addr();
+        let (text, offset) = (self.document.text.as_bytes(), self.offset());
         let before = self.document.lines_before_block[offset / BLOCK]
             + line_ends(&text[offset - offset % BLOCK..offset]);
         u64::from(before) + 1
@@ -74,6 +99,20 @@ impl<'a> Node<'a> {
 
     pub(in crate::input) fn is_list(self) -> bool {
         self.raw.get().starts_with('[')
+    }
+
+    pub(in crate::input) fn is_object(self) -> bool {
+        self.raw.get().starts_with('{')
+    }
+
+    /// The keys and values of an object whose keys are the user's own.
+    pub(in crate::input) fn entries(self) -> Option<Vec<(String, Self)>> {
+        let Entries(entries) = serde_json::from_str(self.raw.get()).ok()?;
+        Some(entries.into_iter().map(|(key, raw)| (key, Self { raw, ..self })).collect())
+    }
+
+    fn get(self, key: &str) -> Option<Self> {
+        self.entries()?.into_iter().find(|entry| entry.0 == key).map(|entry| entry.1)
     }
 
     /// Reports the value as it is written, and then the cause.
@@ -93,6 +132,25 @@ impl<'a> Node<'a> {
                 .ok()
                 .or_else(|| self.refuse("must be text in quotes", report)),
         }
+    }
+
+    /// A list of names, or one alone.
+    pub(in crate::input) fn names(self, report: &mut Report) -> Vec<String> {
+        let names = if self.is_list() { self.list(report) } else { vec![self] };
+        names.into_iter().filter_map(|name| name.name(report)).collect()
+    }
+
+    pub(in crate::input) fn choice<T: Copy>(
+        self,
+        all: &[T],
+        name: fn(T) -> &'static str,
+        report: &mut Report,
+    ) -> Option<T> {
+        choices::named(&self.name(report)?, all, name).map_or_else(|cause| self.refuse(cause, report), Some)
+    }
+
+    pub(in crate::input) fn truth(self, report: &mut Report) -> Option<bool> {
+        self.raw.get().parse().ok().or_else(|| self.refuse("must be true or false", report))
     }
 
     /// A number, with or without quotes.
