@@ -91,6 +91,7 @@ pub mod internal {
         pub use crate::cp::{Answer, Boolean, Literal, Solver, SumId, Term};
     }
     pub use crate::factor::DenseLu;
+    pub use crate::mip::{OpenTree, Prover};
     pub use crate::profile::Kernel;
     pub use crate::sparse::Lines;
 }

@@ -19,10 +19,11 @@ use std::fmt;
 
 use cuts::Family;
 use plugins::Plugins;
-pub use plugins::{Brancher, Child, Heuristic, LazyRows, Node, Priced, Pricer, Prices};
+pub use plugins::{Brancher, Child, Heuristic, LazyRows, Node, Priced, Pricer, Prices, Prover};
 use record::Record;
+pub use tree::OpenTree;
 
-use crate::{Error, Model, Options, Outcome};
+use crate::{Error, Model, Options, Outcome, Sense};
 
 /// The default ceiling on the memory of open nodes.
 const NODE_MEMORY: usize = 1 << 30;
@@ -220,6 +221,25 @@ impl<'a> Search<'a> {
     pub fn run_proximity(self) -> Result<Outcome, Error> {
         self.validate()?;
         proximity::solve(self)
+    }
+
+    /// Goes on with a branch-and-price until `prover` pauses it, the stop is due or no node is left. Even after an
+    /// error, the tree has lost no node.
+    ///
+    /// The model must minimise, and be the tree's LP without the priced columns. Other plug-ins are not used.
+    #[doc(hidden)]
+    pub fn resume(mut self, tree: &mut OpenTree, prover: &'a dyn Prover) -> Result<(), Error> {
+        self.validate()?;
+        let (model, lp) = (self.model, tree.lp());
+        if model.sense != Sense::Minimise
+            || model.rows.len() != lp.row_count()
+            || model.columns.len() > lp.column_count()
+        {
+            return Err(Error::InvalidModel("it must minimise, and match the LP of the tree".to_owned()));
+        }
+        self.plugins = Plugins { prover: Some(prover), ..Plugins::default() };
+        let search = self.pricer(prover).brancher(prover);
+        tree::resume(&search, &search.record(), tree)
     }
 
     /// Plug-ins must see the model as given.

@@ -6,7 +6,7 @@ use std::any::Any;
 use std::sync::Arc;
 
 use super::domain::Domain;
-use crate::{Column, Constraint, Model, Variable};
+use crate::{Column, Constraint, Model, Simplex, Variable};
 
 /// Rows that belong to the model, but are too many to write down.
 pub trait LazyRows: Sync {
@@ -58,6 +58,27 @@ pub trait Heuristic: Sync {
     }
 }
 
+/// A pricer and a brancher that prove every bound themselves, for [`Search::resume`](super::Search::resume).
+///
+/// The LP only guides them. The tree closes a node when a bound that they gave reaches the cutoff, or when the
+/// brancher returns no children. It never does so for the LP's objective or status, and applies no tolerance.
+/// A whole solution is no point either: the brancher gets those nodes too, and keeps what it finds.
+///
+/// Priced columns must be continuous. They exist in [`Node::lp`] alone, where they follow the model's columns.
+pub trait Prover: Pricer + Brancher {
+    /// Only what is below this is wanted. It must never rise.
+    fn cutoff(&self) -> f64;
+
+    /// Called first at each node, before its LP is solved. Returns a bound on the node.
+    fn enter(&self, node: &Node<'_>) -> f64;
+
+    /// Called before new columns join the solved LP. It may drop priced columns.
+    fn purge(&self, lp: &mut Simplex);
+
+    /// Asked between nodes.
+    fn must_pause(&self, lp: &Simplex) -> bool;
+}
+
 /// The multipliers of the rows: first the model's, then the lazy ones in the order returned.
 #[derive(Clone, Copy, Debug)]
 #[expect(clippy::exhaustive_enums, reason = "a pricer must answer every kind, so none can be added")]
@@ -93,6 +114,8 @@ pub(super) type Decision = Arc<dyn Any + Send + Sync>;
 pub struct Child {
     pub(super) bounds: Vec<(Column, f64, f64)>,
     pub(super) decisions: Vec<Decision>,
+    /// Set if it is postponed, to a bound on it.
+    pub(super) postponed: Option<f64>,
 }
 
 impl Child {
@@ -112,6 +135,13 @@ impl Child {
         self.decisions.push(Arc::new(decision));
         self
     }
+
+    /// For a [`Prover`]: raises the child's bound, and puts it behind all nodes that were postponed fewer times in
+    /// a row.
+    #[doc(hidden)]
+    pub fn postpone(self, bound: f64) -> Self {
+        Self { postponed: Some(bound), ..self }
+    }
 }
 
 /// A node of the tree, as plug-ins see it. Objectives are in the model's sense, with its constant.
@@ -119,7 +149,7 @@ impl Child {
 pub struct Node<'a> {
     pub(super) model: &'a Model,
     pub(super) depth: usize,
-    pub(super) values: &'a [f64],
+    pub(super) lp: &'a Simplex,
     pub(super) objective: f64,
     pub(super) cutoff: Option<f64>,
     pub(super) domain: &'a Domain<'a>,
@@ -140,7 +170,13 @@ impl<'a> Node<'a> {
 
     /// The solution of the node's LP, by column. It means nothing in Farkas pricing or in [`Pricer::admits`].
     pub fn values(&self) -> &'a [f64] {
-        self.values
+        self.lp.values()
+    }
+
+    /// For a [`Prover`]: the live LP.
+    #[doc(hidden)]
+    pub fn lp(&self) -> &'a Simplex {
+        self.lp
     }
 
     /// The objective at [`values`](Self::values).
@@ -176,6 +212,8 @@ pub(super) struct Plugins<'a> {
     pub(super) pricer: Option<&'a dyn Pricer>,
     pub(super) brancher: Option<&'a dyn Brancher>,
     pub(super) heuristic: Option<&'a dyn Heuristic>,
+    /// If set, it is the pricer and the brancher too.
+    pub(super) prover: Option<&'a dyn Prover>,
 }
 
 impl Plugins<'_> {

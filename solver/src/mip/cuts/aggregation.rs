@@ -10,7 +10,7 @@ const LEAST_MULTIPLIER: f64 = 1e-4;
 
 pub(super) fn separate(rounder: &mut Rounder<'_>) {
     let (view, began) = (rounder.view, rounder.work);
-    let is_tight = |row: usize| view.row_standing(row).distance() <= FEASIBILITY;
+    let is_tight = |row: usize| view.row_placement(row).distance() <= FEASIBILITY;
     let rows = 0..view.problem.rows.len();
     let is_knapsack = |row: &usize| !view.structure.is_packing[*row] && view.terms(*row).len() > 1;
     let ordered = rows.clone().filter(|&row| is_tight(row)).chain(rows.filter(|&row| !is_tight(row)));
@@ -19,8 +19,8 @@ pub(super) fn separate(rounder: &mut Rounder<'_>) {
         if !rounder.has_budget(began) {
             break;
         }
-        let standing = view.row_standing(first);
-        let sign = if standing.distances[1] <= standing.distances[0] { 1.0 } else { -1.0 };
+        let placement = view.row_placement(first);
+        let sign = if placement.distances[1] <= placement.distances[0] { 1.0 } else { -1.0 };
         rounder.clear();
         path.clear();
         let mut next = Some((first, sign));
@@ -28,7 +28,7 @@ pub(super) fn separate(rounder: &mut Rounder<'_>) {
             rounder.add_row(row, multiplier);
             path.push(row);
             rounder.round_and_cover(1.0);
-            if standing.is_fixed || path.len() > 1 {
+            if placement.is_fixed || path.len() > 1 {
                 rounder.round_and_cover(-1.0);
             }
             if path.len() == LONGEST_PATH || !is_tight(first) {
@@ -47,21 +47,21 @@ fn next_row(
 ) -> Option<(usize, f64)> {
     let (mut best, mut farthest) = (None, FEASIBILITY);
     for (column, coefficient) in sum.filter(|entry| entry.0 < view.column_count()) {
-        let standing = &view.standings[column];
-        if standing.is_integer || standing.distance() <= farthest {
+        let placement = &view.placements[column];
+        if placement.is_integer || placement.distance() <= farthest {
             continue;
         }
         let entries = view.problem.model.columns[column].entries.iter();
         let usable =
             entries.map(|&(row, value)| (row.index(), -coefficient / value)).filter(|(row, multiplier)| {
-                view.row_standing(*row).distance() <= FEASIBILITY
+                view.row_placement(*row).distance() <= FEASIBILITY
                     && !path.contains(row)
                     && (LEAST_MULTIPLIER..1.0 / LEAST_MULTIPLIER).contains(&multiplier.abs())
             });
         if let Some(row) =
-            usable.min_by_key(|&(row, _)| (!view.row_standing(row).is_fixed, view.terms(row).len()))
+            usable.min_by_key(|&(row, _)| (!view.row_placement(row).is_fixed, view.terms(row).len()))
         {
-            (best, farthest) = (Some(row), standing.distance());
+            (best, farthest) = (Some(row), placement.distance());
         }
     }
     best

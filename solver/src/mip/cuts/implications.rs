@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Cut;
 use super::cut::LEAST_EFFICACY;
-use super::view::{Anchor, View};
+use super::view::{VariableBound, View};
 use crate::mip::domain::{Bound, Domain, Reason, Side};
 use crate::{Column, Stop};
 
@@ -75,37 +75,40 @@ impl Implications {
     }
 
     /// The variable bounds on other columns than binaries that follow from a literal.
-    fn anchors_from<'a>(
+    fn variable_bounds_from<'a>(
         &'a self,
         domain: &'a Domain<'_>,
         cause: Side,
-    ) -> impl Iterator<Item = (Side, Anchor)> + 'a {
+    ) -> impl Iterator<Item = (Side, VariableBound)> + 'a {
         let bounds = self.known.get(&cause).filter(|_| domain.is_binary(cause.column()));
         bounds.into_iter().flat_map(|bounds| &bounds[1]).filter_map(move |bound| {
             let least = domain.global_least(bound.side);
             let rise = bound.value - least;
             let link = Some((cause.column(), rise * cause.sign()));
-            let anchor = Anchor { constant: least - rise * domain.global_least(cause), link };
-            (rise > 0.0 && rise.is_finite()).then_some((bound.side, anchor))
+            let variable_bound = VariableBound { constant: least - rise * domain.global_least(cause), link };
+            (rise > 0.0 && rise.is_finite()).then_some((bound.side, variable_bound))
         })
     }
 
     /// The variable bounds on continuous columns.
-    pub(super) fn anchors<'a>(&'a self, domain: &'a Domain<'_>) -> impl Iterator<Item = (Side, Anchor)> + 'a {
-        let all = self.known.keys().flat_map(|&cause| self.anchors_from(domain, cause));
+    pub(super) fn variable_bounds<'a>(
+        &'a self,
+        domain: &'a Domain<'_>,
+    ) -> impl Iterator<Item = (Side, VariableBound)> + 'a {
+        let all = self.known.keys().flat_map(|&cause| self.variable_bounds_from(domain, cause));
         all.filter(|(side, _)| !domain.is_integer(side.column()))
     }
 
     /// The variable bounds that the LP's solution breaks.
     pub(super) fn cuts(&self, view: &View<'_>, fractional: &[(usize, f64)]) -> Vec<Cut> {
         let causes = fractional.iter().flat_map(|&(column, _)| [Side::lower(column), Side::upper(column)]);
-        let cut = |(side, anchor): (Side, Anchor)| {
-            let (column, slope) = anchor.link?;
-            let excess = anchor.constant + slope * view.values[column] - side.at(view.values);
+        let cut = |(side, variable_bound): (Side, VariableBound)| {
+            let (column, slope) = variable_bound.link?;
+            let excess = variable_bound.constant + slope * view.values[column] - side.at(view.values);
             let terms = [(Column::at(column), slope), (Column::at(side.column()), -side.sign())];
             (excess > LEAST_EFFICACY)
-                .then(|| Cut::new(view, terms.to_vec(), -anchor.constant, terms.len()))?
+                .then(|| Cut::new(view, terms.to_vec(), -variable_bound.constant, terms.len()))?
         };
-        causes.flat_map(|cause| self.anchors_from(view.domain, cause)).filter_map(cut).collect()
+        causes.flat_map(|cause| self.variable_bounds_from(view.domain, cause)).filter_map(cut).collect()
     }
 }

@@ -1,6 +1,6 @@
 //! From a sum of rows to a mixed knapsack over variables that start at 0, and from its cuts back to columns.
 
-use super::view::{Anchor, View};
+use super::view::{VariableBound, View};
 use super::{Cut, Family, cover, mir};
 use crate::mip::lists::Accumulator;
 use crate::tolerance::FEASIBILITY;
@@ -12,12 +12,12 @@ const NOISE: f64 = 1e-11;
 const BASE_LENGTH: usize = 30;
 const LENGTH_PER_COLUMN: f64 = 0.1;
 
-/// `sign · variable − anchor`, which is at least 0, with its weight in the knapsack.
+/// `sign · variable − variable_bound`, which is at least 0, with its weight in the knapsack.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Item {
     variable: usize,
     sign: f64,
-    anchor: Anchor,
+    variable_bound: VariableBound,
     pub(super) weight: f64,
     pub(super) value: f64,
     /// Its largest value.
@@ -39,7 +39,7 @@ impl Knapsack {
     pub(super) fn complement(&mut self, index: usize) {
         let item = &mut self.integers[index];
         self.capacity -= item.weight * item.range;
-        item.anchor.constant = -(item.anchor.constant + item.range);
+        item.variable_bound.constant = -(item.variable_bound.constant + item.range);
         (item.sign, item.weight, item.value) = (-item.sign, -item.weight, item.range - item.value);
     }
 
@@ -87,7 +87,7 @@ impl<'a> Rounder<'a> {
     }
 
     pub(super) fn clear(&mut self) {
-        self.sum.reset(self.view.standings.len());
+        self.sum.reset(self.view.placements.len());
         self.largest_multiplier = 0.0;
     }
 
@@ -133,46 +133,46 @@ impl<'a> Rounder<'a> {
         knapsack.integers.clear();
         knapsack.continuous.clear();
         knapsack.capacity = 0.0;
-        self.scratch.reset(view.standings.len());
+        self.scratch.reset(view.placements.len());
         let shift = |variable: usize, coefficient: f64| {
-            let standing = &view.standings[variable];
-            let [below, above] = standing.distances;
+            let placement = &view.placements[variable];
+            let [below, above] = placement.distances;
             // On a tie, the bound that makes the weight positive lets the item be dropped.
             let from_above =
                 if (below - above).abs() <= FEASIBILITY { coefficient < 0.0 } else { above < below };
             let (end, sign) = if from_above { (1, -1.0) } else { (0, 1.0) };
-            let (anchor, value) = (standing.anchors[end], standing.distances[end]);
-            let is_bounded = standing.distances[1 - end].is_finite();
+            let (variable_bound, value) = (placement.variable_bounds[end], placement.distances[end]);
+            let is_bounded = placement.distances[1 - end].is_finite();
             let range = if is_bounded {
-                -standing.anchors[1 - end].constant - anchor.constant
+                -placement.variable_bounds[1 - end].constant - variable_bound.constant
             } else {
                 f64::INFINITY
             };
             value.is_finite().then_some(Item {
                 variable,
                 sign,
-                anchor,
+                variable_bound,
                 weight: sign * coefficient,
                 value,
                 range,
             })
         };
         for (variable, coefficient) in self.sum.entries() {
-            let (standing, coefficient) = (&view.standings[variable], sign * coefficient);
+            let (placement, coefficient) = (&view.placements[variable], sign * coefficient);
             self.work += 6;
-            if standing.is_fixed {
-                knapsack.capacity -= coefficient * standing.anchors[0].constant;
+            if placement.is_fixed {
+                knapsack.capacity -= coefficient * placement.variable_bounds[0].constant;
             } else if coefficient.abs() <= NOISE * self.largest_multiplier {
-                let least = standing.anchors[usize::from(coefficient < 0.0)];
+                let least = placement.variable_bounds[usize::from(coefficient < 0.0)];
                 if least.link.is_none() && least.constant.is_finite() {
                     knapsack.capacity -= coefficient.abs() * least.constant;
                 }
-            } else if standing.is_integer {
+            } else if placement.is_integer {
                 self.scratch.add(variable, coefficient);
             } else {
                 let item = shift(variable, coefficient)?;
-                knapsack.capacity -= item.weight * item.anchor.constant;
-                if let Some((column, slope)) = item.anchor.link {
+                knapsack.capacity -= item.weight * item.variable_bound.constant;
+                if let Some((column, slope)) = item.variable_bound.link {
                     self.scratch.add(column, item.weight * slope);
                 }
                 knapsack.continuous.extend((item.weight < 0.0).then_some(item));
@@ -181,7 +181,7 @@ impl<'a> Rounder<'a> {
         knapsack.active = 0;
         for (variable, coefficient) in self.scratch.entries() {
             let item = shift(variable, coefficient)?;
-            knapsack.capacity -= item.weight * item.anchor.constant;
+            knapsack.capacity -= item.weight * item.variable_bound.constant;
             if item.range > 0.0 {
                 knapsack.integers.push(item);
                 if item.value > FEASIBILITY {
@@ -197,13 +197,13 @@ impl<'a> Rounder<'a> {
     /// Writes a cut on the knapsack in terms of the columns, and keeps it if it is of use.
     fn keep(&mut self, rounded: &Rounded) {
         let (view, columns) = (self.view, self.view.column_count());
-        self.scratch.reset(view.standings.len());
+        self.scratch.reset(view.placements.len());
         let integers = self.knapsack.integers.iter().zip(rounded.weights.iter().copied());
         let continuous = self.knapsack.continuous.iter().map(|item| (item, rounded.scale * item.weight));
         let mut limit = rounded.capacity;
         for (item, weight) in integers.chain(continuous).filter(|entry| entry.1 != 0.0) {
-            limit += weight * item.anchor.constant;
-            if let Some((column, slope)) = item.anchor.link {
+            limit += weight * item.variable_bound.constant;
+            if let Some((column, slope)) = item.variable_bound.link {
                 self.scratch.add(column, -weight * slope);
             }
             if let Some(row) = item.variable.checked_sub(columns) {

@@ -66,7 +66,7 @@ enum Source {
 
 /// A separator rests for more and more rounds while none of its cuts is chosen.
 #[derive(Clone, Copy, Debug, Default)]
-struct Rest {
+struct Backoff {
     failures: u32,
     rounds_left: u32,
 }
@@ -78,7 +78,7 @@ pub(super) struct Separator {
     implications: Implications,
     round_budget: u64,
     /// By source.
-    rests: [Rest; 4],
+    rests: [Backoff; 4],
     pub(super) work: u64,
 }
 
@@ -96,7 +96,7 @@ impl Separator {
         }
     }
 
-    fn is_awake(&self, source: Source) -> bool {
+    fn is_active(&self, source: Source) -> bool {
         self.rests[source as usize].rounds_left == 0
     }
 
@@ -108,7 +108,7 @@ impl Separator {
         fractional: &[(usize, f64)],
         stop: &Stop,
     ) -> Option<bool> {
-        let budget = if self.is_awake(Source::Probing) { self.round_budget } else { return Some(false) };
+        let budget = if self.is_active(Source::Probing) { self.round_budget } else { return Some(false) };
         self.implications.probe(domain, fractional, budget, stop).ok()
     }
 
@@ -121,7 +121,7 @@ impl Separator {
         fractional: &[(usize, f64)],
         stop: &Stop,
     ) -> Vec<Arc<Cut>> {
-        let runs = |source: Source, family: Family| self.is_awake(source) && self.families.contains(&family);
+        let runs = |source: Source, family: Family| self.is_active(source) && self.families.contains(&family);
         let has_gomory = runs(Source::Tableau, Family::Gomory);
         let tableau_rows = gomory::tableau_rows(lp, if has_gomory { fractional } else { &[] }, stop);
         let view = View::new(problem, lp, domain, &self.structure, &self.implications);
@@ -151,7 +151,7 @@ impl Separator {
             work += clique::separate(&view, &self.implications, fractional, self.round_budget, &mut cuts);
         }
         collect(Source::Probing, &mut cuts);
-        self.work += work + 20 * view.standings.len() as u64;
+        self.work += work + 20 * view.placements.len() as u64;
         found
     }
 
@@ -159,7 +159,7 @@ impl Separator {
     pub(super) fn note_choice(&mut self, chosen: &[Arc<Cut>]) {
         for (source, rest) in self.rests.iter_mut().enumerate() {
             if chosen.iter().any(|cut| cut.source.is_some_and(|own| own as usize == source)) {
-                *rest = Rest::default();
+                *rest = Backoff::default();
             } else if rest.rounds_left > 0 {
                 rest.rounds_left -= 1;
             } else {

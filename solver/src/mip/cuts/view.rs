@@ -9,16 +9,16 @@ use crate::mip::relaxation::Relaxation;
 use crate::tolerance::{FEASIBILITY, INTEGRALITY};
 
 /// Shifting by a bound beyond this would drown the fractions that rounding works on.
-const FARTHEST_ANCHOR: f64 = 1e9;
+const FARTHEST_BOUND: f64 = 1e9;
 
 /// `side ≥ constant + slope · column`, where the column, if any, is an integer one.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Anchor {
+pub(super) struct VariableBound {
     pub(super) constant: f64,
     pub(super) link: Option<(usize, f64)>,
 }
 
-impl Anchor {
+impl VariableBound {
     fn at(self, point: &[f64]) -> f64 {
         self.constant + self.link.map_or(0.0, |(column, slope)| slope * point[column])
     }
@@ -28,7 +28,7 @@ impl Anchor {
 #[derive(Debug)]
 pub(super) struct Structure {
     /// By side of a continuous column: its variable bounds.
-    anchors: Lists<Anchor>,
+    variable_bounds: Lists<VariableBound>,
     /// By row: whether its activity is whole at every point.
     is_whole: Vec<bool>,
     /// By row: whether it says that at most one of some binaries is 1.
@@ -38,7 +38,7 @@ pub(super) struct Structure {
 impl Structure {
     pub(super) fn new(problem: &Problem) -> Self {
         let model = &problem.model;
-        let (mut anchors, mut is_whole, mut is_packing) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut variable_bounds, mut is_whole, mut is_packing) = (Vec::new(), Vec::new(), Vec::new());
         for (row, data) in model.rows.iter().enumerate() {
             let terms = &problem.rows[row];
             let whole = terms.iter().all(|&(column, value)| model.is_integer(column) && value.fract() == 0.0);
@@ -56,14 +56,16 @@ impl Structure {
             };
             for (sign, least) in [(1.0, data.lower), (-1.0, -data.upper)] {
                 let link = Some((switch.index(), -sign * slope / weight.abs()));
-                let anchor = Anchor { constant: least / weight.abs(), link };
-                anchors.extend(
-                    least.is_finite().then_some((Side::of(flow.index(), sign * weight).index(), anchor)),
+                let variable_bound = VariableBound { constant: least / weight.abs(), link };
+                variable_bounds.extend(
+                    least
+                        .is_finite()
+                        .then_some((Side::of(flow.index(), sign * weight).index(), variable_bound)),
                 );
             }
         }
         Self {
-            anchors: Lists::grouped(2 * problem.column_count(), anchors.into_iter()),
+            variable_bounds: Lists::grouped(2 * problem.column_count(), variable_bounds.into_iter()),
             is_whole,
             is_packing,
         }
@@ -72,24 +74,24 @@ impl Structure {
 
 /// A variable's place between its bounds. Both arrays hold first the variable, then its negative.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Standing {
+pub(super) struct Placement {
     pub(super) is_integer: bool,
     pub(super) is_fixed: bool,
     /// The tightest bounds at the solution, simple or variable.
-    pub(super) anchors: [Anchor; 2],
+    pub(super) variable_bounds: [VariableBound; 2],
     /// Infinite where there is no bound.
     pub(super) distances: [f64; 2],
 }
 
-impl Standing {
+impl Placement {
     fn new(value: f64, lower: f64, upper: f64, is_integer: bool) -> Self {
         let distance = |least: f64, value: f64| {
-            if least.abs() > FARTHEST_ANCHOR { f64::INFINITY } else { (value - least).max(0.0) }
+            if least.abs() > FARTHEST_BOUND { f64::INFINITY } else { (value - least).max(0.0) }
         };
         Self {
             is_integer,
             is_fixed: lower == upper,
-            anchors: [lower, -upper].map(|constant| Anchor { constant, link: None }),
+            variable_bounds: [lower, -upper].map(|constant| VariableBound { constant, link: None }),
             distances: [distance(lower, value), distance(-upper, -value)],
         }
     }
@@ -107,7 +109,7 @@ pub(super) struct View<'a> {
     pub(super) structure: &'a Structure,
     pub(super) values: &'a [f64],
     /// By variable.
-    pub(super) standings: Vec<Standing>,
+    pub(super) placements: Vec<Placement>,
 }
 
 impl<'a> View<'a> {
@@ -121,7 +123,7 @@ impl<'a> View<'a> {
         let values = lp.simplex.values();
         let columns = values.iter().enumerate().map(|(column, &value)| {
             let (lower, upper) = domain.global_range(column);
-            Standing::new(value, lower, upper, domain.is_integer(column))
+            Placement::new(value, lower, upper, domain.is_integer(column))
         });
         let is_whole = structure.is_whole.iter().copied().chain(lp.cuts().map(|cut| cut.is_whole));
         let rows =
@@ -130,25 +132,29 @@ impl<'a> View<'a> {
                 if is_whole {
                     (lower, upper) = ((lower - INTEGRALITY).ceil(), (upper + INTEGRALITY).floor());
                 }
-                Standing::new(activity, lower, upper, is_whole)
+                Placement::new(activity, lower, upper, is_whole)
             });
         let mut view =
-            Self { problem, lp, domain, structure, values, standings: columns.chain(rows).collect() };
+            Self { problem, lp, domain, structure, values, placements: columns.chain(rows).collect() };
         for side in (0..values.len()).flat_map(|column| [Side::lower(column), Side::upper(column)]) {
-            structure.anchors[side.index()].iter().for_each(|&anchor| view.consider(side, anchor));
+            structure.variable_bounds[side.index()]
+                .iter()
+                .for_each(|&variable_bound| view.consider(side, variable_bound));
         }
-        implications.anchors(domain).for_each(|(side, anchor)| view.consider(side, anchor));
+        implications
+            .variable_bounds(domain)
+            .for_each(|(side, variable_bound)| view.consider(side, variable_bound));
         view
     }
 
     /// Takes a variable bound if it is at least as tight as a simple one, or tighter than another of its kind.
-    fn consider(&mut self, side: Side, anchor: Anchor) {
-        let distance = (side.at(self.values) - anchor.at(self.values)).max(0.0);
-        let (standing, end) = (&mut self.standings[side.column()], side.index() % 2);
-        let handicap = if standing.anchors[end].link.is_some() { FEASIBILITY } else { -FEASIBILITY };
-        let size = anchor.constant.abs() + anchor.link.map_or(0.0, |link| link.1.abs());
-        if distance + handicap < standing.distances[end] && size < FARTHEST_ANCHOR && !standing.is_fixed {
-            (standing.anchors[end], standing.distances[end]) = (anchor, distance);
+    fn consider(&mut self, side: Side, variable_bound: VariableBound) {
+        let distance = (side.at(self.values) - variable_bound.at(self.values)).max(0.0);
+        let (placement, end) = (&mut self.placements[side.column()], side.index() % 2);
+        let handicap = if placement.variable_bounds[end].link.is_some() { FEASIBILITY } else { -FEASIBILITY };
+        let size = variable_bound.constant.abs() + variable_bound.link.map_or(0.0, |link| link.1.abs());
+        if distance + handicap < placement.distances[end] && size < FARTHEST_BOUND && !placement.is_fixed {
+            (placement.variable_bounds[end], placement.distances[end]) = (variable_bound, distance);
         }
     }
 
@@ -157,14 +163,14 @@ impl<'a> View<'a> {
     }
 
     pub(super) fn row_count(&self) -> usize {
-        self.standings.len() - self.values.len()
+        self.placements.len() - self.values.len()
     }
 
     pub(super) fn terms(&self, row: usize) -> &'a [(Column, f64)] {
         self.lp.row(self.problem, row).0
     }
 
-    pub(super) fn row_standing(&self, row: usize) -> &Standing {
-        &self.standings[self.column_count() + row]
+    pub(super) fn row_placement(&self, row: usize) -> &Placement {
+        &self.placements[self.column_count() + row]
     }
 }

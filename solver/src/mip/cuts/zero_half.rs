@@ -28,20 +28,20 @@ fn is_odd(whole: f64) -> bool {
 }
 
 fn nearer_bound(view: &View<'_>, variable: usize) -> f64 {
-    let standing = &view.standings[variable];
-    standing.anchors[usize::from(standing.distances[1] < standing.distances[0])].constant
+    let placement = &view.placements[variable];
+    placement.variable_bounds[usize::from(placement.distances[1] < placement.distances[0])].constant
 }
 
 pub(super) fn separate(rounder: &mut Rounder<'_>) {
     let (view, began) = (rounder.view, rounder.work);
-    let distance = |column: usize| view.standings[column].distance();
-    let is_loose = |column: &usize| view.standings[*column].is_integer && distance(*column) > FEASIBILITY;
+    let distance = |column: usize| view.placements[column].distance();
+    let is_loose = |column: &usize| view.placements[*column].is_integer && distance(*column) > FEASIBILITY;
     let mut columns: Vec<usize> = (0..view.column_count()).filter(is_loose).collect();
     columns.sort_by(|&a, &b| distance(b).total_cmp(&distance(a)));
     let is_usable = |row: &usize| {
-        let standing = view.row_standing(*row);
-        standing.is_integer
-            && standing.distance() < LARGEST_LOSS
+        let placement = view.row_placement(*row);
+        placement.is_integer
+            && placement.distance() < LARGEST_LOSS
             && view.terms(*row).iter().any(|term| is_loose(&term.0.index()))
     };
     let rows: Vec<usize> = (0..view.row_count()).filter(is_usable).take(MOST_ROWS).collect();
@@ -73,7 +73,7 @@ pub(super) fn separate(rounder: &mut Rounder<'_>) {
         }
     }
     let loss = |sum: &Parity| {
-        let slack: f64 = sum.members.ones().map(|place| view.row_standing(rows[place]).distance()).sum();
+        let slack: f64 = sum.members.ones().map(|place| view.row_placement(rows[place]).distance()).sum();
         slack + sum.odd_columns.ones().map(|place| distance(columns[place])).sum::<f64>()
     };
     let mut promising: Vec<&Parity> =
@@ -86,7 +86,7 @@ pub(super) fn separate(rounder: &mut Rounder<'_>) {
         }
         rounder.clear();
         for row in sum.members.ones().map(|place| rows[place]) {
-            let [below, above] = view.row_standing(row).distances;
+            let [below, above] = view.row_placement(row).distances;
             rounder.add_row(row, if above <= below { 0.5 } else { -0.5 });
         }
         rounder.round();
@@ -101,7 +101,7 @@ fn parities(view: &View<'_>, rows: &[usize], columns: &[usize]) -> Vec<Parity> {
             odd_columns: FixedBitSet::with_capacity(columns.len()),
             members: FixedBitSet::with_capacity(rows.len()),
             is_odd: is_odd(nearer_bound(view, view.column_count() + row)),
-            slack: view.row_standing(row).distance(),
+            slack: view.row_placement(row).distance(),
         };
         sum.members.insert(member);
         for &(column, _) in view.terms(row).iter().filter(|term| is_odd(term.1)) {

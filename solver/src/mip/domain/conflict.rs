@@ -14,39 +14,39 @@ const LONGEST: usize = 150;
 const GROWTH: usize = 4;
 
 /// Places on the trail whose bounds cannot all hold.
-type Culprits = BTreeSet<u32>;
+type ConflictSet = BTreeSet<u32>;
 
 impl Domain<'_> {
     /// Learns from a failed propagation, and returns the bounds to blame.
     pub(in crate::mip) fn learn_from_reason(&mut self, reason: Reason) -> Vec<Bound> {
-        let mut culprits = Culprits::new();
-        let explained = self.explain(reason, None, self.trail.len() as u32, &mut culprits);
-        explained.and_then(|()| self.learn(culprits)).unwrap_or_default()
+        let mut conflict_set = ConflictSet::new();
+        let explained = self.explain(reason, None, self.trail.len() as u32, &mut conflict_set);
+        explained.and_then(|()| self.learn(conflict_set)).unwrap_or_default()
     }
 
     /// Learns from `Σ terms ≤ limit`, which holds in the whole tree but not within the present bounds.
     pub(in crate::mip) fn learn_from_proof(&mut self, terms: &[Term], limit: f64) -> Vec<Bound> {
-        let mut culprits = Culprits::new();
-        let explained = self.explain_sum(terms, limit, None, self.trail.len() as u32, &mut culprits);
-        explained.and_then(|()| self.learn(culprits)).unwrap_or_default()
+        let mut conflict_set = ConflictSet::new();
+        let explained = self.explain_sum(terms, limit, None, self.trail.len() as u32, &mut conflict_set);
+        explained.and_then(|()| self.learn(conflict_set)).unwrap_or_default()
     }
 
-    /// Replaces culprits by their reasons until the deepest level has one left, and none is continuous.
-    fn learn(&mut self, mut culprits: Culprits) -> Option<Vec<Bound>> {
+    /// Replaces bounds by their reasons until the deepest level has one left, and none is continuous.
+    fn learn(&mut self, mut conflict_set: ConflictSet) -> Option<Vec<Bound>> {
         let longest = (BASE_LENGTH + (LENGTH_PER_COLUMN * self.integer.len() as f64) as usize).min(LONGEST);
         let mut clause: Vec<Bound> = Vec::new();
         let mut past_unique_point = false;
-        while let Some(place) = culprits.pop_last() {
-            if clause.len() > longest || culprits.len() > GROWTH * longest {
+        while let Some(place) = conflict_set.pop_last() {
+            if clause.len() > longest || conflict_set.len() > GROWTH * longest {
                 return None;
             }
             let change = self.trail[place as usize];
             let integer = self.integer[change.bound.side.column()];
             past_unique_point |=
-                culprits.last().is_none_or(|&next| self.trail[next as usize].level < change.level);
+                conflict_set.last().is_none_or(|&next| self.trail[next as usize].level < change.level);
             let has_reason = !matches!(change.reason, Reason::Branch | Reason::Given);
             if has_reason && !(integer && past_unique_point) {
-                self.explain(change.reason, Some(change.bound), place, &mut culprits)?;
+                self.explain(change.reason, Some(change.bound), place, &mut conflict_set)?;
             } else if !integer {
                 return None;
             } else if clause.iter().all(|later| later.side != change.bound.side) {
@@ -63,7 +63,7 @@ impl Domain<'_> {
         reason: Reason,
         deduced: Option<Bound>,
         end: u32,
-        into: &mut Culprits,
+        into: &mut ConflictSet,
     ) -> Option<()> {
         match reason {
             Reason::Branch | Reason::Given => None,
@@ -89,7 +89,7 @@ impl Domain<'_> {
         limit: f64,
         deduced: Option<Bound>,
         end: u32,
-        into: &mut Culprits,
+        into: &mut ConflictSet,
     ) -> Option<()> {
         self.work += 20 + 3 * terms.len() as u64;
         // Each suspect is what its local bound adds to the sum, its place, and its weight.

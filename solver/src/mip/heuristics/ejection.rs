@@ -32,9 +32,9 @@ type Kind = Option<[OrderedFloat<f64>; 2]>;
 
 /// By kind: the number of choices that a part frees, on average.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Reaches(FxHashMap<Kind, f64>);
+pub(super) struct PartSizes(FxHashMap<Kind, f64>);
 
-impl Reaches {
+impl PartSizes {
     fn of(&self, kind: Kind) -> f64 {
         self.0.get(&kind).copied().unwrap_or(FEWEST_CHOICES as f64)
     }
@@ -146,13 +146,13 @@ impl<'a> Choices<'a> {
     }
 
     /// Frees the choices of one part. The first row that leads anywhere sets its kind.
-    fn free_related(&mut self, reaches: &Reaches, random: &mut impl Rng) -> Kind {
+    fn free_related(&mut self, part_sizes: &PartSizes, random: &mut impl Rng) -> Kind {
         let rows = &self.problem.model.rows;
         let bounds = |row: usize| [rows[row].lower, rows[row].upper].map(OrderedFloat);
         let is_mixed = random.random_ratio(1, MIXED_PERIOD);
         let (mut kind, stretch) = (None, random.random_range(0.5..1.5));
         loop {
-            let count = (stretch * reaches.of(kind)) as usize;
+            let count = (stretch * part_sizes.of(kind)) as usize;
             if self.freed >= count.min(self.all.len()) {
                 return kind;
             }

@@ -69,7 +69,7 @@ pub(super) struct Portfolio {
     root_work: u64,
     rens: neighbourhood::Size,
     rins: neighbourhood::Size,
-    ejection: ejection::Reaches,
+    ejection: ejection::PartSizes,
 }
 
 impl Worker<'_> {

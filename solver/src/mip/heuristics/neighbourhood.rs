@@ -114,7 +114,7 @@ impl Worker<'_> {
             let options = self.nested_options();
             let plan = Plan { is_nested: true, work_limit: budget, ..Plan::default() };
             let findings = proximity::round(&self.problem.model, &guide, aim, &options, plan);
-            self.pay_for(&findings);
+            self.charge_for(&findings);
             if let Some(point) = findings.point {
                 let point = self.complete(&point).unwrap_or(point);
                 self.try_point(point)?;
@@ -163,7 +163,7 @@ impl Worker<'_> {
         Options { stop, intervals, sifting, seed, node_limit, ..Options::default() }
     }
 
-    fn pay_for(&mut self, findings: &Findings) {
+    fn charge_for(&mut self, findings: &Findings) {
         self.spent.elsewhere += findings.work + 10 * self.problem.nonzeros as u64;
         self.shared.record.iterations.fetch_add(findings.iterations, Relaxed);
     }
@@ -183,7 +183,7 @@ impl Worker<'_> {
         let cuts = if self.shared.search.plan.cuts == Effort::Off { Effort::Off } else { Effort::Low };
         let plan = Plan { cuts, is_nested: true, work_limit: budget, ..Plan::default() };
         let findings = search_nested(&Search { plan, ..Search::new(&part.model, &options) });
-        self.pay_for(&findings);
+        self.charge_for(&findings);
         if let Some(point) = &findings.point {
             self.try_point(part.widen(point))?;
         }

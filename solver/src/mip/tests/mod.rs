@@ -6,4 +6,5 @@ mod enumeration;
 mod numerics;
 mod plugins;
 mod promises;
+mod prover;
 mod random;

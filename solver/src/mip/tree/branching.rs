@@ -27,12 +27,19 @@ struct Part {
     decisions: Vec<Decision>,
     origin: Option<Origin>,
     /// What it adds to its parent's estimate.
-    surcharge: f64,
+    extra_estimate: f64,
+    postponed: Option<f64>,
 }
 
 impl From<Bound> for Part {
     fn from(bound: Bound) -> Self {
-        Self { bounds: vec![bound], decisions: Vec::new(), origin: None, surcharge: 0.0 }
+        Self {
+            bounds: vec![bound],
+            decisions: Vec::new(),
+            origin: None,
+            extra_estimate: 0.0,
+            postponed: None,
+        }
     }
 }
 
@@ -51,7 +58,7 @@ impl Worker<'_> {
             let bound = Bound::rounding(column, value, is_up);
             let distance = bound.value - bound.side.sign() * value;
             let origin = Some(Origin { bound, distance, parent_objective });
-            Part { origin, surcharge: gain - down.min(up), ..bound.into() }
+            Part { origin, extra_estimate: gain - down.min(up), ..bound.into() }
         };
         let mut parts = vec![part(true, up), part(false, down)];
         // Setting a binary decides more than clearing it, so that child goes first.
@@ -78,30 +85,49 @@ impl Worker<'_> {
             bounds.extend([Bound::at_least(column, lower), Bound::at_most(column, upper)]);
         }
         bounds.retain(|&bound| !self.domain.holds(bound));
-        Ok(Part { bounds, decisions: child.decisions, origin: None, surcharge: 0.0 })
+        Ok(Part {
+            bounds,
+            decisions: child.decisions,
+            origin: None,
+            extra_estimate: 0.0,
+            postponed: child.postponed,
+        })
     }
 
     fn push_children(&mut self, node: &OpenNode, parts: Vec<Part>) {
         let parent = self.seal_path();
-        let basis = Arc::new(self.lp.snapshot());
+        // A prover drops columns, after which an old basis would name the wrong ones.
+        let basis = self.prover().is_none().then(|| Arc::new(self.lp.snapshot()));
         self.spent.elsewhere += 500 + self.problem.column_count() as u64;
+        let estimate = self.estimate(node.bound);
+        for Part { bounds, decisions, origin, extra_estimate, postponed } in parts.into_iter().rev() {
+            let mut step = Step::after(parent.clone(), bounds, true);
+            step.decisions = decisions;
+            let bound = postponed.map_or(node.bound, |bound| bound.max(node.bound));
+            let estimate = if postponed.is_some() { self.estimate(bound) } else { estimate };
+            self.stack.push(OpenNode {
+                last_step: Some(Arc::new(step)),
+                depth: node.depth + 1,
+                bound,
+                estimate: estimate + extra_estimate,
+                postponements: postponed.map_or(0, |_| node.postponements + 1),
+                origin,
+                basis: basis.clone(),
+            });
+        }
+    }
+
+    /// A guess at the best objective below the present node.
+    fn estimate(&self, bound: f64) -> f64 {
+        if self.prover().is_some() {
+            // Its bounds are rounded up to the step already, so the LP's objective tells equal ones apart.
+            return self.lp.simplex.objective().max(bound - 0.5 * self.shared.grid.step().unwrap_or(0.0));
+        }
         let cheaper = |&(column, value): &(usize, f64)| {
             let [down, up] = self.history.gains(column, value);
             down.min(up)
         };
-        let estimate = node.bound + self.fractional.iter().map(cheaper).sum::<f64>();
-        for Part { bounds, decisions, origin, surcharge } in parts.into_iter().rev() {
-            let mut step = Step::after(parent.clone(), bounds, true);
-            step.decisions = decisions;
-            self.stack.push(OpenNode {
-                last_step: Some(Arc::new(step)),
-                depth: node.depth + 1,
-                bound: node.bound,
-                estimate: estimate + surcharge,
-                origin,
-                basis: Some(Arc::clone(&basis)),
-            });
-        }
+        bound + self.fractional.iter().map(cheaper).sum::<f64>()
     }
 
     /// Notes what a branching gained. Other workers hear of it as long as that spares them probes.
@@ -177,7 +203,7 @@ impl Worker<'_> {
             }
             // Columns that are yet to be priced could mend the child.
             if matches!(probe.status, LpStatus::Infeasible | LpStatus::Cutoff) && !self.has_pricer() {
-                self.history.record_fate(bound.side, true);
+                self.history.record_outcome(bound.side, true);
                 self.deduce(bound.negated())?;
                 return Ok(None);
             }

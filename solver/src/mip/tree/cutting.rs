@@ -28,7 +28,7 @@ const TREE_AGE: u32 = 10;
 
 /// When the next round in the tree is due. The pause doubles after a poor round, and halves after a good one.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Cadence {
+pub(super) struct CutSchedule {
     next_node: u64,
     pause: u64,
     work: u64,
@@ -50,8 +50,8 @@ impl Worker<'_> {
         let is_due = self.shared.search.plan.cuts == Effort::Normal
             && !is_near
             && self.limit.is_finite()
-            && self.nodes >= self.cadence.next_node
-            && (self.cadence.work as f64) < TREE_SHARE * self.node_work() as f64;
+            && self.nodes >= self.cut_schedule.next_node
+            && (self.cut_schedule.work as f64) < TREE_SHARE * self.node_work() as f64;
         if is_due {
             self.cut_node(node)?;
         }
@@ -90,7 +90,7 @@ impl Worker<'_> {
             }
         }
         self.retire_slack_cuts(0, 1);
-        (self.cadence.root_gain, self.cadence.root_objective) = (last - first, last);
+        (self.cut_schedule.root_gain, self.cut_schedule.root_objective) = (last - first, last);
         self.consider_restart(node)
     }
 
@@ -98,9 +98,10 @@ impl Worker<'_> {
     pub(super) fn drop_futile_cuts(&mut self) -> bool {
         let objective = self.lp.simplex.objective();
         let gap = if self.limit.is_finite() { self.limit - objective } else { 0.0 };
-        let is_futile = self.cadence.root_gain <= LEAST_ROOT_GAIN * gap + self.shared.grid.tie(objective);
+        let is_futile =
+            self.cut_schedule.root_gain <= LEAST_ROOT_GAIN * gap + self.shared.grid.tie(objective);
         if is_futile {
-            (self.cadence.pause, self.cadence.next_node) = (FUTILE_PAUSE, FUTILE_PAUSE);
+            (self.cut_schedule.pause, self.cut_schedule.next_node) = (FUTILE_PAUSE, FUTILE_PAUSE);
         }
         is_futile && self.lp.drop_cuts()
     }
@@ -110,10 +111,10 @@ impl Worker<'_> {
         self.charge(Kernel::Separation, |worker| worker.add_cuts(false))?;
         let result = self.solve_node(node);
         let after = if result.is_ok() { self.lp.simplex.objective() } else { self.limit };
-        let is_good = after - before > LEAST_NODE_GAIN * (self.limit - self.cadence.root_objective);
-        let pause = if is_good { self.cadence.pause / 2 } else { 2 * self.cadence.pause + 1 };
-        (self.cadence.pause, self.cadence.next_node) = (pause, self.nodes + pause);
-        self.cadence.work += self.work() - began;
+        let is_good = after - before > LEAST_NODE_GAIN * (self.limit - self.cut_schedule.root_objective);
+        let pause = if is_good { self.cut_schedule.pause / 2 } else { 2 * self.cut_schedule.pause + 1 };
+        (self.cut_schedule.pause, self.cut_schedule.next_node) = (pause, self.nodes + pause);
+        self.cut_schedule.work += self.work() - began;
         result
     }
 

@@ -10,13 +10,13 @@ use crate::tolerance::INTEGRALITY;
 const LEAST_REDUCED_COST: f64 = 1e-6;
 
 /// A column's reduced cost as a term, and where that side rests.
-type Resting = (Term, f64);
+type Nonbasic = (Term, f64);
 
 /// The reduced costs of the root's last LP.
 #[derive(Clone, Debug, Default)]
 pub(super) struct RootCosts {
     bound: f64,
-    columns: Vec<Resting>,
+    columns: Vec<Nonbasic>,
     /// The limit that they were last applied with.
     applied: Option<f64>,
 }
@@ -28,12 +28,12 @@ impl RootCosts {
 }
 
 /// How far a column may go before the objective has risen by `gap`.
-fn reach((term, rest): Resting, gap: f64) -> Bound {
+fn reach((term, rest): Nonbasic, gap: f64) -> Bound {
     Bound { side: term.side.opposite(), value: -(rest + (gap / term.weight + INTEGRALITY).floor()) }
 }
 
 impl Worker<'_> {
-    fn resting_columns(&self) -> impl Iterator<Item = Resting> + '_ {
+    fn nonbasic_columns(&self) -> impl Iterator<Item = Nonbasic> + '_ {
         let (costs, values) = (self.lp.simplex.reduced_costs(), self.lp.simplex.values());
         let is_costly =
             |column: &&usize| costs[**column].abs() > LEAST_REDUCED_COST && !self.domain.is_fixed(**column);
@@ -49,7 +49,7 @@ impl Worker<'_> {
         }
         if node.depth == 0 && (self.root_costs.applied.is_none() || self.lp_bound() >= self.root_costs.bound)
         {
-            let columns = self.resting_columns().map(|(term, rest)| (term, rest.round())).collect();
+            let columns = self.nonbasic_columns().map(|(term, rest)| (term, rest.round())).collect();
             self.root_costs = RootCosts { bound: self.lp_bound(), columns, applied: Some(self.limit) };
         }
         if self.limit.is_infinite() {
@@ -57,9 +57,9 @@ impl Worker<'_> {
         }
         let gap = (self.limit - self.lp_bound()).max(0.0);
         let is_cut =
-            |(term, rest): &Resting| term.weight * (-self.domain.least(term.side.opposite()) - rest) > gap;
+            |(term, rest): &Nonbasic| term.weight * (-self.domain.least(term.side.opposite()) - rest) > gap;
         let fixings: Vec<Bound> = self
-            .resting_columns()
+            .nonbasic_columns()
             .filter(is_cut)
             .map(|(term, rest)| reach((term, rest.round()), gap))
             .collect();
@@ -74,8 +74,8 @@ impl Worker<'_> {
         if self.root_costs.is_behind(self.limit) {
             self.root_costs.applied = Some(self.limit);
             let gap = (self.limit - self.root_costs.bound).max(0.0);
-            for &resting in &self.root_costs.columns {
-                self.domain.impose(reach(resting, gap), Reason::Given)?;
+            for &nonbasic in &self.root_costs.columns {
+                self.domain.impose(reach(nonbasic, gap), Reason::Given)?;
             }
             self.domain.limit_objective(self.limit - self.problem.model.offset);
         }

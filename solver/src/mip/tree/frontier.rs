@@ -27,7 +27,7 @@ pub(super) enum Order {
 #[derive(Default)]
 struct State {
     by_bound: BTreeMap<Key, OpenNode>,
-    by_estimate: BTreeSet<(OrderedFloat<f64>, Key)>,
+    by_estimate: BTreeSet<(u32, OrderedFloat<f64>, Key)>,
     added: u64,
     bytes: usize,
     share: f64,
@@ -44,13 +44,13 @@ impl State {
         self.bytes += node.bytes();
         self.share += node.share();
         let key = (OrderedFloat(node.bound), Reverse(self.added));
-        self.by_estimate.insert((OrderedFloat(node.estimate), key));
+        self.by_estimate.insert((node.postponements, OrderedFloat(node.estimate), key));
         self.by_bound.insert(key, node);
     }
 
     fn remove(&mut self, key: Key) -> Option<OpenNode> {
         let node = self.by_bound.remove(&key)?;
-        self.by_estimate.remove(&(OrderedFloat(node.estimate), key));
+        self.by_estimate.remove(&(node.postponements, OrderedFloat(node.estimate), key));
         self.bytes -= node.bytes();
         self.share -= node.share();
         Some(node)
@@ -119,7 +119,7 @@ impl Frontier {
             state.prune(limit);
             let key = match order {
                 Order::BestBound => state.by_bound.keys().next().copied(),
-                Order::BestEstimate => state.by_estimate.first().map(|entry| entry.1),
+                Order::BestEstimate => state.by_estimate.first().map(|entry| entry.2),
             };
             if let Some(node) = key.and_then(|key| state.remove(key)) {
                 state.held[worker] = Some((node.bound, 1));

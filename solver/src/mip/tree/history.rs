@@ -75,14 +75,14 @@ impl History {
         self.record(side, |effects| &mut effects.deductions, deductions as f64);
     }
 
-    pub(super) fn record_fate(&mut self, side: Side, is_empty: bool) {
+    pub(super) fn record_outcome(&mut self, side: Side, is_empty: bool) {
         self.record(side, |effects| &mut effects.emptied, f64::from(is_empty));
     }
 
-    pub(super) fn record_conflict(&mut self, culprits: &[Bound]) {
+    pub(super) fn record_conflict(&mut self, conflict_set: &[Bound]) {
         self.conflict_worth *= CONFLICT_GROWTH;
-        for culprit in culprits {
-            self.sides[culprit.side.index()].conflicts += self.conflict_worth;
+        for bound in conflict_set {
+            self.sides[bound.side.index()].conflicts += self.conflict_worth;
             self.all.conflicts += self.conflict_worth;
         }
         if self.conflict_worth > CONFLICT_RESCALE {

@@ -23,20 +23,20 @@ impl Worker<'_> {
 
     pub(in crate::mip) fn learn_from_propagation(&mut self, reason: Reason) {
         if self.may_learn() {
-            let culprits =
+            let conflict_set =
                 self.charge(Kernel::ConflictAnalysis, |worker| worker.domain.learn_from_reason(reason));
-            self.history.record_conflict(&culprits);
+            self.history.record_conflict(&conflict_set);
         }
     }
 
     /// Learns from an LP that is infeasible, or whose bound is past the limit.
     pub(in crate::mip) fn learn_from_lp(&mut self, status: LpStatus) {
         if self.may_learn() {
-            let culprits = self.charge(Kernel::ConflictAnalysis, |worker| {
+            let conflict_set = self.charge(Kernel::ConflictAnalysis, |worker| {
                 let (terms, limit) = worker.proof_from_lp(status)?;
                 Some(worker.domain.learn_from_proof(&terms, limit))
             });
-            self.history.record_conflict(&culprits.unwrap_or_default());
+            self.history.record_conflict(&conflict_set.unwrap_or_default());
         }
     }
 

@@ -13,6 +13,7 @@ mod points;
 mod pricing;
 mod process;
 mod restart;
+mod resumable;
 mod worker;
 
 use std::sync::{Arc, Mutex};
@@ -21,6 +22,8 @@ use frontier::Frontier;
 pub(super) use history::History;
 use node::OpenNode;
 pub(super) use points::broken_rows;
+pub use resumable::OpenTree;
+pub(super) use resumable::resume;
 pub(super) use worker::Worker;
 
 use super::Search;
@@ -74,7 +77,7 @@ pub(super) struct Shared<'a> {
     pub(super) restarts: u32,
     may_restart: bool,
     reductions: &'a [Postsolve],
-    frontier: Frontier,
+    frontier: &'a Frontier,
     /// The best point in the columns of this tree's model, where it need not be feasible.
     guide: Mutex<Option<Arc<[f64]>>>,
     /// The first few gains of branching on each side, each with the worker that saw it.
@@ -100,7 +103,7 @@ pub(super) fn search(search: &Search<'_>, record: &Record<'_>, stage: &mut Stage
         restarts: stage.restarts,
         may_restart: stage.is_presolved,
         reductions: &stage.reductions,
-        frontier: Frontier::new(OpenNode::root(record.bound()), search.plan.node_memory),
+        frontier: &Frontier::new(OpenNode::root(record.bound()), search.plan.node_memory),
         early_gains: Mutex::default(),
         guide: Mutex::new(record.point().map(|point| reduce(point).into())),
     };
@@ -129,7 +132,7 @@ fn run_together(first: &mut Worker<'_>, threads: usize) {
             self.0.end(Ending::Limit);
         }
     }
-    let frontier = &first.shared.frontier;
+    let frontier = first.shared.frontier;
     if frontier.has_ended() {
         return;
     }

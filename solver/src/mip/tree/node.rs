@@ -56,13 +56,23 @@ pub(super) struct OpenNode {
     pub(super) bound: f64,
     /// A guess at its best point's objective.
     pub(super) estimate: f64,
+    /// How often in a row a brancher has put it off. This counts before the estimate.
+    pub(super) postponements: u32,
     pub(super) origin: Option<Origin>,
     pub(super) basis: Option<Arc<Snapshot>>,
 }
 
 impl OpenNode {
     pub(super) fn root(bound: f64) -> Self {
-        Self { last_step: None, depth: 0, bound, estimate: bound, origin: None, basis: None }
+        Self {
+            last_step: None,
+            depth: 0,
+            bound,
+            estimate: bound,
+            postponements: 0,
+            origin: None,
+            basis: None,
+        }
     }
 
     /// Its part of a full binary tree.

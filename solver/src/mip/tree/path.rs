@@ -11,7 +11,7 @@ use crate::mip::plugins::Decision;
 
 /// The lengths of the trail and of the path's lists before a step.
 #[derive(Clone, Copy, Debug)]
-struct Marks {
+struct Lengths {
     trail: usize,
     branched: usize,
     decisions: usize,
@@ -20,26 +20,26 @@ struct Marks {
 /// The steps that the domain has taken.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Path {
-    steps: Vec<(Arc<Step>, Marks)>,
+    steps: Vec<(Arc<Step>, Lengths)>,
     pub(super) branched: Vec<Column>,
     pub(super) decisions: Vec<Decision>,
-    /// Deduced at the present node, with the marks from before the first.
-    deductions: Option<(Vec<Bound>, Marks)>,
+    /// Deduced at the present node, with the lengths from before the first.
+    deductions: Option<(Vec<Bound>, Lengths)>,
 }
 
 impl Worker<'_> {
-    fn marks(&self) -> Marks {
+    fn lengths(&self) -> Lengths {
         let Path { branched, decisions, .. } = &self.path;
-        Marks { trail: self.domain.mark(), branched: branched.len(), decisions: decisions.len() }
+        Lengths { trail: self.domain.mark(), branched: branched.len(), decisions: decisions.len() }
     }
 
     /// Undoes all steps but the first `kept`.
     fn retreat(&mut self, kept: usize) {
         let first_undone = self.path.steps.get(kept).map(|step| step.1);
-        if let Some(marks) = first_undone.or(self.path.deductions.as_ref().map(|deduced| deduced.1)) {
-            self.domain.backtrack(marks.trail);
-            self.path.branched.truncate(marks.branched);
-            self.path.decisions.truncate(marks.decisions);
+        if let Some(lengths) = first_undone.or(self.path.deductions.as_ref().map(|deduced| deduced.1)) {
+            self.domain.backtrack(lengths.trail);
+            self.path.branched.truncate(lengths.branched);
+            self.path.decisions.truncate(lengths.decisions);
         }
         self.path.steps.truncate(kept);
         self.path.deductions = None;
@@ -58,14 +58,14 @@ impl Worker<'_> {
         let missing: Vec<_> = steps.take_while(|step| !is_taken(step)).collect();
         self.retreat(node.last_step.as_ref().map_or(0, |last| last.place + 1) - missing.len());
         for step in missing.into_iter().rev() {
-            let marks = self.marks();
-            self.path.steps.push((Arc::clone(step), marks));
+            let lengths = self.lengths();
+            self.path.steps.push((Arc::clone(step), lengths));
             if let Err(exit) = self.take_step(step) {
                 self.retreat(step.place);
                 return Err(exit);
             }
             if let (true, [only]) = (step.is_branch, &step.bounds[..]) {
-                self.history.record_deductions(only.side, self.domain.mark() - marks.trail);
+                self.history.record_deductions(only.side, self.domain.mark() - lengths.trail);
             }
         }
         self.exclude_columns(node.depth)
@@ -86,8 +86,8 @@ impl Worker<'_> {
     /// Sets a bound that holds at the present node and below it.
     pub(super) fn deduce(&mut self, bound: Bound) -> Result<(), Exit> {
         if !self.domain.holds(bound) && !self.path.steps.is_empty() {
-            let marks = self.marks();
-            self.path.deductions.get_or_insert((Vec::new(), marks)).0.push(bound);
+            let lengths = self.lengths();
+            self.path.deductions.get_or_insert((Vec::new(), lengths)).0.push(bound);
         }
         self.domain.impose(bound, Reason::Given).map_err(|_| Exit::Closed)
     }
@@ -98,9 +98,9 @@ impl Worker<'_> {
         if last.is_none() {
             self.domain.commit();
         }
-        let Some((bounds, marks)) = self.path.deductions.take() else { return last };
+        let Some((bounds, lengths)) = self.path.deductions.take() else { return last };
         let step = Arc::new(Step::after(last, bounds, false));
-        self.path.steps.push((Arc::clone(&step), marks));
+        self.path.steps.push((Arc::clone(&step), lengths));
         Some(step)
     }
 }

@@ -24,7 +24,7 @@ const CHECK_IN_WORK: u64 = 200_000;
 impl Worker<'_> {
     /// Searches until the tree ends, or until this worker has done `pause_at` work.
     pub(super) fn run(&mut self, pause_at: u64) {
-        let frontier = &self.shared.frontier;
+        let frontier = self.shared.frontier;
         for plunge in 1.. {
             self.update_limit();
             let order = if plunge % ESTIMATE_PERIOD == 0 { Order::BestEstimate } else { Order::BestBound };
@@ -50,7 +50,7 @@ impl Worker<'_> {
     }
 
     fn plunge(&mut self, pause_at: u64) -> Result<(), Ending> {
-        let (frontier, search, record) = (&self.shared.frontier, self.shared.search, self.shared.record);
+        let (frontier, search, record) = (self.shared.frontier, self.shared.search, self.shared.record);
         let last_node = self.nodes + (self.nodes / PLUNGE_SHARE).min(LONGEST_PLUNGE);
         let last_poor_node = self.nodes + (self.nodes / POOR_PLUNGE_SHARE).min(LONGEST_POOR_PLUNGE);
         let (mut least_bound, mut checked_in) = (self.publish_bound(), self.work());
@@ -87,7 +87,7 @@ impl Worker<'_> {
     }
 
     /// Closes a node, or puts its children on the stack.
-    fn visit(&mut self, mut node: OpenNode, is_near: bool) -> Result<(), Ending> {
+    pub(super) fn visit(&mut self, mut node: OpenNode, is_near: bool) -> Result<(), Ending> {
         let origin = node.origin;
         let arrival = self.charge(Kernel::NodeSwitch, |worker| {
             worker.move_to(&node)?;
@@ -96,12 +96,15 @@ impl Worker<'_> {
             }
             Ok(())
         });
-        let mut result = arrival.and_then(|()| self.process(&mut node, is_near));
+        let mut result = arrival.and_then(|()| match self.prover() {
+            Some(prover) => self.process_with(prover, &mut node),
+            None => self.process(&mut node, is_near),
+        });
         if matches!(result, Err(Exit::Unsolved)) {
             result = self.split_blindly(&node, false);
         }
         if let Some(origin) = origin {
-            self.history.record_fate(origin.bound.side, matches!(result, Err(Exit::Closed)));
+            self.history.record_outcome(origin.bound.side, matches!(result, Err(Exit::Closed)));
         }
         match result {
             Ok(()) | Err(Exit::Closed) => {}

@@ -34,10 +34,12 @@ impl Worker<'_> {
     pub(super) fn solve_by_pricing(&mut self, node: &mut OpenNode) -> Result<LpStatus, Exit> {
         let (search, grid) = (self.shared.search, self.shared.grid);
         let sign = search.model.sense.sign();
+        // To a prover the LP is only a guide: its solution is no point, and its objective no bound.
+        let trusts_lp = self.prover().is_none();
+        let offers_points = trusts_lp && search.plugins.lazy_rows.is_none();
         let (mut status, mut idle_rounds) = (self.solve_lp(LpLimits::default()), 0);
         while let (Some(pricer), LpStatus::Optimal | LpStatus::Infeasible) = (search.plugins.pricer, status) {
-            if status == LpStatus::Optimal && self.fractional.is_empty() && search.plugins.lazy_rows.is_none()
-            {
+            if status == LpStatus::Optimal && self.fractional.is_empty() && offers_points {
                 self.try_point(self.lp.simplex.values().to_vec())?;
             }
             let duals: Vec<f64> = self.lp.simplex.duals().iter().map(|dual| sign * dual).collect();
@@ -64,11 +66,14 @@ impl Worker<'_> {
                 LpStatus::Infeasible if has_converged => break,
                 LpStatus::Infeasible if idle_rounds >= IDLE_ROUNDS => return Err(Exit::Unsolved),
                 LpStatus::Optimal if has_converged || idle_rounds >= IDLE_ROUNDS => {
-                    self.raise_bound(node, self.lp_bound())?;
+                    if trusts_lp {
+                        self.raise_bound(node, self.lp_bound())?;
+                    }
                     break;
                 }
                 LpStatus::Optimal
-                    if grid.round_up(node.bound) >= grid.round_up(self.lp.simplex.objective()) =>
+                    if trusts_lp
+                        && grid.round_up(node.bound) >= grid.round_up(self.lp.simplex.objective()) =>
                 {
                     break;
                 }
@@ -81,6 +86,10 @@ impl Worker<'_> {
     fn add_columns(&mut self, mut columns: Vec<Variable>) -> Result<(), Error> {
         if columns.is_empty() {
             return Ok(());
+        }
+        if let Some(prover) = self.prover() {
+            prover.purge(&mut self.lp.simplex);
+            return self.lp.simplex.add_columns(&columns);
         }
         for variable in &mut columns {
             self.given_model.to_mut().add_column(variable.clone());

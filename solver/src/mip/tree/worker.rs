@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::cutting::Cadence;
+use super::cutting::CutSchedule;
 use super::fixing::RootCosts;
 use super::node::OpenNode;
 use super::path::Path;
@@ -15,7 +15,7 @@ use crate::mip::cuts::{Pool, Separator};
 use crate::mip::domain::{Domain, Inequalities};
 use crate::mip::heuristics::Portfolio;
 use crate::mip::lists::Accumulator;
-use crate::mip::plugins::Node;
+use crate::mip::plugins::{Node, Prover};
 use crate::mip::problem::Problem;
 use crate::mip::relaxation::Relaxation;
 use crate::tolerance::INTEGRALITY;
@@ -71,7 +71,7 @@ pub(in crate::mip) struct Worker<'a> {
     /// The open nodes of the present plunge, the next one last.
     pub(super) stack: Vec<OpenNode>,
     pub(super) pool: Pool,
-    pub(super) cadence: Cadence,
+    pub(super) cut_schedule: CutSchedule,
     pub(super) separator: Option<Separator>,
     /// Lazy rows that the LP has yet to see.
     pub(super) new_rows: Vec<Constraint>,
@@ -109,7 +109,7 @@ impl<'a> Worker<'a> {
             path: Path::default(),
             stack: Vec::new(),
             pool: Pool::default(),
-            cadence: Cadence::default(),
+            cut_schedule: CutSchedule::default(),
             separator: None,
             new_rows: Vec::new(),
             root_costs: RootCosts::default(),
@@ -171,7 +171,10 @@ impl<'a> Worker<'a> {
     /// Takes note of better points, wherever they were found.
     pub(in crate::mip) fn update_limit(&mut self) {
         let Shared { grid, record, .. } = self.shared;
-        let limit = grid.limit_for_value(record.reached()).min(grid.limit_for_cutoff(record.cutoff));
+        let limit = match self.prover() {
+            Some(prover) => prover.cutoff().next_down(),
+            None => grid.limit_for_value(record.reached()).min(grid.limit_for_cutoff(record.cutoff)),
+        };
         if limit < self.limit {
             self.limit = limit;
             self.domain.limit_objective(limit - self.problem.model.offset);
@@ -180,6 +183,10 @@ impl<'a> Worker<'a> {
 
     pub(in crate::mip) fn has_pricer(&self) -> bool {
         self.shared.search.plugins.pricer.is_some()
+    }
+
+    pub(super) fn prover(&self) -> Option<&'a dyn Prover> {
+        self.shared.search.plugins.prover
     }
 
     pub(in crate::mip) fn cutoff(&self) -> Option<f64> {
@@ -222,7 +229,7 @@ impl<'a> Worker<'a> {
         Node {
             model: &self.given_model,
             depth,
-            values: self.lp.simplex.values(),
+            lp: &self.lp.simplex,
             objective: sign * self.lp.simplex.objective(),
             cutoff: self.cutoff().map(|limit| sign * limit),
             domain: &self.domain,
