@@ -3,10 +3,10 @@
 use rayon::prelude::*;
 
 use super::families::Families;
+use super::incumbent::Incumbent;
 use super::packing::makespan;
 use super::part::Part;
 use super::portfolio::Portfolio;
-use super::standing::Standing;
 use crate::run::Run;
 use crate::{Error, Value};
 
@@ -21,26 +21,28 @@ pub(super) fn root_bound(run: &Run<'_>) -> Result<f64, Error> {
 }
 
 fn solve_until(run: &Run<'_>, is_enough: fn(&Portfolio<'_>) -> bool) -> Result<(), Error> {
-    let families = Families::new(run.instance);
-    let (parts, loners): (Vec<_>, Vec<_>) = families.ovens.par_iter().map(Part::without_loners).unzip();
-    let mut standings: Vec<_> =
-        parts.par_iter().map(|part| Standing::by_first_fit(&part.oven, &run.stop)).collect();
+    let families = Families::of(run);
+    let (parts, singletons): (Vec<_>, Vec<_>) =
+        families.ovens.par_iter().map(Part::without_singletons).unzip();
+    let mut incumbents: Vec<_> =
+        parts.par_iter().map(|part| Incumbent::by_first_fit(&part.oven, &run.stop)).collect();
     let open =
-        parts.iter().zip(&standings).map(|(part, standing)| (!standing.is_closed()).then_some(&part.oven));
+        parts.iter().zip(&incumbents).map(|(part, incumbent)| (!incumbent.is_closed()).then_some(&part.oven));
     let mut portfolios: Vec<_> = open.map(|oven| Some(Box::new(Portfolio::new(run, oven?)))).collect();
     loop {
         let whole = |family: usize| {
-            let (oven, standing, alone) = (&families.ovens[family], &standings[family], &loners[family]);
-            let loads = parts[family].lift(&standing.loads).chain(alone.iter().cloned()).collect();
-            Standing::new(oven, loads, standing.bound + makespan(oven, alone))
+            let (oven, incumbent, alone) =
+                (&families.ovens[family], &incumbents[family], &singletons[family]);
+            let loads = parts[family].lift(&incumbent.loads).chain(alone.iter().cloned()).collect();
+            incumbent.lifted(oven, loads, makespan(oven, alone))
         };
-        Standing::publish(run, &families, &(0..parts.len()).map(whole).collect::<Vec<_>>())?;
+        Incumbent::publish(run, &families, &(0..parts.len()).map(whole).collect::<Vec<_>>())?;
         if run.is_done() || portfolios.iter().all(Option::is_none) {
             return Ok(());
         }
-        portfolios.par_iter_mut().zip(&mut standings).for_each(|(portfolio, standing)| {
+        portfolios.par_iter_mut().zip(&mut incumbents).for_each(|(portfolio, incumbent)| {
             portfolio
-                .take_if(|portfolio| run.is_done() || !portfolio.advance(standing) || is_enough(portfolio));
+                .take_if(|portfolio| run.is_done() || !portfolio.advance(incumbent) || is_enough(portfolio));
         });
     }
 }

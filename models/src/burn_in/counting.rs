@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::families::Families;
 use super::oven::Oven;
+use super::rules::COUNTING;
 use crate::Value;
 
 /// Thresholds are thinned out until, times the number of kinds, they come to about this.
@@ -20,6 +21,9 @@ pub(super) fn makespan_bound(families: &Families) -> Value {
 pub(super) fn least_batches(oven: &Oven) -> Vec<i64> {
     let capacity = oven.capacity;
     let mut least = vec![0; oven.levels.len()];
+    if !oven.pruning.applies(COUNTING) {
+        return least;
+    }
     raise(oven, &mut least, |size| size);
     let small = &oven.sizes[..oven.sizes.partition_point(|&size| 2 * size <= capacity)];
     let wanted = (MOST_REVALUATIONS / oven.kinds.len().max(1)).clamp(1, MOST_THRESHOLDS);
@@ -27,7 +31,7 @@ pub(super) fn least_batches(oven: &Oven) -> Vec<i64> {
     for &threshold in thresholds.chain([&(capacity - capacity / 2)]) {
         // Martello and Toth: jobs under the threshold count for nothing, and those that only they can join count in full.
         raise(oven, &mut least, |size| match size {
-            _ if size > capacity - threshold => capacity,
+            _ if size > capacity - threshold - i64::from(oven.pruning.overdoes(COUNTING)) => capacity,
             _ if size < threshold => 0,
             _ => size,
         });

@@ -4,14 +4,15 @@ use std::cmp::Reverse;
 use std::collections::VecDeque;
 
 use super::oven::{Kind, Oven};
-use super::packing::{Contents, Load, deal};
+use super::packing::{Contents, Load, distribute};
 use crate::number::Grid;
+use crate::run::Run;
 use crate::schedule::Timetable;
 use crate::{Instance, Quantity, Schedule, Value};
 
 pub(super) struct Families {
     pub(super) ovens: Vec<Oven>,
-    /// Jobs of size 0 ride in their family's longest batch. This is the time by which they lengthen those.
+    /// Jobs of size 0 join their family's longest batch. This is the time by which they lengthen those.
     pub(super) offset: i64,
     members: Vec<Members>,
     times: Grid,
@@ -20,7 +21,7 @@ pub(super) struct Families {
 /// The jobs behind an oven, with their counts.
 struct Members {
     by_kind: Vec<VecDeque<(usize, i64)>>,
-    riders: Contents,
+    zero_sized: Contents,
 }
 
 impl Families {
@@ -31,6 +32,13 @@ impl Families {
         families
     }
 
+    /// The run's instance, with its pruning rules.
+    pub(super) fn of(run: &Run<'_>) -> Self {
+        let mut families = Self::new(run.instance);
+        families.ovens.iter_mut().for_each(|oven| oven.pruning = run.pruning);
+        families
+    }
+
     fn add(&mut self, instance: &Instance, family: Vec<usize>) {
         let jobs = instance.jobs();
         let sizes = Grid::of(family.iter().map(|&job| jobs[job].size));
@@ -38,19 +46,19 @@ impl Families {
         let mut keyed: Vec<_> = family.into_iter().map(|job| (key(job), job)).collect();
         keyed.sort_unstable();
         let longest = keyed[0].0.0.0;
-        let (mut kinds, mut members) = (Vec::new(), Members { by_kind: Vec::new(), riders: Vec::new() });
+        let (mut kinds, mut members) = (Vec::new(), Members { by_kind: Vec::new(), zero_sized: Vec::new() });
         for equals in keyed.chunk_by(|a, b| a.0 == b.0) {
             let Reverse((time, size)) = equals[0].0;
             let counted = equals.iter().map(|&(_, job)| (job, jobs[job].count as i64));
             if size == 0 {
-                members.riders.extend(counted);
+                members.zero_sized.extend(counted);
             } else {
                 kinds.push(Kind { time, size, count: counted.clone().map(|(_, count)| count).sum() });
                 members.by_kind.push(counted.collect());
             }
         }
         if kinds.is_empty() {
-            // With riders alone, a kind that stands for no job gives them their batch.
+            // If all jobs have size 0, a kind that stands for no job gives them their batch.
             kinds.push(Kind { time: longest, size: 1, count: 1 });
             members.by_kind.push(VecDeque::new());
         }
@@ -85,17 +93,17 @@ impl Families {
         for (members, loads) in self.members.iter().zip(packings) {
             let mut loads: Vec<&Load> = loads.iter().collect();
             loads.sort_by_key(|load| &load.kinds);
-            let (mut queues, mut riders) = (members.by_kind.clone(), members.riders.clone());
+            let (mut queues, mut zero_sized) = (members.by_kind.clone(), members.zero_sized.clone());
             for load in loads {
-                deal(load.repeat, &load.kinds, &mut queues, |jobs, mut repeat| {
-                    if !riders.is_empty() {
-                        add(riders.drain(..).chain(jobs.iter().copied()).collect(), 1);
+                distribute(load.repeat, &load.kinds, &mut queues, |jobs, mut repeat| {
+                    if !zero_sized.is_empty() {
+                        add(zero_sized.drain(..).chain(jobs.iter().copied()).collect(), 1);
                         repeat -= 1;
                     }
                     add(jobs, repeat);
                 });
             }
-            add(riders, 1);
+            add(zero_sized, 1);
         }
         timetable.finish()
     }

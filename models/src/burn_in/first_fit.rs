@@ -55,13 +55,13 @@ pub(super) fn first_fit(oven: &Oven, mut left: Vec<i64>) -> Vec<Load> {
 }
 
 /// So many kinds are placed between two looks at the clock, and before the first.
-const KINDS_PER_LOOK: usize = 4096;
+const KINDS_PER_CHECK: usize = 4096;
 
 fn best_fit(oven: &Oven, stop: &Stop) -> Option<Vec<Load>> {
     let mut loads: Vec<Load> = Vec::new();
     let mut by_room = BTreeSet::new();
     for (index, kind) in oven.kinds.iter().enumerate() {
-        if (index + 1) % KINDS_PER_LOOK == 0 && stop.is_due() {
+        if (index + 1) % KINDS_PER_CHECK == 0 && stop.is_due() {
             return None;
         }
         let mut left = kind.count;

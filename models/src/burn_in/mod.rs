@@ -2,16 +2,20 @@
 
 mod auto;
 mod beam;
+mod branch_and_price;
 mod counting;
 mod families;
 mod first_fit;
 mod formulations;
+mod incumbent;
+mod limits;
 mod oven;
 mod packing;
 mod part;
 mod patterns;
 mod portfolio;
-mod standing;
+mod rules;
+mod slots;
 #[cfg(test)]
 mod tests;
 mod waste;

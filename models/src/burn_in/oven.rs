@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::pruning::Pruning;
+
 /// `count` jobs of one time and one size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Kind {
@@ -32,6 +34,8 @@ pub(super) struct Oven {
     pub(super) sizes: Vec<i64>,
     /// By kind, the place of its size in `sizes`.
     pub(super) rank_of: Vec<usize>,
+    /// The rules that bounds and searches on this oven may use.
+    pub(super) pruning: Pruning,
 }
 
 impl Oven {
@@ -49,7 +53,12 @@ impl Oven {
         sizes.sort_unstable();
         sizes.dedup();
         let rank_of = kinds.iter().map(|kind| sizes.partition_point(|&size| size < kind.size)).collect();
-        Self { capacity, kinds, levels, level_of, sizes, rank_of }
+        Self { capacity, kinds, levels, level_of, sizes, rank_of, pruning: Pruning::default() }
+    }
+
+    /// The same oven with other jobs.
+    pub(super) fn with_kinds(&self, kinds: Vec<Kind>) -> Self {
+        Self { pruning: self.pruning, ..Self::new(self.capacity, kinds) }
     }
 
     pub(super) fn counts(&self) -> Vec<i64> {

@@ -6,13 +6,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use ovenbird_solver::Options;
 use rayon::prelude::*;
 
-use super::beam::{self, Beam, Sweeps};
+use super::beam::{self, BatchSearch, WideningSearch};
+use super::branch_and_price::Tree;
 use super::first_fit::first_fit;
 use super::formulations::{CumulativeFlow, search};
+use super::incumbent::Incumbent;
 use super::oven::Oven;
 use super::part::Part;
-use super::patterns::{Goal, LevelBounds, Master, Prices, Tree, interpolated_prices};
-use super::standing::Standing;
+use super::patterns::{LevelBounds, Master, Prices, Termination, interpolated_prices};
 use super::waste::Waste;
 use crate::Error;
 use crate::run::{Run, catching};
@@ -51,7 +52,7 @@ pub(super) struct Portfolio<'a> {
     options: Options,
     stage: Stage<'a>,
     bounds: LevelBounds,
-    sweeps: Option<Sweeps<'a>>,
+    widening: Option<WideningSearch<'a>>,
     /// The next node limit of `cumulative-flow` and its work so far, if it takes part.
     flow: Option<(u64, u64)>,
     block_turns: u32,
@@ -68,7 +69,7 @@ impl<'a> Portfolio<'a> {
             options,
             stage: Stage::Counting,
             bounds: LevelBounds::by_counting(oven),
-            sweeps: None,
+            widening: None,
             flow: flow_delay(oven).map(|work| (FIRST_FLOW_NODES, work)),
             block_turns: 1,
         }
@@ -80,114 +81,126 @@ impl<'a> Portfolio<'a> {
     }
 
     /// Takes one turn, and returns whether another could achieve anything.
-    pub(super) fn advance(&mut self, standing: &mut Standing) -> bool {
-        let result = self.take_turn(standing);
+    pub(super) fn advance(&mut self, incumbent: &mut Incumbent) -> bool {
+        let result = self.take_turn(incumbent);
         if result.is_err() {
             self.run.survive("priced patterns", result);
             self.stage = Stage::Over;
         }
-        let has_more = !matches!(self.stage, Stage::Over) || self.can_sweep() || self.has_blocks();
-        has_more && !standing.is_closed() && !self.run.is_done()
+        let has_more = !matches!(self.stage, Stage::Over) || self.can_widen() || self.has_blocks();
+        has_more && !incumbent.is_closed() && !self.run.is_done()
     }
 
-    fn can_sweep(&self) -> bool {
-        self.sweeps.as_ref().is_some_and(Sweeps::can_widen)
+    fn can_widen(&self) -> bool {
+        self.widening.as_ref().is_some_and(WideningSearch::can_widen)
     }
 
     fn has_blocks(&self) -> bool {
-        self.sweeps.is_none() && self.oven.kinds.len() > BLOCK_KINDS
+        self.widening.is_none() && self.oven.kinds.len() > BLOCK_KINDS
     }
 
-    fn take_turn(&mut self, standing: &mut Standing) -> Result<(), Error> {
+    fn take_turn(&mut self, incumbent: &mut Incumbent) -> Result<(), Error> {
         let oven = self.oven;
-        let swept = self.sweeps.as_ref().filter(|sweeps| sweeps.can_widen()).map_or(u64::MAX, Sweeps::work);
+        let beam_work = self
+            .widening
+            .as_ref()
+            .filter(|widening| widening.can_widen())
+            .map_or(u64::MAX, WideningSearch::work);
         match &mut self.stage {
             Stage::Counting => {
                 self.stage = Stage::LevelLps;
-                standing.raise(Waste::new(oven, &self.bounds.limits(oven)).bound());
-                self.restart_sweeps(|this| this.bounds.prices(oven));
-                self.pack(standing)?;
+                incumbent.raise_bound(Waste::new(oven, &self.bounds.limits(oven)).bound());
+                self.restart_widening(|this| this.bounds.prices(oven));
+                self.pack(incumbent)?;
             }
             Stage::LevelLps => {
                 self.stage = Stage::CoarseLp;
                 self.bounds = LevelBounds::by_lp(oven, &self.options)?;
-                standing.raise(Waste::new(oven, &self.bounds.limits(oven)).bound());
+                incumbent.raise_bound(Waste::new(oven, &self.bounds.limits(oven)).bound());
             }
-            Stage::CoarseLp => self.approach_root(standing)?,
-            Stage::Root(master) if master.work().saturating_sub(ROOT_START) / ROOT_LEAD < swept => {
+            Stage::CoarseLp => self.start_root(incumbent)?,
+            Stage::Root(master) if master.work().saturating_sub(ROOT_START) / ROOT_LEAD < beam_work => {
                 let work = master.work() * 5 / 4 + 10 * LEAST_TURN;
-                let generated = master.solve(Goal { cutoff: standing.value, work, ..Goal::default() })?;
-                standing.raise(generated.bound);
-                if generated.is_final && !standing.is_closed() {
-                    self.leave_root(standing)?;
+                let generated = master.solve(Termination {
+                    cutoff: incumbent.cutoff(),
+                    work,
+                    ..Termination::default()
+                })?;
+                incumbent.raise_bound(generated.bound);
+                if generated.is_final && !incumbent.is_closed() {
+                    self.start_tree(incumbent)?;
                 }
             }
             Stage::Tree(tree) if self.flow.is_some_and(|(_, work)| work < tree.work()) => {
-                self.search_flow(standing)
+                self.search_flow(incumbent)
             }
-            Stage::Tree(tree) => match &mut self.sweeps {
-                Some(sweeps) if tree.work() >= swept && self.run.settings.threads > 1 => {
-                    side_by_side(sweeps, tree, &self.options, standing)?;
+            Stage::Tree(tree) => match &mut self.widening {
+                Some(widening) if tree.work() >= beam_work && self.run.settings.threads > 1 => {
+                    side_by_side(widening, tree, &self.options, incumbent)?;
                 }
-                Some(sweeps) if tree.work() >= swept => sweeps.sweep(standing)?,
-                sweeps => {
-                    let beam = sweeps.as_ref().map(Sweeps::beam);
-                    tree.advance(tree.work() * 5 / 4 + LEAST_TURN, beam.as_deref(), standing)?;
+                Some(widening) if tree.work() >= beam_work => widening.run_next(incumbent)?,
+                widening => {
+                    let beam = widening.as_ref().map(WideningSearch::search);
+                    let end = tree.work() * 5 / 4 + LEAST_TURN;
+                    tree.advance(|work| work >= end, beam.as_deref(), incumbent)?;
                 }
             },
-            Stage::Root(_) | Stage::Over => self.pack(standing)?,
+            Stage::Root(_) | Stage::Over => self.pack(incumbent)?,
         }
         Ok(())
     }
 
     /// Looks for batches without an LP.
-    fn pack(&mut self, standing: &mut Standing) -> Result<(), Error> {
+    fn pack(&mut self, incumbent: &mut Incumbent) -> Result<(), Error> {
         if self.has_blocks() {
-            solve_blocks(self.run, self.oven, self.block_turns, standing);
+            solve_blocks(self.run, self.oven, self.block_turns, incumbent);
             self.block_turns = self.block_turns.saturating_mul(3);
         }
-        self.sweeps.as_mut().map_or(Ok(()), |sweeps| sweeps.sweep(standing))
+        self.widening.as_mut().map_or(Ok(()), |widening| widening.run_next(incumbent))
     }
 
     /// Starts the search over batches again, narrow, with prices that rank its states better.
-    fn restart_sweeps(&mut self, prices: impl FnOnce(&Self) -> Prices) {
+    fn restart_widening(&mut self, prices: impl FnOnce(&Self) -> Prices) {
         if self.oven.job_count() <= beam::MOST_JOBS {
-            let beam = Beam::new(self.run, self.oven, &self.bounds, prices(self), self.options.stop.clone());
-            self.sweeps = Some(Sweeps::new(beam, self.bounds.limits(self.oven)));
+            let beam =
+                BatchSearch::new(self.run, self.oven, &self.bounds, prices(self), self.options.stop.clone());
+            self.widening = Some(WideningSearch::new(beam, self.bounds.limits(self.oven)));
         }
     }
 
-    fn approach_root(&mut self, standing: &mut Standing) -> Result<(), Error> {
+    fn start_root(&mut self, incumbent: &mut Incumbent) -> Result<(), Error> {
         let oven = self.oven;
         if let Some(prices) = interpolated_prices(oven, &self.options)? {
-            standing.raise(prices.bound(oven, &oven.counts(), &[], &self.bounds.limits(oven)));
-            self.restart_sweeps(|_| prices);
-            self.sweeps.iter_mut().try_for_each(|sweeps| sweeps.sweep(standing))?;
+            incumbent.raise_bound(prices.bound(oven, &oven.counts(), &[], &self.bounds.limits(oven)));
+            self.restart_widening(|_| prices);
+            self.widening.iter_mut().try_for_each(|widening| widening.run_next(incumbent))?;
         }
         self.stage = match oven.kinds.len() + oven.levels.len() {
-            0..=MOST_ROWS => Stage::Root(Box::new(Master::new(oven, &standing.loads, &self.options)?)),
+            0..=MOST_ROWS => Stage::Root(Box::new(Master::new(oven, &incumbent.loads, &self.options)?)),
             _ => Stage::Over,
         };
         Ok(())
     }
 
     /// The LP's prices without bounds on the totals rank the search's states; with them, they prune it.
-    fn leave_root(&mut self, standing: &mut Standing) -> Result<(), Error> {
+    fn start_tree(&mut self, incumbent: &mut Incumbent) -> Result<(), Error> {
         let Stage::Root(mut master) = std::mem::replace(&mut self.stage, Stage::Over) else { return Ok(()) };
-        self.restart_sweeps(|this| Prices::of_jobs(this.oven, master.prices.jobs.clone()));
+        self.restart_widening(|this| Prices::of_jobs(this.oven, master.pricing.prices.jobs.clone()));
         master.set_limits(&self.bounds.limits(self.oven));
-        standing.raise(master.solve(Goal { cutoff: standing.value, ..Goal::default() })?.bound);
-        self.sweeps.iter_mut().for_each(|sweeps| sweeps.prune_with(master.prices.clone()));
-        self.stage = Stage::Tree(Box::new(Tree::new(*master, self.run.random(2))));
+        incumbent.raise_bound(
+            master.solve(Termination { cutoff: incumbent.cutoff(), ..Termination::default() })?.bound,
+        );
+        self.widening.iter_mut().for_each(|widening| widening.prune_with(master.pricing.prices.clone()));
+        self.stage = Stage::Tree(Box::new(Tree::new(self.run, *master)));
         Ok(())
     }
 
     /// The flow model's cuts, and its branching on single arcs, close gaps that the totals alone leave.
-    fn search_flow(&mut self, standing: &mut Standing) {
+    fn search_flow(&mut self, incumbent: &mut Incumbent) {
         let Some((nodes, work)) = self.flow.take() else { return };
         let mut options = self.options.clone();
         options.node_limit = Some(nodes);
-        match search::<CumulativeFlow>(self.run, self.oven, &options, standing) {
+        match search::<CumulativeFlow>(self.run, self.oven, &options, incumbent) {
             Ok(spent) => self.flow = Some((nodes.saturating_mul(4), work + spent + LEAST_TURN)),
             Err(error) => self.run.survive("cumulative-flow", Err(error)),
         }
@@ -203,44 +216,46 @@ fn flow_delay(oven: &Oven) -> Option<u64> {
     (arcs <= MOST_ARCS).then_some((arcs * work_per_arc) as u64)
 }
 
-/// Runs one sweep, and the tree on another thread for as long as that takes.
+/// Runs one pass of the search over batches, and the tree on another thread for as long as that takes.
 fn side_by_side(
-    sweeps: &mut Sweeps<'_>,
+    widening: &mut WideningSearch<'_>,
     tree: &mut Tree<'_>,
     options: &Options,
-    standing: &mut Standing,
+    incumbent: &mut Incumbent,
 ) -> Result<(), Error> {
-    let (beam, is_swept, mut other) = (sweeps.beam(), AtomicBool::new(false), standing.clone());
-    let stop_if_closed =
-        |standing: &Standing| standing.is_closed().then(|| options.stop.interrupt()).is_some();
-    let sweep = || {
-        let result = catching(|| sweeps.sweep(standing));
-        stop_if_closed(standing);
-        is_swept.store(true, Ordering::Relaxed);
+    let (search, has_ended, mut other) = (widening.search(), AtomicBool::new(false), incumbent.clone());
+    let stop_if_closed = |incumbent: &Incumbent| {
+        if incumbent.is_closed() {
+            options.stop.interrupt();
+        }
+    };
+    let pass = || {
+        let result = catching(|| widening.run_next(incumbent));
+        stop_if_closed(incumbent);
+        has_ended.store(true, Ordering::Relaxed);
         result
     };
     let branch = || {
-        while !is_swept.load(Ordering::Relaxed) && !stop_if_closed(&other) {
-            tree.advance(tree.work() + LEAST_TURN, Some(&beam), &mut other)?;
-        }
-        Ok(())
+        let result = tree.advance(|_| has_ended.load(Ordering::Relaxed), Some(&search), &mut other);
+        stop_if_closed(&other);
+        result
     };
-    let (swept, branched) = rayon::join(sweep, branch);
-    standing.merge(other);
-    swept.and(branched)
+    let (searched, branched) = rayon::join(pass, branch);
+    incumbent.merge(other);
+    searched.and(branched)
 }
 
 /// Solves blocks of jobs of similar times apart, with so many turns each. Little is lost at the seams.
-fn solve_blocks(run: &Run<'_>, oven: &Oven, turns: u32, standing: &mut Standing) {
+fn solve_blocks(run: &Run<'_>, oven: &Oven, turns: u32, incumbent: &mut Incumbent) {
     let jobs: Vec<_> = oven.counts().into_iter().enumerate().collect();
     let solve = |block: &[(usize, i64)]| {
         let part = Part::new(oven, block);
-        let mut standing = Standing::new(&part.oven, first_fit(&part.oven, part.oven.counts()), 0);
+        let mut incumbent = Incumbent::new(&part.oven, first_fit(&part.oven, part.oven.counts()), 0);
         if !run.is_done() {
             let mut portfolio = Portfolio::new(run, &part.oven);
-            (0..turns).all(|_| portfolio.advance(&mut standing));
+            (0..turns).all(|_| portfolio.advance(&mut incumbent));
         }
-        part.lift(&standing.loads).collect::<Vec<_>>()
+        part.lift(&incumbent.loads).collect::<Vec<_>>()
     };
-    standing.offer(oven, jobs.par_chunks(BLOCK_KINDS).flat_map_iter(solve).collect());
+    incumbent.offer(oven, jobs.par_chunks(BLOCK_KINDS).flat_map_iter(solve).collect());
 }

@@ -4,8 +4,9 @@
 //! waste. An LP fills any gap with a fraction of a shorter job. In truth a small gap is either wasted, and then
 //! missed at every later level, or widened by one more batch. A table over levels and waste weighs the two.
 
+use super::limits::Limits;
 use super::oven::Oven;
-use super::patterns::Limits;
+use super::rules::WASTE;
 
 /// The value where the limits cannot be kept. It exceeds every makespan, and leaves room to add one.
 const IMPOSSIBLE: i64 = i64::MAX / 2;
@@ -21,12 +22,12 @@ pub(super) struct Waste {
     columns: usize,
     /// By waste and level t, the least Σ drop · N over the levels from t on. Each column ends with a 0.
     table: Vec<i64>,
-    tiers: Vec<Tier>,
+    volumes: Vec<LevelVolume>,
 }
 
 /// What the table needs to know of a level.
 #[derive(Clone, Copy)]
-struct Tier {
+struct LevelVolume {
     /// The volume of the jobs of at least its time, as full batches and a remainder.
     full: i64,
     remainder: i64,
@@ -41,8 +42,12 @@ impl Waste {
         let range = MOST_BATCHES_WASTED * oven.capacity;
         let step = range / (MOST_CELLS / height).clamp(1, MOST_COLUMNS) as i64 + 1;
         // A job as small as a step fills any gap that the table can see.
-        let columns = if oven.sizes[0] <= step { 1 } else { (range / step) as usize + 1 };
-        let mut waste = Self { step, columns, table: vec![0; columns * height], tiers: tiers(oven) };
+        let columns = if oven.sizes[0] <= step || !oven.pruning.applies(WASTE) {
+            1
+        } else {
+            (range / step) as usize + 1
+        };
+        let mut waste = Self { step, columns, table: vec![0; columns * height], volumes: volumes(oven) };
         for column in (0..columns).rev() {
             for level in (0..height - 1).rev() {
                 let here = column * height + level;
@@ -58,10 +63,12 @@ impl Waste {
 
     /// The fewest batches at a level that can have a column's waste, no more and no less.
     fn batches(&self, oven: &Oven, limits: &Limits, level: usize, column: usize) -> Option<i64> {
-        let Tier { full, remainder, smallest, largest } = self.tiers[level];
+        let LevelVolume { full, remainder, smallest, largest } = self.volumes[level];
         let rest = remainder + column as i64 * self.step;
         let mut batches = full + (rest + oven.capacity - 1) / oven.capacity;
         let gap = (batches - full) * oven.capacity - rest;
+        let smallest = smallest + i64::from(oven.pruning.overdoes(WASTE));
+        // At most gap ÷ smallest jobs fit the gap, and none of them is above the largest size.
         let unfilled = gap - (gap / smallest).saturating_mul(largest).min(gap);
         batches += i64::from(unfilled >= self.step && column + 1 < self.columns);
         Some(batches.max(limits.least[level])).filter(|&batches| batches <= limits.most[level])
@@ -74,13 +81,13 @@ impl Waste {
 
     /// By level t, the least Σ drop · N from t on, once so much room has been wasted.
     pub(super) fn after(&self, wasted: i64) -> &[i64] {
-        let height = self.tiers.len() + 1;
+        let height = self.volumes.len() + 1;
         &self.table[((wasted / self.step) as usize).min(self.columns - 1) * height..][..height]
     }
 
     /// Totals by level that attain the bound, if it is finite.
     pub(super) fn totals(&self, oven: &Oven, limits: &Limits) -> Option<Vec<i64>> {
-        let (height, mut column) = (self.tiers.len() + 1, 0);
+        let (height, mut column) = (self.volumes.len() + 1, 0);
         let total = |level: usize| {
             let best = self.table[column * height + level];
             let attains = |column: usize| {
@@ -100,13 +107,13 @@ impl Waste {
     }
 }
 
-fn tiers(oven: &Oven) -> Vec<Tier> {
+fn volumes(oven: &Oven) -> Vec<LevelVolume> {
     let capacity = i128::from(oven.capacity);
     let volume = |kind: usize| i128::from(oven.kinds[kind].size) * i128::from(oven.kinds[kind].count);
     let mut total: i128 = (0..oven.kinds.len()).map(volume).sum();
-    let (mut tiers, mut smallest, mut largest) = (Vec::new(), oven.capacity, 0);
+    let (mut volumes, mut smallest, mut largest) = (Vec::new(), oven.capacity, 0);
     for level in oven.levels.iter().rev() {
-        tiers.push(Tier {
+        volumes.push(LevelVolume {
             full: (total / capacity) as i64,
             remainder: (total % capacity) as i64,
             smallest,
@@ -116,6 +123,6 @@ fn tiers(oven: &Oven) -> Vec<Tier> {
         smallest = smallest.min(oven.kinds[level.kinds.end - 1].size);
         largest = largest.max(oven.kinds[level.kinds.start].size);
     }
-    tiers.reverse();
-    tiers
+    volumes.reverse();
+    volumes
 }

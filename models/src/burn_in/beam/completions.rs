@@ -1,12 +1,14 @@
-//! The batches that a state's longest job can lead, less those that are dominated or too dear.
+//! The batches that a state's longest job can lead, less those that are dominated or reach the cutoff.
 //!
 //! Followers are chosen in the oven's order. A batch is dominated if a job that it passed over could join it, or
-//! could take the place of one later follower or of all of them: the swap lengthens no batch.
+//! could take the place of one later follower or of all of them: `rules.rs` has the arguments.
 
-use super::gauge::Reading;
-use super::layer::{Account, Child, Layer};
-use super::{Beam, State};
-use crate::burn_in::patterns::{Limits, Prices};
+use super::layer::{Child, Layer, Path};
+use super::residual::Weight;
+use super::tables::Tables;
+use crate::burn_in::limits::Limits;
+use crate::burn_in::patterns::Prices;
+use crate::burn_in::rules::{MAXIMAL_BATCH, PRICES, RESIDUAL, SWAP_ALL, SWAP_ONE};
 use crate::burn_in::waste::Waste;
 
 /// A follower is compared with the jobs passed over among so many next larger sizes.
@@ -15,16 +17,24 @@ const NEAR_RANKS: usize = 256;
 const FOLLOWER_STEPS: u64 = 3;
 const BATCH_STEPS: u64 = 20;
 
+/// The jobs left after some batches.
+pub(super) struct State<'a> {
+    pub(super) left: &'a [u16],
+    pub(super) weights: &'a [Weight],
+    pub(super) path: Path,
+    pub(super) batches: i64,
+}
+
 pub(super) struct Completions<'a> {
     pub(super) steps_left: u64,
-    beam: &'a Beam<'a>,
+    tables: &'a Tables<'a>,
     prices: &'a Prices,
     limits: &'a Limits,
     waste: &'a Waste,
-    surcharges: Vec<f64>,
-    rounding: f64,
+    reduced_costs: Vec<f64>,
+    rounding_error: f64,
     /// By level, for the state at hand.
-    tolls: Vec<Toll>,
+    demands: Vec<LevelDemand>,
     left: Vec<u16>,
     batch: Vec<u16>,
     /// By rank, whether a job has been passed over, and the ranks in that order.
@@ -32,16 +42,17 @@ pub(super) struct Completions<'a> {
     passed: Vec<usize>,
     /// The state at hand, with the new batch's time spent already.
     parent: usize,
-    account: Account,
+    path: Path,
     cutoff: i64,
 }
 
-/// A batch whose jobs of at least a level's time measure less than `due` makes that level need one more batch.
+/// A batch whose jobs of at least a level's time weigh less than `due` makes that level need one more batch,
+/// which adds `time` to the bound by counting and `reduced_cost` to the bound from prices.
 #[derive(Clone, Copy, Default)]
-struct Toll {
-    due: Reading,
+struct LevelDemand {
+    due: Weight,
     time: i64,
-    surcharge: f64,
+    reduced_cost: f64,
     /// Σ drop · N over the later levels, as far as the state itself needs them.
     later: i64,
 }
@@ -52,40 +63,51 @@ struct Partial {
     room: i64,
     /// The batch is dominated unless it leaves less room than this.
     room_limit: i64,
-    /// The levels before this one have taken their toll.
+    /// No later follower is long enough for the levels before this one, so the bounds know whether those need one
+    /// more batch.
     level: usize,
+    /// The time spent, plus Σ drop · N over the batches that each level still needs.
     counted: i64,
     /// As `counted` down to some level, and by the table of waste from there on.
     wasted: i64,
+    /// The bound from prices, less its rounding error.
     priced: f64,
-    smooth: f64,
+    /// The same from the guiding prices. It only ranks.
+    guide: f64,
 }
 
 impl<'a> Completions<'a> {
-    pub(super) fn new(beam: &'a Beam<'a>, prices: &'a Prices, limits: &'a Limits, waste: &'a Waste) -> Self {
-        let (oven, levels) = (beam.oven, beam.gauge.levels());
+    pub(super) fn new(
+        tables: &'a Tables<'a>,
+        prices: &'a Prices,
+        limits: &'a Limits,
+        waste: &'a Waste,
+    ) -> Self {
+        let (oven, levels) = (tables.oven, tables.functions.levels());
+        // The bound subtracts the price of each job in the batch, and may add a level's reduced cost a second time.
+        let most_in_a_batch = (oven.capacity / oven.sizes[0]).min(oven.job_count()) as usize;
         Self {
             steps_left: 0,
-            beam,
+            tables,
             prices,
             limits,
             waste,
-            surcharges: (0..levels).map(|level| prices.surcharge(oven, level)).collect(),
-            rounding: prices.rounding(oven),
-            tolls: vec![Toll::default(); levels],
+            reduced_costs: (0..levels).map(|level| prices.reduced_cost(oven, level)).collect(),
+            rounding_error: prices.rounding_error(oven, most_in_a_batch + levels),
+            demands: vec![LevelDemand::default(); levels],
             left: Vec::new(),
             batch: Vec::new(),
             is_passed: vec![false; oven.sizes.len()],
             passed: Vec::new(),
             parent: 0,
-            account: Account::default(),
+            path: Path::default(),
             cutoff: 0,
         }
     }
 
     /// Gives the layer the children of a state that may lead to a makespan below the cutoff.
     pub(super) fn expand(&mut self, state: &State<'_>, parent: usize, cutoff: i64, layer: &mut Layer) {
-        let oven = self.beam.oven;
+        let oven = self.tables.oven;
         let Some(leader) = state.left.iter().position(|&count| count > 0) else { return };
         let (level, time) = (oven.level_of[leader], oven.kinds[leader].time);
         let worth = |prices: &Prices| -> f64 {
@@ -100,57 +122,59 @@ impl<'a> Completions<'a> {
             room_limit: i64::MAX,
             level,
             wasted: 0,
-            counted: state.account.spent,
-            priced: state.account.spent as f64 + worth(self.prices) + self.prices.batches[level]
-                - self.rounding,
-            smooth: (state.account.spent + time) as f64 + worth(&self.beam.smooth),
+            counted: state.path.spent,
+            priced: state.path.spent as f64 + worth(self.prices) + self.prices.batches[level]
+                - self.rounding_error,
+            guide: (state.path.spent + time) as f64 + worth(&self.tables.guide),
         };
-        if self.set_tolls(state, &mut empty) {
+        if self.set_demands(state, &mut empty) {
             self.left.clear();
             self.left.extend_from_slice(state.left);
-            self.account = Account { spent: state.account.spent + time, ..state.account };
+            self.path = Path { spent: state.path.spent + time, ..state.path };
             (self.parent, self.cutoff) = (parent, cutoff);
             self.take(leader, empty, layer);
         }
     }
 
     /// Adds the batches that each level still needs to the bounds. Returns whether they keep to the limits.
-    fn set_tolls(&mut self, state: &State<'_>, empty: &mut Partial) -> bool {
-        let Beam { oven, gauge, .. } = self.beam;
+    fn set_demands(&mut self, state: &State<'_>, empty: &mut Partial) -> bool {
+        let Tables { oven, functions, .. } = self.tables;
         let mut later = 0;
-        for level in (empty.level..self.tolls.len()).rev() {
-            let (reading, most) = (state.readings[level], self.limits.most[level] - state.batches);
-            let needed = gauge.batches(reading).max(self.limits.least[level] - state.batches).max(1);
+        for level in (empty.level..self.demands.len()).rev() {
+            let (weight, most) = (state.weights[level], self.limits.most[level] - state.batches);
+            let needed = functions.batches(weight).max(self.limits.least[level] - state.batches).max(1);
             if needed > most {
                 return false;
             }
-            let (time, surcharge) = (oven.levels[level].drop, self.surcharges[level]);
+            let (time, reduced_cost) = (oven.levels[level].drop, self.reduced_costs[level]);
             empty.counted += time * needed;
-            empty.priced += surcharge * if surcharge > 0.0 { needed } else { most } as f64;
-            let due = reading.map(|measure| measure - ((needed as i32 - 1) << gauge.precision));
-            let surcharge = if needed == most { f64::INFINITY } else { surcharge.max(0.0) };
-            self.tolls[level] = Toll { due, time, surcharge, later };
+            empty.priced += reduced_cost * if reduced_cost > 0.0 { needed } else { most } as f64;
+            let due = weight.map(|weight| weight - ((needed as i32 - 1) << functions.precision));
+            let reduced_cost = if needed == most { f64::INFINITY } else { reduced_cost.max(0.0) };
+            self.demands[level] = LevelDemand { due, time, reduced_cost, later };
             later += time * (needed + state.batches);
         }
         true
     }
 
-    /// Lets the levels before `end` take their toll, with so much more room wasted.
-    fn pay_tolls(&mut self, partial: &mut Partial, end: usize, room: i64) {
-        let Beam { oven, gauge, .. } = self.beam;
-        let ahead = self.waste.after(self.account.wasted.saturating_add(room));
-        while partial.level < end.min(self.tolls.len()) && partial.counted.max(partial.wasted) < self.cutoff {
-            let toll = self.tolls[partial.level];
-            let mut due = toll.due;
+    /// Adds one more batch to the bounds for each level before `end` whose demand the batch misses. The batch is
+    /// known to leave `room` empty.
+    fn finish_levels(&mut self, partial: &mut Partial, end: usize, room: i64) {
+        let Tables { oven, functions, .. } = self.tables;
+        let ahead = self.waste.after(self.path.wasted.saturating_add(room));
+        while partial.level < end.min(self.demands.len()) && partial.counted.max(partial.wasted) < self.cutoff
+        {
+            let demand = self.demands[partial.level];
+            let mut due = demand.due;
             for &kind in &self.batch {
-                let share = gauge.shares(oven.rank_of[usize::from(kind)])[partial.level];
+                let share = functions.shares(oven.rank_of[usize::from(kind)])[partial.level];
                 due = [due[0] - share[0], due[1] - share[1]];
             }
-            let is_short = due[0].max(due[1]) > 0;
-            partial.counted += if is_short { toll.time } else { 0 };
-            partial.priced += if is_short { toll.surcharge } else { 0.0 };
+            let is_short = due[0].max(due[1]) > -i32::from(oven.pruning.overdoes(RESIDUAL));
+            partial.counted += if is_short { demand.time } else { 0 };
+            partial.priced += if is_short { demand.reduced_cost } else { 0.0 };
             partial.level += 1;
-            partial.wasted = partial.wasted.max(partial.counted - toll.later + ahead[partial.level]);
+            partial.wasted = partial.wasted.max(partial.counted - demand.later + ahead[partial.level]);
             self.steps_left = self.steps_left.saturating_sub(1);
         }
     }
@@ -159,19 +183,22 @@ impl<'a> Completions<'a> {
     fn assess(
         &self,
         partial: &Partial,
-        (priced, smooth): (f64, f64),
+        (priced, guide): (f64, f64),
         layer: &mut Layer,
     ) -> Option<(i64, f64)> {
         let priced = partial.priced - priced;
         let floor = priced as i64;
         let counted = partial.counted.max(partial.wasted);
-        let bound = counted.max(floor.saturating_add(i64::from(priced > floor as f64)));
+        let ceiling = floor.saturating_add(i64::from(priced > floor as f64));
+        // An infinite price stands for a broken limit, which counts without the rule too.
+        let is_priced = self.tables.oven.pruning.applies(PRICES) || priced == f64::INFINITY;
+        let bound = if is_priced { counted.max(ceiling) } else { counted };
         if bound >= self.cutoff {
             return None;
         }
-        let rank = priced.max(counted as f64) + partial.smooth - smooth;
+        let rank = priced.max(counted as f64) + partial.guide - guide;
         if rank >= layer.worst_rank || self.steps_left == 0 {
-            layer.least_dropped = layer.least_dropped.min(bound);
+            layer.beam.note_dropped(bound);
             return None;
         }
         Some((bound, rank))
@@ -179,18 +206,19 @@ impl<'a> Completions<'a> {
 
     /// Adds one job to the batch, and goes through the ways to complete that.
     fn take(&mut self, kind: usize, mut partial: Partial, layer: &mut Layer) {
-        let Beam { oven, smooth, .. } = self.beam;
+        let Tables { oven, guide, .. } = self.tables;
         let (rank, size) = (oven.rank_of[kind], oven.kinds[kind].size);
         let larger = (rank + 1..oven.sizes.len()).take(NEAR_RANKS);
         let mut near = larger.take_while(|&larger| oven.sizes[larger] - size < partial.room_limit);
         if !self.passed.is_empty()
+            && oven.pruning.applies(SWAP_ONE)
             && let Some(larger) = near.find(|&larger| self.is_passed[larger])
         {
-            partial.room_limit = oven.sizes[larger] - size;
+            partial.room_limit = oven.sizes[larger] - size - i64::from(oven.pruning.overdoes(SWAP_ONE));
         }
         partial.room -= size;
         partial.priced -= self.prices.jobs[kind];
-        partial.smooth -= smooth.jobs[kind];
+        partial.guide -= guide.jobs[kind];
         self.left[kind] -= 1;
         self.batch.push(kind as u16);
         let passed_before = self.passed.len();
@@ -206,23 +234,30 @@ impl<'a> Completions<'a> {
 
     /// Tries each next follower. Returns the batch without one, unless that is ruled out on the way.
     fn add_followers(&mut self, first: usize, mut partial: Partial, layer: &mut Layer) -> Option<Partial> {
-        let Beam { oven, smooth, .. } = self.beam;
+        let Tables { oven, guide, .. } = self.tables;
         for kind in first..oven.kinds.len() {
             let (rank, size) = (oven.rank_of[kind], oven.kinds[kind].size);
             if self.left[kind] == 0 {
                 continue;
             }
             self.steps_left = self.steps_left.saturating_sub(1);
-            if size > partial.room || self.is_passed[rank] {
+            if size > partial.room || self.is_passed[rank] && oven.pruning.applies(SWAP_ONE) {
                 continue;
             }
             self.steps_left = self.steps_left.saturating_sub(FOLLOWER_STEPS);
-            self.pay_tolls(&mut partial, oven.level_of[kind], 0);
+            self.finish_levels(&mut partial, oven.level_of[kind], 0);
             let most = |prices: &Prices| prices.knapsack.most_from(kind, partial.room);
-            self.assess(&partial, (most(self.prices), most(smooth)), layer)?;
+            self.assess(&partial, (most(self.prices), most(guide)), layer)?;
             self.take(kind, partial, layer);
-            partial.room_limit = partial.room_limit.min(size).min(partial.room - size);
-            if partial.room_limit == 0 {
+            // From here on the job is passed over. It could join a batch that leaves room for it, and could replace
+            // later followers that take no more room than it does.
+            for (rule, limit) in [(MAXIMAL_BATCH, size), (SWAP_ALL, partial.room - size)] {
+                if oven.pruning.applies(rule) {
+                    partial.room_limit =
+                        partial.room_limit.min(limit - i64::from(oven.pruning.overdoes(rule)));
+                }
+            }
+            if partial.room_limit <= 0 {
                 return None;
             }
             self.is_passed[rank] = true;
@@ -236,12 +271,12 @@ impl<'a> Completions<'a> {
             return;
         }
         let room = partial.room;
-        self.pay_tolls(&mut partial, usize::MAX, room);
+        self.finish_levels(&mut partial, usize::MAX, room);
         if let Some((bound, rank)) = self.assess(&partial, (0.0, 0.0), layer) {
-            let marks = self.batch.iter().map(|&kind| self.beam.marks[usize::from(kind)]);
-            let mark = marks.fold(self.account.mark, u128::wrapping_add);
-            let account = Account { mark, wasted: self.account.wasted.saturating_add(room), ..self.account };
-            layer.insert(Child { rank, bound, account, parent: self.parent }, &self.batch);
+            let hash_keys = self.batch.iter().map(|&kind| self.tables.hash_keys[usize::from(kind)]);
+            let hash = hash_keys.fold(self.path.hash, u128::wrapping_add);
+            let path = Path { hash, wasted: self.path.wasted.saturating_add(room), ..self.path };
+            layer.insert(Child { rank, bound, path, parent: self.parent }, &self.batch);
             self.steps_left = self.steps_left.saturating_sub(BATCH_STEPS);
         }
     }

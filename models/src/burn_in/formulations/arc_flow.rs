@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use ovenbird_solver::Model;
 
 use super::network::{Arcs, Network, insert_arc};
-use super::{OvenModel, check_stop};
+use super::oven_model::{OvenModel, check_stop};
 use crate::Error;
 use crate::burn_in::oven::Oven;
 use crate::burn_in::packing::Load;

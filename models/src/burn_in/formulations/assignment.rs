@@ -2,7 +2,8 @@
 
 use ovenbird_solver::{Column, Expression, Model, Variable, sum, weighted_sum};
 
-use super::{OvenModel, check_growth, check_stop, read_batches, single_batches, single_jobs};
+use super::oven_model::{OvenModel, check_growth, check_stop};
+use super::single_jobs::{read_batches, single_batches, single_jobs};
 use crate::Error;
 use crate::burn_in::oven::Oven;
 use crate::burn_in::packing::Load;

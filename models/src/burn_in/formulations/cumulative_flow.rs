@@ -6,11 +6,12 @@ use std::collections::BTreeSet;
 use ovenbird_solver::{Column, Model, Variable, sum};
 
 use super::network::{Arcs, Network, insert_arc};
-use super::{OvenModel, check_stop};
+use super::oven_model::{OvenModel, check_stop};
 use crate::Error;
+use crate::burn_in::limits::Limits;
 use crate::burn_in::oven::Oven;
 use crate::burn_in::packing::Load;
-use crate::burn_in::patterns::{LevelBounds, Limits};
+use crate::burn_in::patterns::LevelBounds;
 use crate::run::Run;
 
 pub(in crate::burn_in) struct CumulativeFlow {

@@ -4,10 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use ovenbird_solver::{Column, Expression, Model, Variable, sum};
 
-use super::{check_growth, check_stop};
+use super::oven_model::{check_growth, check_stop};
 use crate::Error;
 use crate::burn_in::oven::Oven;
-use crate::burn_in::packing::{Load, Tray, fill};
+use crate::burn_in::packing::Load;
+use crate::burn_in::slots::{Slots, fill};
 use crate::run::Run;
 
 /// Job arcs, each as the load at its tail and the rank of its size.
@@ -133,17 +134,17 @@ impl Network {
 
     /// Splits the flows into paths, and maps their arcs to jobs (section 3.1).
     pub(super) fn decode(&self, oven: &Oven, point: &[f64]) -> Vec<Load> {
-        let mut trays = Vec::new();
+        let mut empty_batches = Vec::new();
         for (level, structure) in self.by_level() {
             let flows =
                 structure.jobs.iter().map(|(&arc, column)| (arc, point[column.index()].round() as i64));
             let mut flows: BTreeMap<_, _> = flows.filter(|&(_, flow)| flow > 0).collect();
             while let Some((path, repeat)) = take_path(oven, &mut flows) {
                 let places = path.chunk_by(|a, b| a == b).map(|run| (run[0], run.len() as i64)).collect();
-                trays.push(Tray { time: oven.levels[level].time, places, repeat });
+                empty_batches.push(Slots { time: oven.levels[level].time, places, repeat });
             }
         }
-        fill(oven, trays)
+        fill(oven, empty_batches)
     }
 }
 

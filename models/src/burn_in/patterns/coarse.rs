@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use ovenbird_solver::Options;
 
-use super::master::{Goal, Master};
+use super::master::{Master, Termination};
 use super::prices::Prices;
 use crate::Error;
 use crate::burn_in::first_fit::first_fit;
@@ -40,12 +40,12 @@ pub(in crate::burn_in) fn interpolated_prices(
         *counts.entry(Reverse((time, kind.size))).or_insert(0) += kind.count;
     }
     let kinds = counts.into_iter().map(|(Reverse((time, size)), count)| Kind { time, size, count });
-    let coarse = Oven::new(oven.capacity, kinds.filter(|kind| kind.time > 0).collect());
+    let coarse = oven.with_kinds(kinds.filter(|kind| kind.time > 0).collect());
     let mut master = Master::new(&coarse, &first_fit(&coarse, coarse.counts()), options)?;
-    master.solve(Goal { work: MOST_WORK, ..Goal::default() })?;
-    // By kept time and rank. Where there is no job, the price is that of the dearest one that could stand in.
+    master.solve(Termination { work: MOST_WORK, ..Termination::default() })?;
+    // By kept time and rank. Where there is no job, the price is that of the highest-priced one that could stand in.
     let mut grid = vec![vec![0.0; oven.sizes.len()]; times.len()];
-    for (kind, &price) in coarse.kinds.iter().zip(&master.prices.jobs) {
+    for (kind, &price) in coarse.kinds.iter().zip(&master.pricing.prices.jobs) {
         grid[locate(kind).0][oven.sizes.partition_point(|&size| size < kind.size)] = price;
     }
     for time in (0..times.len() - 1).rev() {

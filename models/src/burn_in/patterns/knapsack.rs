@@ -2,6 +2,7 @@
 
 use crate::burn_in::oven::Oven;
 use crate::burn_in::packing::Contents;
+use crate::search::knapsack::table::{Table, binary_pieces};
 
 /// Sizes are rounded down until the table has about this many cells, and at most this many a row.
 const MOST_CELLS: usize = 2_000_000;
@@ -20,10 +21,7 @@ struct Piece {
 /// which guides a search on the true sizes.
 #[derive(Clone, Default)]
 pub(in crate::burn_in) struct Knapsack {
-    /// Sizes lose this many binary digits.
-    shift: u32,
-    width: usize,
-    table: Vec<f64>,
+    table: Table,
     pieces: Vec<Piece>,
     /// By kind, the row with all later kinds and all its own copies but one.
     follower_rows: Vec<usize>,
@@ -42,21 +40,8 @@ pub(super) struct Followers {
 impl Knapsack {
     pub(in crate::burn_in) fn fill(&mut self, oven: &Oven, counts: &[i64], prices: &[f64]) {
         self.split_into_pieces(oven, counts, prices);
-        let widest = (MOST_CELLS / (self.pieces.len() + 1)).clamp(2, WIDEST_ROW) as i64;
-        self.shift = (0..).find(|shift| oven.capacity >> shift < widest).unwrap_or(0);
-        self.width = (oven.capacity >> self.shift) as usize + 1;
-        self.table.resize(self.width * (self.pieces.len() + 1), 0.0);
-        // A wider first row would take in cells of the last fill.
-        self.table[..self.width].fill(0.0);
-        for (row, piece) in self.pieces.iter().enumerate() {
-            let (before, after) = self.table[row * self.width..][..2 * self.width].split_at_mut(self.width);
-            let size = (piece.size >> self.shift) as usize;
-            after[..size].copy_from_slice(&before[..size]);
-            for ((best, &without), &rest) in after[size..].iter_mut().zip(&before[size..]).zip(&*before) {
-                let with = rest + piece.price;
-                *best = if with > without { with } else { without };
-            }
-        }
+        let widest = (MOST_CELLS / (self.pieces.len() + 1)).clamp(2, WIDEST_ROW);
+        self.table.fill(oven.capacity, widest, self.pieces.iter().map(|piece| (piece.size, piece.price)));
     }
 
     fn split_into_pieces(&mut self, oven: &Oven, counts: &[i64], prices: &[f64]) {
@@ -68,11 +53,7 @@ impl Knapsack {
             let piece =
                 |copies: i64| Piece { kind, copies, size: copies * size, price: copies as f64 * price };
             let usable = if price > 0.0 { counts[kind].min(oven.capacity / size) } else { 0 };
-            let (mut left, mut copies) = (usable - 1, 1);
-            while left > 0 {
-                self.pieces.push(piece(copies.min(left)));
-                (left, copies) = (left - copies, 2 * copies);
-            }
+            self.pieces.extend(binary_pieces((usable - 1).max(0) as u64).map(|copies| piece(copies as i64)));
             self.follower_rows[kind] = self.pieces.len();
             self.pieces.extend((usable > 0).then(|| piece(1)));
             self.full_rows[kind] = self.pieces.len();
@@ -81,21 +62,17 @@ impl Knapsack {
 
     /// The work of the last filling.
     pub(super) fn cells(&self) -> u64 {
-        self.table.len() as u64
-    }
-
-    fn cell(&self, row: usize, room: i64) -> f64 {
-        self.table[row * self.width + (room >> self.shift) as usize]
+        self.table.cell_count() as u64
     }
 
     /// No jobs of this kind or later ones that fit the room are worth more.
     pub(in crate::burn_in) fn most_from(&self, kind: usize, room: i64) -> f64 {
-        self.cell(self.full_rows[kind], room)
+        self.table.most_profit(self.full_rows[kind], room)
     }
 
     /// No jobs that fit the room behind a leader of this kind are worth more.
     pub(super) fn most_behind(&self, leader: usize, room: i64) -> f64 {
-        self.cell(self.follower_rows[leader], room)
+        self.table.most_profit(self.follower_rows[leader], room)
     }
 
     /// Looks for followers that are worth more than `best` has, among the kinds that are not barred.
@@ -116,12 +93,12 @@ impl Knapsack {
             (best.price, best.kinds) = (price * (1.0 + 16.0 * f64::EPSILON), Some(taken.clone()));
         }
         for (row, piece) in self.pieces[..rows].iter().enumerate().rev() {
-            if best.steps_left == 0 || price + self.cell(row + 1, room) <= best.price {
+            if best.steps_left == 0 || price + self.table.most_profit(row + 1, room) <= best.price {
                 return;
             }
             best.steps_left -= 1;
             let (room, price) = (room - piece.size, price + piece.price);
-            if room >= 0 && !barred[piece.kind] && price + self.cell(row, room) > best.price {
+            if room >= 0 && !barred[piece.kind] && price + self.table.most_profit(row, room) > best.price {
                 taken.push((piece.kind, piece.copies));
                 self.extend(row, (room, price), barred, taken, best);
                 taken.pop();

@@ -2,12 +2,15 @@
 
 use ovenbird_solver::Options;
 
-use super::master::{Goal, Master};
-use super::prices::{Limits, Prices};
+use super::master::{Master, Termination};
+use super::prices::Prices;
 use crate::Error;
 use crate::burn_in::counting;
 use crate::burn_in::first_fit::first_fit;
+use crate::burn_in::limits::Limits;
 use crate::burn_in::oven::{Kind, Oven};
+use crate::burn_in::rules::LEVEL_LP;
+use crate::search::rounding::{rounding_error, safe_ceil};
 
 /// With more distinct sizes than this, or once this much work is done, the bounds come from counting alone.
 const MOST_SIZES: usize = 500;
@@ -32,7 +35,7 @@ impl LevelBounds {
 
     pub(in crate::burn_in) fn by_lp(oven: &Oven, options: &Options) -> Result<Self, Error> {
         let (mut bounds, sizes) = (Self::by_counting(oven), oven.sizes.len());
-        if sizes > MOST_SIZES {
+        if sizes > MOST_SIZES || !oven.pruning.applies(LEVEL_LP) {
             return Ok(bounds);
         }
         bounds.group_size = (oven.levels.len() * sizes).div_ceil(MOST_SHARES);
@@ -41,29 +44,37 @@ impl LevelBounds {
         let mut kinds: Vec<Kind> =
             oven.sizes.iter().rev().map(|&size| Kind { time: 1, size, count: 0 }).collect();
         oven.kinds.iter().enumerate().for_each(|(index, kind)| kinds[bin_kind(index)].count += kind.count);
-        let bins = Oven::new(oven.capacity, kinds);
+        let bins = oven.with_kinds(kinds);
         let mut master = Master::new(&bins, &first_fit(&bins, bins.counts()), options)?;
         (0..sizes).for_each(|kind| master.set_count(kind, 0));
         let groups = oven.levels.chunks(bounds.group_size).zip(bounds.least.chunks_mut(bounds.group_size));
         for ((levels, least), shares) in groups.zip(&mut bounds.shares) {
             for kind in levels.iter().flat_map(|level| level.kinds.clone()) {
-                master.set_count(bin_kind(kind), master.counts[bin_kind(kind)] + oven.kinds[kind].count);
+                master.set_count(
+                    bin_kind(kind),
+                    master.pricing.counts[bin_kind(kind)] + oven.kinds[kind].count,
+                );
             }
             // Patterns of sizes that have not yet occurred would only weaken the bound.
             master.bar_impossible_patterns();
-            if !master.solve(Goal { work: MOST_WORK, ..Goal::default() })?.is_final {
+            if !master.solve(Termination { work: MOST_WORK, ..Termination::default() })?.is_final {
                 break;
             }
-            let Some(duals) = as_shares(&master.prices) else { continue };
+            let Some(duals) = as_shares(&master.pricing.prices) else { continue };
             *shares = duals;
             // The duals of a group's last level hold for the ones before it, which have fewer jobs.
             let worth = |kind: usize| shares[oven.rank_of[kind]] * oven.kinds[kind].count as f64;
-            let mut total: f64 =
-                shares.iter().rev().zip(&master.counts).map(|(share, &count)| share * count as f64).sum();
-            let rounding =
-                master.prices.rounding(&bins) + f64::EPSILON * total * 2.0 * oven.kinds.len() as f64;
+            let terms =
+                shares.iter().rev().zip(&master.pricing.counts).map(|(share, &count)| share * count as f64);
+            let (mut total, magnitude): (f64, f64) = (terms.clone().sum(), terms.map(f64::abs).sum());
+            // The prices were divided by at least 1, so their own error has not grown. A term is a quotient times
+            // a count, and is added once among the sizes and taken away at most once among the kinds and levels.
+            let roundings = 2 + sizes + oven.kinds.len() + levels.len();
+            let error =
+                master.pricing.prices.rounding_error(&bins, 0) + rounding_error(roundings, 2.0 * magnitude);
+            let error = if oven.pruning.overdoes(LEVEL_LP) { -error } else { error };
             for (level, least) in levels.iter().zip(least).rev() {
-                *least = (*least).max((total - rounding).ceil() as i64);
+                *least = (*least).max(safe_ceil(total, error).max(0) as i64);
                 total -= level.kinds.clone().map(worth).sum::<f64>();
             }
         }

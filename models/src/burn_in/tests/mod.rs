@@ -1,5 +1,7 @@
 //! Whole methods on whole instances. The parts of `auto` are tested one by one in `parts`.
 
+mod audit;
+mod instances;
 mod parts;
 
 use std::time::Duration;
@@ -7,23 +9,12 @@ use std::time::Duration;
 use ovenbird_solver::Stop;
 use proptest::prelude::*;
 
+use self::instances::{instance, of_kinds};
 use crate::enumerate::optimum;
 use crate::testing::{config, settings, solve};
-use crate::{Error, Instance, InstanceSet, Job, Objective, Quantity, Solution, Value, bound};
+use crate::{Error, Instance, InstanceSet, Job, Quantity, Solution, Value, bound};
 
 const EXACT: [&str; 5] = ["auto", "cumulative-flow", "arc-flow", "ranked-assignment", "assignment"];
-
-fn instance(capacity: impl Into<Quantity>, jobs: impl IntoIterator<Item = Job>) -> Instance {
-    Instance::builder().objective(Objective::Makespan).capacity(capacity).jobs(jobs).build().unwrap()
-}
-
-/// From each kind's time, size and count.
-fn of_kinds<T: Into<Quantity>>(capacity: T, kinds: impl IntoIterator<Item = (T, T, u64)>) -> Instance {
-    let job = |(row, (time, size, count)): (usize, (T, T, u64))| {
-        Job::new(format!("J{row}"), time).size(size).count(count)
-    };
-    instance(capacity, kinds.into_iter().enumerate().map(job))
-}
 
 fn proved(instance: &Instance, method: &str) -> Solution {
     let solution = solve(instance, &settings(method)).unwrap();
@@ -88,7 +79,7 @@ fn the_optimum_may_use_more_batches_than_the_fewest() {
 }
 
 #[test]
-fn jobs_of_size_zero_ride_in_the_longest_batch() {
+fn jobs_of_size_zero_join_the_longest_batch() {
     for method in EXACT {
         assert_eq!(proved(&of_kinds(5, [(9, 0, 1_000_000), (4, 3, 3)]), method).value, value(17), "{method}");
         assert_eq!(proved(&of_kinds(5, [(9, 0, 2), (4, 0, 3)]), method).value, value(9), "{method}");

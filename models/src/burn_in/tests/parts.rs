@@ -3,19 +3,20 @@
 use proptest::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::of_kinds;
-use crate::burn_in::beam::Beam;
+use super::instances::{instance, of_kinds};
+use crate::burn_in::beam::BatchSearch;
+use crate::burn_in::branch_and_price::Tree;
 use crate::burn_in::families::Families;
 use crate::burn_in::first_fit::first_fit;
 use crate::burn_in::formulations::{ArcFlow, Assignment, CumulativeFlow, RankedAssignment, search};
+use crate::burn_in::incumbent::Incumbent;
 use crate::burn_in::oven::Oven;
-use crate::burn_in::packing::{Load, makespan};
-use crate::burn_in::patterns::{Goal, LevelBounds, Master, Tree, interpolated_prices};
-use crate::burn_in::standing::Standing;
+use crate::burn_in::packing::makespan;
+use crate::burn_in::patterns::{LevelBounds, Master, Termination, interpolated_prices};
 use crate::burn_in::waste::Waste;
 use crate::run::Run;
 use crate::testing::{config, settings};
-use crate::{Instance, Quantity};
+use crate::{Error, Instance, Job, Quantity};
 
 /// Capacities from small to finer than the knapsack's table, with sizes in a random band.
 fn instances(kinds: usize, copies: u64) -> impl Strategy<Value = Instance> {
@@ -57,11 +58,6 @@ fn least_makespan(oven: &Oven) -> i64 {
     rest(oven, &mut oven.counts(), &mut Memo::default())
 }
 
-fn one_job_a_batch(oven: &Oven) -> Standing {
-    let alone = oven.counts().into_iter().enumerate().map(|(kind, count)| Load::new(vec![(kind, 1)], count));
-    Standing::new(oven, alone.collect(), 0)
-}
-
 proptest! {
     #![proptest_config(config(250))]
 
@@ -76,21 +72,21 @@ proptest! {
         prop_assert!(bounds.prices(oven).bound(oven, &oven.counts(), &[], &limits) <= best);
         let mut master = Master::new(oven, &[], &options).unwrap();
         master.set_limits(&limits);
-        prop_assert!(master.solve(Goal::default()).unwrap().bound <= best);
+        prop_assert!(master.solve(Termination::default()).unwrap().bound <= best);
 
-        let beam = Beam::new(&run, oven, &bounds, bounds.prices(oven), run.stop.clone());
+        let beam = BatchSearch::new(&run, oven, &bounds, bounds.prices(oven), run.stop.clone());
         for width in [1, 3, 100_000] {
             // A cutoff just above the optimum lets every bound prune all that it can.
-            let mut standing = Standing { value: best + 1, ..one_job_a_batch(oven) };
-            let (bound, _) = beam.search(&master.prices, &limits, width, &mut standing).unwrap();
-            prop_assert!(bound <= best);
-            prop_assert!(width <= 3 || (bound, standing.value) == (best, best));
+            let mut incumbent = Incumbent::with_cutoff(oven, best + 1);
+            let (bound, _) = beam.run(&master.pricing.prices, &limits, width, &mut incumbent).unwrap();
+            prop_assert!(bound.min(incumbent.cutoff()) <= best);
+            prop_assert!(width <= 3 || bound >= best && incumbent.value == best);
         }
 
-        let mut standing = one_job_a_batch(oven);
-        Tree::new(master, run.random(0)).advance(u64::MAX, Some(&beam), &mut standing).unwrap();
-        prop_assert_eq!((standing.value, standing.bound), (best, best));
-        prop_assert_eq!(run.offer(families.schedule(&instance, [&standing.loads])), Ok(families.total([best])));
+        let mut incumbent = Incumbent::with_cutoff(oven, i64::MAX);
+        Tree::new(&run, master).advance(|_| false, Some(&beam), &mut incumbent).unwrap();
+        prop_assert_eq!((incumbent.value, incumbent.bound), (best, best));
+        prop_assert_eq!(run.offer(families.schedule(&instance, [&incumbent.loads])), Ok(families.total([best])));
     }
 }
 
@@ -103,9 +99,9 @@ proptest! {
         let (oven, run) = (&families.ovens[0], Run::new(&instance, &settings));
         let best = least_makespan(oven);
         for search in [search::<Assignment>, search::<RankedAssignment>, search::<ArcFlow>, search::<CumulativeFlow>] {
-            let mut standing = one_job_a_batch(oven);
-            search(&run, oven, &run.engine_options(), &mut standing).unwrap();
-            prop_assert_eq!((standing.value, standing.bound), (best, best));
+            let mut incumbent = Incumbent::with_cutoff(oven, i64::MAX);
+            search(&run, oven, &run.engine_options(), &mut incumbent).unwrap();
+            prop_assert_eq!((incumbent.value, incumbent.bound), (best, best));
         }
     }
 
@@ -143,4 +139,17 @@ fn interpolated_prices_beat_the_bounds_by_level() {
     let bound = prices.bound(oven, &oven.counts(), &[], &limits);
     assert!(oven.makespan_of_counts(&limits.least) < bound);
     assert!(bound <= makespan(oven, &first_fit(oven, oven.counts())));
+}
+
+#[test]
+fn a_bound_that_overshoots_is_not_hidden_by_the_gap_of_another_family() {
+    let job = |name: &str| Job::new(name, 5).size(1).family(name);
+    let (instance, settings) = (instance(10, [job("A"), job("B")]), settings("auto"));
+    let (families, run) = (Families::new(&instance), Run::new(&instance, &settings));
+    let mut incumbents: Vec<_> =
+        families.ovens.iter().map(|oven| Incumbent::with_cutoff(oven, i64::MAX)).collect();
+    let too_high = incumbents[0].value + 1;
+    incumbents[0].raise_bound(too_high);
+    assert!(matches!(Incumbent::publish(&run, &families, &incumbents), Err(Error::Internal(_))));
+    assert_eq!((run.value(), run.bound()), (Some(families.total([2])), None));
 }
