@@ -8,6 +8,8 @@ mod given;
 mod job;
 mod machine;
 mod objective;
+#[cfg(test)]
+mod plant_tests;
 mod resolved;
 #[cfg(test)]
 mod tests;

@@ -16,7 +16,7 @@ fn two_families() -> InstanceBuilder {
 }
 
 #[track_caller]
-fn assert_fault(builder: InstanceBuilder, place: Place, field: &str, cause: &str) {
+pub(super) fn assert_fault(builder: InstanceBuilder, place: Place, field: &str, cause: &str) {
     let faults = builder.build().unwrap_err().faults;
     let matches = faults.len() == 1 && (faults[0].place, faults[0].field) == (place, field);
     assert!(matches && faults[0].message.contains(cause), "{faults:?}");

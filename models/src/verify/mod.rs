@@ -3,6 +3,8 @@
 mod completeness;
 mod contents;
 mod hours;
+#[cfg(test)]
+mod plant_tests;
 mod precedence;
 mod report;
 mod sequences;
@@ -46,9 +48,9 @@ pub fn verify(instance: &Instance, schedule: &Schedule) -> Verdict {
     let mut terms = Terms::default();
     sequences::check(&mut report, &entries, &mut terms);
     precedence::check(&mut report, &entries);
-    completeness::check_flow(&mut report, &entries);
     let is_sound = report.violations.is_empty();
     let unscheduled = completeness::check_counts(&mut report, &entries).filter(|_| is_sound);
+    completeness::check_flow(&mut report, &entries);
     let tie_breakers = terms::add_up(instance, &entries, &mut terms);
     let value = instance.objective_terms().iter().map(|&(term, factor)| terms.get(term).scaled(factor)).sum();
     Verdict {

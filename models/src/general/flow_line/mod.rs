@@ -2,6 +2,8 @@
 //!
 //! The plant's items go job by job, and its machines are the stages.
 
+#[cfg(test)]
+mod audit;
 mod exact;
 mod moves;
 mod start;

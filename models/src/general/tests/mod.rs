@@ -8,7 +8,7 @@ pub(super) mod plants;
 mod polishing;
 mod replanning;
 mod rules;
-mod shops;
+pub(super) mod shops;
 
 use proptest::prelude::*;
 

@@ -7,18 +7,18 @@ use crate::{Changeover, Flow, Instance, Job, Machine, Objective, Quantity};
 
 /// The shape of a random plant. Each rule is in force or not by the toss of a coin.
 #[derive(Clone, Copy)]
-pub(super) struct Shape {
+pub(crate) struct Shape {
     /// The most jobs, copies counted.
-    pub(super) jobs: u64,
-    pub(super) stages: usize,
+    pub(crate) jobs: u64,
+    pub(crate) stages: usize,
     /// Whether numbers may have many decimal places, or be huge.
-    pub(super) odd_numbers: bool,
+    pub(crate) odd_numbers: bool,
 }
 
-pub(super) const ONE_STAGE: Shape = Shape { jobs: 7, stages: 1, odd_numbers: true };
-pub(super) const STAGED: Shape = Shape { jobs: 4, stages: 3, odd_numbers: true };
+pub(crate) const ONE_STAGE: Shape = Shape { jobs: 7, stages: 1, odd_numbers: true };
+pub(crate) const STAGED: Shape = Shape { jobs: 4, stages: 3, odd_numbers: true };
 
-pub(super) fn draw(seed: u64, shape: Shape) -> Instance {
+pub(crate) fn draw(seed: u64, shape: Shape) -> Instance {
     let random = &mut Random::seed_from_u64(seed);
     let [releases, setups, changeovers, lists, counts, equal_sizes, equal_times, equal_machines] =
         random.random::<[bool; 8]>();
