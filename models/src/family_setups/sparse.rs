@@ -16,6 +16,9 @@ use crate::run::Run;
 
 /// A row that is violated by less than this, in the model's units, is left out.
 const LEAST_VIOLATION: f64 = 1e-3;
+/// A smaller entry is left out, since beside the large ones it upsets the simplex. Only a scaled model has any, and
+/// that one only proposes weights.
+const LEAST_ENTRY: f64 = 1e-3;
 /// The due dates are cut into this many stretches, and a round adds the worst row of each.
 const STRETCHES: usize = 16;
 /// In the engine's tree, a checkpoint with this much weight gets a column that counts the setups before it.
@@ -101,7 +104,8 @@ impl<'a> Sparse<'a> {
             let ahead = (span.length - (span.due - time).max(0)).max(0) - counted;
             terms.extend((ahead != 0).then_some((Column::at(index), ahead)));
         }
-        let work = weighted_sum(terms.into_iter().map(|(column, steps)| (column, steps as f64 / self.scale)));
+        let scaled = terms.into_iter().map(|(column, steps)| (column, steps as f64 / self.scale));
+        let work = weighted_sum(scaled.filter(|&(_, entry)| entry.abs() >= LEAST_ENTRY));
         (work - self.lateness).at_most((time - due_work) as f64 / self.scale)
     }
 

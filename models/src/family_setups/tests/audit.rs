@@ -180,6 +180,15 @@ fn the_beam_search_finds_the_optimum_by_itself() {
     cases(&KINDS, &[30, 40], 4).iter().for_each(|case| case.audited(|audit| audit.check(rules, by_beam)));
 }
 
+/// Entries of a few steps beside those of 10¹⁵ can make the simplex call a feasible LP infeasible.
+#[test]
+fn the_lp_survives_near_ties_of_huge_numbers() {
+    let (small, large) = (cases(&[Kind::NearTied], &[12, 20], 80), cases(&[Kind::NearTied], &[30, 40], 32));
+    for case in small.iter().chain(&large) {
+        case.audited(|audit| audit.check(&[FIRST_MERGING], by_beam));
+    }
+}
+
 /// `auto` builds no tree for numbers as large as the last kind's.
 #[test]
 fn the_exact_tree_finds_the_optimum_by_itself() {
