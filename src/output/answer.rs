@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use ovenbird::{Batch, Instance, Job, Progress, Quantity, Solution};
+use rustc_hash::FxHashSet;
 
 use super::profile::KernelRow;
 use crate::input::Input;
@@ -25,7 +26,11 @@ impl<'a> Answer<'a> {
     }
 
     pub(crate) fn status(&self) -> &'static str {
-        if self.solution.is_optimal() { "optimal" } else { "feasible" }
+        match (self.solution.is_complete(), self.solution.is_optimal()) {
+            (false, _) => "incomplete",
+            (true, false) => "feasible",
+            (true, true) => "optimal",
+        }
     }
 
     /// Whether any job has this.
@@ -36,12 +41,23 @@ impl<'a> Answer<'a> {
     /// The batches by stage and then by start.
     pub(crate) fn loads(&self) -> impl Iterator<Item = Load<'a>> + use<'a> {
         let (instance, machines) = (self.instance(), self.instance().machines().len());
-        let mut last_families = vec![None; instance.stages() * machines];
+        let mut last_families: Vec<_> =
+            (0..instance.stages() * machines).map(|lane| instance.initial_family(lane % machines)).collect();
+        let fixed: FxHashSet<_> = instance
+            .fixed()
+            .iter()
+            .map(|batch| {
+                let stage = batch.operations.first().filter(|_| instance.stages() > 1);
+                (stage.copied().unwrap_or(0), batch.machine.as_str(), batch.start)
+            })
+            .collect();
         self.solution.schedule.batches.iter().zip(1..).map(move |(batch, number)| {
-            let (lane, family) =
-                (batch.stage * machines + batch.machine, instance.family_of(batch.jobs[0].0));
-            let setup = instance.setup(last_families[lane].replace(family), family);
-            Load { instance, batch, number, lane, family, setup }
+            let lane = batch.stage * machines + batch.machine;
+            let family = batch.members().next().map_or(0, |(job, step, _)| instance.route(job)[step].family);
+            let setup = instance.setup_on(batch.machine, last_families[lane].replace(family), family).time;
+            let is_fixed =
+                fixed.contains(&(batch.stage, &instance.machines()[batch.machine].name, batch.start));
+            Load { instance, batch, number, lane, family, setup, is_fixed }
         })
     }
 }
@@ -58,6 +74,7 @@ pub(crate) struct Load<'a> {
     pub(crate) family: usize,
     /// The setup that comes before it.
     pub(crate) setup: Quantity,
+    pub(crate) is_fixed: bool,
 }
 
 impl<'a> Load<'a> {
@@ -66,7 +83,7 @@ impl<'a> Load<'a> {
     }
 
     pub(crate) fn family_name(&self) -> &'a str {
-        self.instance.jobs()[self.batch.jobs[0].0].family.as_deref().unwrap_or_default()
+        self.instance.family_name(self.family).unwrap_or_default()
     }
 
     /// Each job, with its copies in one run.
@@ -76,7 +93,10 @@ impl<'a> Load<'a> {
     }
 
     pub(crate) fn size(&self) -> Quantity {
-        self.jobs().map(|(job, copies)| job.size * copies as i64).sum()
+        self.batch
+            .members()
+            .map(|(job, step, copies)| self.instance.route(job)[step].size * copies as i64)
+            .sum()
     }
 
     pub(crate) fn capacity(&self) -> Quantity {

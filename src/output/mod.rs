@@ -9,6 +9,7 @@ mod grid;
 pub(crate) mod instance;
 pub(crate) mod json;
 mod model;
+pub(crate) mod objective;
 mod plan;
 pub(crate) mod profile;
 mod progress;
