@@ -2,7 +2,9 @@
 
 use clap::ValueEnum;
 use jiff::SignedDuration;
+use jiff::Timestamp;
 use jiff::civil::DateTime;
+use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 use ovenbird::{NumberError, Quantity};
 
 /// What the number 1 means as a time. The shortest comes first.
@@ -18,10 +20,10 @@ impl TimeUnit {
     /// The unit that a word or a symbol stands for, in any case.
     pub(crate) fn named(word: &str) -> Option<Self> {
         match word.to_lowercase().trim_end_matches('.') {
-            "s" | "sec" | "secs" | "second" | "seconds" => Some(Self::Seconds),
-            "m" | "min" | "mins" | "minute" | "minutes" => Some(Self::Minutes),
-            "h" | "hr" | "hrs" | "hour" | "hours" | "std" => Some(Self::Hours),
-            "d" | "day" | "days" => Some(Self::Days),
+            "s" | "sec" | "secs" | "second" | "seconds" | "sek" | "sekunden" => Some(Self::Seconds),
+            "m" | "min" | "mins" | "minute" | "minutes" | "minuten" => Some(Self::Minutes),
+            "h" | "hr" | "hrs" | "hour" | "hours" | "std" | "stunde" | "stunden" => Some(Self::Hours),
+            "d" | "day" | "days" | "tag" | "tage" => Some(Self::Days),
             _ => None,
         }
     }
@@ -69,7 +71,7 @@ impl TimeUnit {
     }
 }
 
-/// What is known of an instance's time. Clock times are those on the wall, with no summer time.
+/// What is known of an instance's time. Clock times are those on the wall, and plain numbers are time that passes.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Clock {
     pub(crate) unit: Option<TimeUnit>,
@@ -77,19 +79,57 @@ pub(crate) struct Clock {
     pub(crate) origin: Option<DateTime>,
     /// In seconds east of UTC, once the origin or a date has given one.
     pub(crate) utc_offset: Option<i32>,
+    /// Without one, the wall clock has no summer time.
+    pub(crate) zone: Option<&'static TimeZone>,
 }
 
 impl Clock {
     /// The moment of a time, if there is an origin and the calendar reaches that far.
     pub(crate) fn moment(&self, time: Quantity) -> Option<DateTime> {
-        let microseconds = i64::try_from(self.unit?.microseconds(time)).ok()?;
-        let moment = self.origin?.checked_add(SignedDuration::from_micros(microseconds)).ok()?;
+        let moment = match self.zone {
+            Some(zone) => zone.to_datetime(self.instant(time)?),
+            None => self.origin?.checked_add(self.duration(time)?).ok()?,
+        };
         (moment.year() >= 1000).then_some(moment)
+    }
+
+    fn duration(&self, time: Quantity) -> Option<SignedDuration> {
+        i64::try_from(self.unit?.microseconds(time)).ok().map(SignedDuration::from_micros)
+    }
+
+    fn instant(&self, time: Quantity) -> Option<Timestamp> {
+        instant_of(self.zone?, self.origin?, self.utc_offset)?.checked_add(self.duration(time)?).ok()
+    }
+
+    /// The microseconds from the origin to a moment on the wall, or to one with its own offset from UTC.
+    pub(crate) fn since_origin(&self, moment: DateTime, utc_offset: Option<i32>) -> Option<i128> {
+        let Some(zone) = self.zone else {
+            let shift = self.utc_offset.zip(utc_offset).map_or(0, |(own, other)| own - other);
+            return Some(moment.duration_since(self.origin?).as_micros() + i128::from(shift) * 1_000_000);
+        };
+        let origin = instant_of(zone, self.origin?, self.utc_offset)?;
+        Some(instant_of(zone, moment, utc_offset)?.duration_since(origin).as_micros())
+    }
+
+    /// The same in the clock's unit.
+    pub(crate) fn time_of(&self, moment: DateTime, utc_offset: Option<i32>) -> Option<Quantity> {
+        self.unit?.count(self.since_origin(moment, utc_offset)?).ok().map(|(time, _)| time)
+    }
+
+    /// Whether the wall clock shows this time twice, as summer time ends.
+    pub(crate) fn is_repeated(&self, time: Quantity) -> bool {
+        self.zone
+            .and_then(|zone| Some(zone.to_ambiguous_timestamp(self.moment(time)?).offset()))
+            .is_some_and(|offset| matches!(offset, AmbiguousOffset::Fold { .. }))
     }
 
     /// A time that reads back exactly: its clock time if it has one, and else its number.
     pub(crate) fn exact(&self, time: Quantity) -> String {
-        self.moment(time).map_or_else(|| time.to_string(), spell)
+        let text = self.moment(time).map_or_else(|| time.to_string(), spell);
+        match self.zone.zip(self.instant(time)).filter(|_| self.is_repeated(time)) {
+            Some((zone, instant)) => format!("{text}{}", zone.to_offset(instant)),
+            None => text,
+        }
     }
 
     /// A time for people to read, to the nearest second.
@@ -101,6 +141,19 @@ impl Clock {
     /// A length of time with its unit, if that is known.
     pub(crate) fn length(&self, amount: impl std::fmt::Display) -> String {
         self.unit.map_or_else(|| amount.to_string(), |unit| format!("{amount} {}", unit.symbol()))
+    }
+}
+
+/// A moment that the wall clock shows twice is the first, and one that it skips is the moment of the skip.
+fn instant_of(zone: &TimeZone, moment: DateTime, utc_offset: Option<i32>) -> Option<Timestamp> {
+    if let Some(seconds) = utc_offset {
+        return Offset::from_seconds(seconds).ok()?.to_timestamp(moment).ok();
+    }
+    let readings = zone.to_ambiguous_timestamp(moment);
+    let earlier = readings.earlier().ok()?;
+    match readings.offset() {
+        AmbiguousOffset::Gap { .. } => zone.following(earlier).next().map(|change| change.timestamp()),
+        _ => Some(earlier),
     }
 }
 

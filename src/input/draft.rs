@@ -6,6 +6,7 @@ use ovenbird::{
 
 use super::limits::{self, LONGEST_NAME, MOST_STAGES};
 use super::names::Names;
+use super::own::OwnColumns;
 use super::report::{FileId, Quoted, Report, Spot};
 use super::table::Mapping;
 use crate::clock::Clock;
@@ -68,6 +69,8 @@ pub(super) struct Draft {
     pub(super) changeovers: Part<Changeover>,
     pub(super) fixed: Part<FixedBatch>,
     pub(super) clock: Clock,
+    pub(super) size_unit: Option<String>,
+    pub(super) own: OwnColumns,
     /// What was assumed or merged, which the result repeats.
     pub(super) remarks: Vec<String>,
     /// Whether the table has setups and no sizes, so that a machine holds one job unless told otherwise.

@@ -9,6 +9,7 @@ mod limits;
 mod machines;
 mod names;
 mod notation;
+mod own;
 mod report;
 mod schedule;
 mod source;
@@ -101,6 +102,9 @@ pub(crate) fn check_one_standard_input(paths: &[&Path]) -> Result<(), Failure> {
 pub(crate) struct Input {
     pub(crate) instance: Instance,
     pub(crate) clock: Clock,
+    /// Of sizes and capacities, if a table names one.
+    pub(crate) size_unit: Option<String>,
+    pub(crate) own: own::OwnColumns,
     /// What was assumed or merged, which the result repeats.
     pub(crate) remarks: Vec<String>,
 }
@@ -164,7 +168,13 @@ impl InstanceFlags {
                 "--origin needs --time-unit, which says what the number 1 means".into(),
             ));
         }
-        Ok(Input { instance, clock: draft.clock, remarks: draft.remarks })
+        Ok(Input {
+            instance,
+            clock: draft.clock,
+            size_unit: draft.size_unit,
+            own: draft.own,
+            remarks: draft.remarks,
+        })
     }
 
     /// Lets the flags override the file.

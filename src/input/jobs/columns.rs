@@ -112,6 +112,7 @@ impl JobColumns<'_> {
         if let Some(field) = vacant {
             settle_quantity(table, &mut mapping, field, report);
         }
+        mapping.carried = mapping.unused(table).into_iter().map(|(index, _)| index).collect();
         show(table, &mapping, report);
         mapping
     }

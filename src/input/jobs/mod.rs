@@ -18,6 +18,7 @@ use super::InstanceFlags;
 use super::draft::{Draft, Part};
 use super::limits::MERGE_ABOVE;
 use super::notation::{Kind, Notation};
+use super::own::OwnColumns;
 use super::report::{Report, listing};
 use super::source::Source;
 use super::table::{Column, Mapping, Record, Records, Table};
@@ -84,6 +85,13 @@ pub(super) fn read_table(
             .zip(1..)
             .for_each(|(&record, number)| draft.jobs.push(reader.job(record, number), record.row));
     }
+    if records.carries_columns() {
+        let heading = |&index: &usize| table.header.cells.get(index).text().to_owned();
+        draft.own = OwnColumns::new(mapping.carried.iter().map(heading).collect());
+        rows.iter().for_each(|record| draft.own.push([record.carried()].into_iter()));
+    }
+    draft.size_unit =
+        mapping.get("size").map(|column| column.header.unit.clone()).filter(|unit| !unit.is_empty());
     draft.may_assume_capacity = mapping.get("setup").is_some() && mapping.get("size").is_none();
     Ok(Draft { clock: reader.notation.clock, ..draft })
 }

@@ -10,6 +10,7 @@ use clap::Args;
 pub(super) use date::{DateOrder, Written};
 use decimal::Decimal;
 use encoding_rs::Encoding;
+use jiff::tz::TimeZone;
 use ovenbird::{NumberError, Quantity};
 use survey::Survey;
 
@@ -29,6 +30,9 @@ pub(crate) struct NotationFlags {
     /// The moment of time 0, such as "2026-03-02 06:00"; dates need it, and results then show clock times
     #[arg(long, value_name = "DATE")]
     pub(super) origin: Option<String>,
+    /// The plant's time zone, such as Europe/Berlin, so that shifts and dates keep to the wall clock in summer time
+    #[arg(long, value_name = "ZONE", value_parser = time_zone)]
+    pub(super) time_zone: Option<&'static TimeZone>,
     /// The order of the numbers in dates such as 01/02/2026
     #[arg(long, value_name = "ORDER", ignore_case = true)]
     pub(super) date_order: Option<DateOrder>,
@@ -42,6 +46,13 @@ pub(crate) struct NotationFlags {
 
 fn time_unit(word: &str) -> Result<TimeUnit, &'static str> {
     TimeUnit::named(word).ok_or("give s, min, h or d")
+}
+
+/// The zone lives as long as the program, so that a [`Clock`] can be copied.
+fn time_zone(name: &str) -> Result<&'static TimeZone, &'static str> {
+    let zone =
+        TimeZone::get(name.trim()).map_err(|_| "give a name such as Europe/Berlin or America/Chicago")?;
+    Ok(Box::leak(Box::new(zone)))
 }
 
 fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {

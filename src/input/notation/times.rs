@@ -25,7 +25,7 @@ const DATES_AS_NUMBERS: [Range<f64>; 2] = [43_831.0..54_789.0, 20_200_101.0..20_
 impl NotationFlags {
     /// The clock as far as the flags give it.
     pub(in crate::input) fn clock(&self) -> Result<Clock, Failure> {
-        let clock = Clock { unit: self.time_unit, ..Clock::default() };
+        let clock = Clock { unit: self.time_unit, zone: self.time_zone, ..Clock::default() };
         let Some(text) = &self.origin else { return Ok(clock) };
         let orders = if self.date_order.is_some() { self.date_order.as_slice() } else { &DateOrder::ALL };
         let written = Written::parse(text.trim());
@@ -177,15 +177,19 @@ impl Notation<'_> {
                 ));
             }
         };
-        let Some(origin) = self.clock.origin else {
+        if self.clock.origin.is_none() {
             let unit = if self.clock.unit.is_none() { format!(", and {NEEDS_UNIT}") } else { String::new() };
             let cause =
                 format!("is a date; say when time 0 is, as in --origin \"{}\"{unit}", clock::spell(moment));
             return Err(Refusal::Everywhere("--origin", cause));
-        };
+        }
         // Where the origin has no offset from UTC, it is in the zone of the first date that has one.
-        let shift = date.utc_offset.map_or(0, |offset| *self.clock.utc_offset.get_or_insert(offset) - offset);
-        let microseconds = moment.duration_since(origin).as_micros() + i128::from(shift) * 1_000_000;
+        if self.clock.zone.is_none() {
+            self.clock.utc_offset = self.clock.utc_offset.or(date.utc_offset);
+        }
+        let microseconds = self.clock.since_origin(moment, date.utc_offset);
+        let microseconds =
+            microseconds.ok_or_else(|| Refusal::Here("lies past the calendar's end".to_owned()))?;
         in_unit(self.unit()?, microseconds, date.time.is_none().then_some(START_OF_DAY))
     }
 }

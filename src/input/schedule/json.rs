@@ -11,7 +11,7 @@ use crate::input::notation::Written;
 use crate::input::report::Report;
 
 /// Those after the first six only describe the run.
-const KEYS: [&str; 16] = [
+const KEYS: [&str; 20] = [
     "batches",
     "version",
     "objective",
@@ -28,6 +28,10 @@ const KEYS: [&str; 16] = [
     "warnings",
     "profile",
     "$schema",
+    "terms",
+    "unscheduled",
+    "proven_incomplete",
+    "time_zone",
 ];
 
 /// Returns the value that the file states.
@@ -105,8 +109,8 @@ impl Times {
 }
 
 fn since_origin(text: &str, clock: Clock) -> Option<Quantity> {
-    let moment = *Written::parse(text)?.readings(&[]).first()?;
-    clock.unit?.count(moment.duration_since(clock.origin?).as_micros()).ok().map(|(time, _)| time)
+    let written = Written::parse(text)?;
+    clock.time_of(*written.readings(&[]).first()?, written.utc_offset)
 }
 
 fn batch(node: Node<'_>, times: Times, assembly: &mut Assembly<'_>, report: &mut Report) -> Option<Entry> {

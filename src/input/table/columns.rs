@@ -42,6 +42,8 @@ pub(in crate::input) struct Column {
 #[derive(Default)]
 pub(in crate::input) struct Mapping {
     pub(in crate::input) columns: Vec<Column>,
+    /// The places of the columns that are carried through to the results.
+    pub(in crate::input) carried: Vec<usize>,
 }
 
 impl Mapping {

@@ -26,6 +26,9 @@ pub(in crate::input) struct Records {
     width: usize,
     cells: Cells,
     entries: Vec<Entry>,
+    /// The text of the columns that are carried through, row by row. Merged rows have none.
+    carried: Cells,
+    carried_width: usize,
     /// The number of rows read.
     row_count: u64,
     /// Once rows are being merged, the entry for each content.
@@ -43,18 +46,27 @@ pub(in crate::input) struct Record<'a> {
     pub(in crate::input) copies: u64,
     /// Whether a row without data comes before it.
     pub(in crate::input) starts_block: bool,
-    cells: &'a Cells,
-    first: usize,
+    records: &'a Records,
+    index: usize,
 }
 
 impl<'a> Record<'a> {
     pub(in crate::input) fn cell(&self, column: &Column) -> Cell<'a> {
-        self.cells.get(self.first + 1 + column.slot)
+        self.slot(column.slot)
+    }
+
+    pub(in crate::input) fn slot(&self, slot: usize) -> Cell<'a> {
+        self.records.cells.get(self.index * self.records.width + 1 + slot)
+    }
+
+    pub(in crate::input) fn carried(self) -> impl Iterator<Item = &'a str> {
+        let width = self.records.carried_width;
+        (0..width).map(move |column| self.records.carried.get(self.index * width + column).raw)
     }
 
     /// The row's first cell that is not blank, whether mapped or not.
     pub(in crate::input) fn lead(&self) -> &'a str {
-        self.cells.get(self.first).text()
+        self.records.cells.get(self.index * self.records.width).text()
     }
 }
 
@@ -68,7 +80,7 @@ impl Records {
     ) -> Result<Self, Failure> {
         let indices: Vec<usize> = mapping.columns.iter().map(|column| column.index).collect();
         indices.iter().for_each(|&index| table.claim(index));
-        let mut records = Self::new(indices.len() + 1);
+        let mut records = Self { carried_width: mapping.carried.len(), ..Self::new(indices.len() + 1) };
         let (mut row, mut last_row) = (Row::default(), table.header.number);
         // The record that each line went to, so that a repeat of the line need not be parsed.
         let mut lines: FxHashMap<Box<[u8]>, usize> = FxHashMap::default();
@@ -83,6 +95,17 @@ impl Records {
             let lead = || row.cells.filled().next().unwrap_or_default();
             let index = records.add(entry, lead, indices.iter().map(|&index| row.cells.get(index)));
             last_row = row.number;
+            for &index in &mapping.carried[..records.carried_width] {
+                records.carried.push(Cell::of_text(row.cells.get(index).text()));
+            }
+            if records.carried.bytes() > LARGEST_CONTENT {
+                (records.carried, records.carried_width) = (Cells::default(), 0);
+                let text = format_args!(
+                    "the columns that are not used stay out of the results: {}",
+                    limits::too_large()
+                );
+                report.warn(table.file.whole(), text);
+            }
             if records.entries.len() > MOST_RECORDS {
                 return Err(
                     report.fatal(table.file.row(row.number), limits::too_many("distinct rows", MOST_RECORDS))
@@ -109,6 +132,8 @@ impl Records {
             width,
             cells: Cells::default(),
             entries: Vec::new(),
+            carried: Cells::default(),
+            carried_width: 0,
             row_count: 0,
             kinds: None,
             key: Vec::new(),
@@ -144,13 +169,13 @@ impl Records {
         let mut merged =
             Self { row_count: self.row_count, kinds: Some(FxHashMap::default()), ..Self::new(self.width) };
         for (&entry, record) in self.entries.iter().zip(self.iter()) {
-            merged.add(
-                entry,
-                || record.lead(),
-                (1..self.width).map(|slot| self.cells.get(record.first + slot)),
-            );
+            merged.add(entry, || record.lead(), (0..self.width - 1).map(|slot| record.slot(slot)));
         }
         merged
+    }
+
+    pub(in crate::input) fn carries_columns(&self) -> bool {
+        self.carried_width > 0
     }
 
     pub(in crate::input) fn is_merged(&self) -> bool {
@@ -165,8 +190,8 @@ impl Records {
             ordinal,
             copies,
             starts_block,
-            cells: &self.cells,
-            first: index * self.width,
+            records: self,
+            index,
         })
     }
 }
