@@ -9,6 +9,7 @@ use ovenbird::{Instance, InstanceSet};
 
 use crate::failure::Failure;
 use crate::flags::{Format, SharedFlags};
+use crate::output::summary::counted;
 use crate::output::{Destination, extension, instance};
 use crate::session::Session;
 use crate::terminal;
@@ -18,7 +19,8 @@ Each class gives one JSON file, in the folder that --output names, or else in on
 
 Examples:
   ovenbird generate h2017 --seed 7 --output cases
-  ovenbird generate k2008 --jobs 20";
+  ovenbird generate k2008 --jobs 20
+  ovenbird generate plant --jobs 300 --machines 6 --routes --output shop.json";
 
 #[derive(Args, Debug)]
 #[command(after_help = EXAMPLES)]
@@ -29,6 +31,12 @@ pub(crate) struct Generate {
     /// This many jobs in each instance, in place of the paper's sizes
     #[arg(long, value_name = "N")]
     jobs: Option<usize>,
+    /// For `plant`: this many machines [default: one for each 100 operations]
+    #[arg(long, value_name = "N")]
+    machines: Option<usize>,
+    /// For `plant`: each job is washed, hardened and tempered
+    #[arg(long)]
+    routes: bool,
     /// Keep only the instances whose names hold this text
     #[arg(long, value_name = "TEXT")]
     only: Option<String>,
@@ -66,7 +74,11 @@ impl Generate {
             let file = path.join(format!("{name}.json"));
             Destination::check(Some(&file), &[])?.write(|out| instance::write_json(out, drawn))?;
         }
-        terminal::note(format_args!("wrote {} instances to {}", instances.len(), path.display()));
+        terminal::note(format_args!(
+            "wrote {} to {}",
+            counted(instances.len() as u64, "instance"),
+            path.display()
+        ));
         Ok(())
     }
 
@@ -74,7 +86,15 @@ impl Generate {
     fn draw(&self, seed: u64) -> Result<Vec<(String, Instance)>, Failure> {
         let set =
             InstanceSet::named(&self.set).ok_or_else(|| Failure::Input(format!("no set {}", self.set)))?;
-        let mut instances = set.generate(seed, self.jobs)?;
+        let mut instances = match (set.name(), self.machines.is_some() || self.routes) {
+            (_, false) => set.generate(seed, self.jobs)?,
+            ("plant", true) => vec![InstanceSet::plant(seed, self.jobs, self.machines, self.routes)?],
+            (name, true) => {
+                return Err(Failure::Input(format!(
+                    "--machines and --routes are for `plant`, not for `{name}`"
+                )));
+            }
+        };
         let example = instances.first().map(|(name, _)| name.clone()).unwrap_or_default();
         let only = self.only.as_deref().unwrap_or_default();
         instances.retain(|(name, _)| format!("{name}.json").contains(only));

@@ -2,99 +2,174 @@
 
 use std::io::{self, Write};
 
-use ovenbird::{Instance, Job, Quantity};
-use serde::Serialize;
+use ovenbird::{Changeover, FixedBatch, Instance, Job, Machine, Operation, Overrun, Quantity, SetupRule};
+use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::json::{self, Exact, Streamed};
+use super::objective::ObjectiveRecord;
 
-#[derive(Serialize)]
-struct Document<'a, Jobs> {
-    version: u32,
-    objective: &'static str,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    flow: Option<&'static str>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    capacity: Option<Exact<Quantity>>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    machines: Vec<MachineRecord<'a>>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    changeovers: Vec<ChangeoverRecord<'a>>,
-    jobs: Jobs,
+pub(crate) fn write_json(out: &mut dyn Write, instance: &Instance) -> io::Result<()> {
+    json::write(out, &Record(instance))
 }
 
-#[derive(Serialize)]
-struct MachineRecord<'a> {
-    machine: &'a str,
-    capacity: Exact<Quantity>,
+/// An instance or a part of one, as its file has it.
+struct Record<T>(T);
+
+/// Writes an object with those keys whose values are not `None`.
+macro_rules! object {
+    ($serializer:expr, $($key:literal: $value:expr,)*) => {{
+        let mut map = $serializer.serialize_map(None)?;
+        $(if let Some(value) = $value {
+            map.serialize_entry($key, &value)?;
+        })*
+        map.end()
+    }};
 }
 
-#[derive(Serialize)]
-struct ChangeoverRecord<'a> {
-    from: &'a str,
-    to: &'a str,
-    time: Exact<Quantity>,
+fn unless_zero(number: Quantity) -> Option<Exact<Quantity>> {
+    (number != Quantity::ZERO).then_some(Exact(number))
 }
 
-#[derive(Serialize)]
-struct JobRecord<'a> {
-    job: &'a str,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    family: Option<&'a str>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    time: Option<Exact<Quantity>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    times: Option<Vec<Exact<Quantity>>>,
-    size: Exact<Quantity>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    weight: Option<Exact<Quantity>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    release: Option<Exact<Quantity>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    due: Option<Exact<Quantity>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    setup: Option<Exact<Quantity>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    count: Option<u64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    machines: Option<&'a [String]>,
+fn unless_empty<T>(items: &[T]) -> Option<&[T]> {
+    (!items.is_empty()).then_some(items)
 }
 
-fn job_record(job: &Job) -> JobRecord<'_> {
-    let staged = job.times.len() > 1;
-    JobRecord {
-        job: &job.name,
-        family: job.family.as_deref(),
-        time: (!staged).then(|| Exact(job.times[0])),
-        times: staged.then(|| job.times.iter().copied().map(Exact).collect()),
-        size: Exact(job.size),
-        weight: job.weight.map(Exact),
-        release: (job.release != Quantity::ZERO).then_some(Exact(job.release)),
-        due: job.due.map(Exact),
-        setup: job.setup.map(Exact),
-        count: (job.count != 1).then_some(job.count),
-        machines: job.machines.as_deref(),
+fn records<'a, T>(items: &'a [T]) -> Option<impl Serialize + 'a>
+where
+    Record<&'a T>: Serialize,
+{
+    unless_empty(items).map(|items| Streamed(items.iter().map(Record)))
+}
+
+fn spans(spans: &[(Quantity, Quantity)]) -> impl Serialize {
+    Streamed(spans.iter().map(|&(from, to)| [Exact(from), Exact(to)]))
+}
+
+enum Time<'a> {
+    Anywhere(Quantity),
+    ByMachine(&'a [(String, Quantity)]),
+}
+
+impl<'a> Time<'a> {
+    fn of(time: Option<Quantity>, by_machine: &'a [(String, Quantity)]) -> Option<Self> {
+        unless_empty(by_machine).map(Self::ByMachine).or(time.map(Self::Anywhere))
     }
 }
 
-pub(crate) fn write_json(out: &mut dyn Write, instance: &Instance) -> io::Result<()> {
-    let has_default_machine = matches!(instance.machines(), [only] if only.name == "1");
-    let machines = instance.machines().iter().enumerate().filter(|_| !has_default_machine);
-    let changeovers = instance.changeovers().iter();
-    let document = Document {
-        version: json::VERSION,
-        objective: instance.objective().name(),
-        flow: (instance.stages() > 1).then(|| instance.flow().name()),
-        capacity: has_default_machine.then(|| Exact(instance.capacity(0))),
-        machines: machines
-            .map(|(index, machine)| MachineRecord {
-                machine: &machine.name,
-                capacity: Exact(instance.capacity(index)),
-            })
-            .collect(),
-        changeovers: changeovers
-            .map(|change| ChangeoverRecord { from: &change.from, to: &change.to, time: Exact(change.time) })
-            .collect(),
-        jobs: Streamed(instance.jobs().iter().map(job_record)),
-    };
-    json::write(out, &document)
+impl Serialize for Time<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match *self {
+            Self::Anywhere(time) => Exact(time).serialize(serializer),
+            Self::ByMachine(times) => {
+                serializer.collect_map(times.iter().map(|(name, time)| (name, Exact(*time))))
+            }
+        }
+    }
+}
+
+impl Serialize for Record<&Instance> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let instance = self.0;
+        let is_plain = |machine: &Machine| {
+            let mut plain = Machine::new("1");
+            plain.capacity = machine.capacity;
+            *machine == plain
+        };
+        let has_default_machine = matches!(instance.machines(), [only] if is_plain(only));
+        let machines = instance.machines().iter().enumerate();
+        let machines = machines.map(|(index, machine)| Record((machine, instance.capacity(index))));
+        object!(serializer,
+            "version": Some(instance.format_version()),
+            "objective": Some(ObjectiveRecord(instance.objective_terms())),
+            "flow": (instance.stages() > 1).then(|| instance.flow().name()),
+            "setup_rule": (instance.setup_rule() != SetupRule::default()).then(|| instance.setup_rule().name()),
+            "now": unless_zero(instance.now()),
+            "capacity": has_default_machine.then(|| Exact(instance.capacity(0))),
+            "machines": (!has_default_machine).then_some(Streamed(machines)),
+            "changeovers": records(instance.changeovers()),
+            "fixed": records(instance.fixed()),
+            "jobs": Some(Streamed(instance.jobs().iter().map(Record))),
+        )
+    }
+}
+
+/// With its capacity.
+impl Serialize for Record<(&Machine, Quantity)> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let (machine, capacity) = self.0;
+        object!(serializer,
+            "machine": Some(&machine.name),
+            "capacity": Some(Exact(capacity)),
+            "initial": &machine.initial,
+            "hours": machine.hours.as_deref().map(spans),
+            "period": machine.period.map(Exact),
+            "overrun": (machine.overrun != Overrun::default()).then(|| machine.overrun.name()),
+            "down": unless_empty(&machine.down).map(spans),
+        )
+    }
+}
+
+impl Serialize for Record<&Changeover> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let changeover = self.0;
+        object!(serializer,
+            "machine": &changeover.machine,
+            "from": Some(&changeover.from),
+            "to": Some(&changeover.to),
+            "time": (!changeover.forbidden).then_some(Exact(changeover.time)),
+            "cost": unless_zero(changeover.cost),
+            "forbidden": changeover.forbidden.then_some(true),
+        )
+    }
+}
+
+impl Serialize for Record<&FixedBatch> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let batch = self.0;
+        object!(serializer,
+            "machine": Some(&batch.machine),
+            "start": Some(Exact(batch.start)),
+            "end": batch.end.map(Exact),
+            "jobs": Some(&batch.jobs),
+            "operations": unless_empty(&batch.operations).map(|steps| Streamed(steps.iter().map(|step| step + 1))),
+        )
+    }
+}
+
+impl Serialize for Record<&Job> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let (job, has_stages) = (self.0, self.0.times.len() > 1);
+        object!(serializer,
+            "job": Some(&job.name),
+            "family": &job.family,
+            "time": Time::of(job.times.first().copied().filter(|_| !has_stages), &job.machine_times),
+            "times": has_stages.then(|| Streamed(job.times.iter().map(Exact))),
+            "max_time": job.max_time.map(Exact),
+            "size": Some(Exact(job.size)),
+            "weight": job.weight.map(Exact),
+            "release": unless_zero(job.release),
+            "due": job.due.map(Exact),
+            "setup": job.setup.map(Exact),
+            "count": (job.count != 1).then_some(job.count),
+            "machines": &job.machines,
+            "after": unless_empty(&job.after),
+            "operations": records(&job.operations),
+        )
+    }
+}
+
+impl Serialize for Record<&Operation> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let operation = self.0;
+        object!(serializer,
+            "family": &operation.family,
+            "time": Time::of(operation.time, &operation.machine_times),
+            "max_time": operation.max_time.map(Exact),
+            "size": operation.size.map(Exact),
+            "setup": operation.setup.map(Exact),
+            "wait": unless_zero(operation.wait),
+            "max_wait": operation.max_wait.map(Exact),
+            "machines": &operation.machines,
+        )
+    }
 }

@@ -2,7 +2,7 @@
 
 use rand::Rng;
 
-use super::{Classes, InstanceSet};
+use super::set::{Classes, InstanceSet, counts};
 use crate::run::Random;
 use crate::{Instance, InvalidInstance, Job, Objective};
 
@@ -12,7 +12,7 @@ pub(super) const CHEN: InstanceSet = InstanceSet {
     name: "chen",
     summary: "burn-in: 10 to 500 jobs, times up to 10 or 20, capacity 10 (Chen et al.)",
     draw: |random, jobs| {
-        let counts = super::counts(jobs, &[10, 20, 50, 100, 300, 500]);
+        let counts = counts(jobs, &[10, 20, 50, 100, 300, 500]);
         draw(random, "chen", &counts, |_| vec![10, 20], 10)
     },
 };
@@ -20,16 +20,14 @@ pub(super) const CHEN: InstanceSet = InstanceSet {
 pub(super) const MUTER: InstanceSet = InstanceSet {
     name: "muter",
     summary: "burn-in: 10 to 100 jobs, times up to 10, 20 or 100, capacity 10 (Muter)",
-    draw: |random, jobs| {
-        draw(random, "muter", &super::counts(jobs, &[10, 20, 50, 100]), |_| vec![10, 20, 100], 10)
-    },
+    draw: |random, jobs| draw(random, "muter", &counts(jobs, &[10, 20, 50, 100]), |_| vec![10, 20, 100], 10),
 };
 
 pub(super) const TRINDADE: InstanceSet = InstanceSet {
     name: "trindade",
     summary: "burn-in: 10 to 5,000 jobs, times up to 20 or the job count, capacity 20 to 100 (Trindade et al.)",
     draw: |random, jobs| {
-        let counts = super::counts(jobs, &[10, 50, 100, 500, 1000, 5000]);
+        let counts = counts(jobs, &[10, 50, 100, 500, 1000, 5000]);
         let longest = |jobs: usize| if jobs == 20 { vec![20] } else { vec![20, jobs as i32] };
         let classes = |capacity| draw(random, &format!("trindade-b{capacity}"), &counts, longest, capacity);
         [20, 50, 100].into_iter().flat_map(classes).collect()
@@ -40,7 +38,7 @@ pub(super) const TRINDADE_COUNTS: InstanceSet = InstanceSet {
     name: "trindade-counts",
     summary: "burn-in: 1,000 to 100 million jobs as counts, times up to 20, sizes 2 to 4 (Trindade et al.)",
     draw: |random, jobs| {
-        let counts = super::counts(jobs, &[1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000]);
+        let counts = counts(jobs, &[1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000]);
         counts.into_iter().map(|jobs| (format!("trindade-counts-n{jobs}"), counted(random, jobs))).collect()
     },
 };

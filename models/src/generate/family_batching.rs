@@ -2,7 +2,7 @@
 
 use rand::Rng;
 
-use super::{Classes, InstanceSet, counts};
+use super::set::{Classes, InstanceSet, counts};
 use crate::run::Random;
 use crate::{Instance, InvalidInstance, Job, Objective, Quantity};
 

@@ -2,7 +2,7 @@
 
 use rand::Rng;
 
-use super::{Classes, InstanceSet};
+use super::set::{Classes, InstanceSet};
 use crate::run::Random;
 use crate::{Instance, InvalidInstance, Job, Objective, Quantity};
 

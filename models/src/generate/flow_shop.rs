@@ -2,7 +2,7 @@
 
 use rand::Rng;
 
-use super::{Classes, InstanceSet};
+use super::set::{Classes, InstanceSet};
 use crate::{Flow, Instance, Job, Objective};
 
 pub(super) const FLOW_SHOP: InstanceSet = InstanceSet {

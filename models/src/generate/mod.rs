@@ -1,29 +1,21 @@
-//! Random instances in the classes of the papers.
+//! Random instances in the classes of the papers, and random plants.
 
 mod burn_in;
 mod family_batching;
 mod family_setups;
 mod flow_shop;
+mod plant;
+mod set;
 
 use rand::SeedableRng;
 
+pub use self::set::InstanceSet;
 use crate::run::Random;
 use crate::{Error, Instance, InvalidInstance};
 
 /// More jobs than this, in every class of a set at once, would not fit in memory.
 const MOST_JOBS: usize = 100_000;
-
-/// One instance of each class, named after the class.
-type Classes = Vec<(String, Result<Instance, InvalidInstance>)>;
-
-/// The classes of random instances from one experiment.
-#[derive(Clone, Copy, Debug)]
-pub struct InstanceSet {
-    name: &'static str,
-    summary: &'static str,
-    /// The job count, if given, is at least 1 and takes the place of the paper's counts.
-    draw: fn(&mut Random, Option<usize>) -> Classes,
-}
+const MOST_MACHINES: usize = 10_000;
 
 impl InstanceSet {
     /// Every set.
@@ -40,6 +32,7 @@ impl InstanceSet {
         family_setups::BAKER_MAGAZINE,
         family_setups::HINDER_MASON,
         flow_shop::FLOW_SHOP,
+        plant::PLANT,
     ];
 
     /// The set of this name, in either case.
@@ -59,22 +52,45 @@ impl InstanceSet {
 
     /// One named instance of each class. With `jobs`, they have that many jobs in place of the paper's counts.
     pub fn generate(&self, seed: u64, jobs: Option<usize>) -> Result<Vec<(String, Instance)>, Error> {
-        if let Some(jobs) = jobs.filter(|jobs| !(1..=MOST_JOBS).contains(jobs)) {
-            return Err(Error::NotApplicable(format!(
-                "cannot generate {jobs} jobs: the count must lie between 1 and {MOST_JOBS}"
-            )));
-        }
-        let checked = |(name, instance): (String, Result<Instance, InvalidInstance>)| match instance {
-            Ok(instance) => Ok((name, instance)),
-            Err(fault) => Err(Error::Internal(format!("the generated instance {name} is invalid: {fault}"))),
-        };
+        check_count(jobs, "jobs", 1, MOST_JOBS)?;
         (self.draw)(&mut Random::seed_from_u64(seed), jobs).into_iter().map(checked).collect()
+    }
+
+    /// The instance of the set `plant`, on so many machines, and with routes if asked.
+    #[doc(hidden)]
+    pub fn plant(
+        seed: u64,
+        jobs: Option<usize>,
+        machines: Option<usize>,
+        has_routes: bool,
+    ) -> Result<(String, Instance), Error> {
+        check_count(jobs, "jobs", 1, MOST_JOBS)?;
+        check_count(
+            machines,
+            "machines",
+            if has_routes { plant::FEWEST_ROUTED_MACHINES } else { 1 },
+            MOST_MACHINES,
+        )?;
+        checked(plant::draw(&mut Random::seed_from_u64(seed), jobs, machines, has_routes))
     }
 }
 
-/// The job counts of a set: the one asked for, or else the paper's.
-fn counts(asked: Option<usize>, published: &[usize]) -> Vec<usize> {
-    asked.map_or_else(|| published.to_vec(), |jobs| vec![jobs])
+fn check_count(count: Option<usize>, things: &str, fewest: usize, most: usize) -> Result<(), Error> {
+    match count.filter(|count| !(fewest..=most).contains(count)) {
+        Some(count) => Err(Error::NotApplicable(format!(
+            "cannot generate {count} {things}: the count must lie between {fewest} and {most}"
+        ))),
+        None => Ok(()),
+    }
+}
+
+fn checked(
+    (name, instance): (String, Result<Instance, InvalidInstance>),
+) -> Result<(String, Instance), Error> {
+    match instance {
+        Ok(instance) => Ok((name, instance)),
+        Err(fault) => Err(Error::Internal(format!("the generated instance {name} is invalid: {fault}"))),
+    }
 }
 
 #[cfg(test)]
