@@ -23,6 +23,8 @@
 //! The default feature `cli` builds the `ovenbird` program and adds nothing to the library. Depend on this
 //! crate with `default-features = false` to spare its dependencies.
 
+#[doc(hidden)]
+pub use ovenbird_models::WorkingHours;
 #[doc(inline)]
 pub use ovenbird_models::{
     Batch, Changeover, Error, Fault, FixedBatch, Flow, Instance, InstanceBuilder, InstanceSet,

@@ -177,14 +177,14 @@ impl Calendar {
     }
 
     /// The open time before `time` in which the machine is not down.
-    fn working_time(&self, time: i64) -> i64 {
+    pub(crate) fn working_time(&self, time: i64) -> i64 {
         let index = self.down.partition_point(|span| span.1 <= time);
         let until = self.down.get(index).map_or(time, |span| time.min(span.0));
         self.open_time(until) - self.lost_before[index]
     }
 
     /// The first time by which the working time has reached `work`, which is positive.
-    fn time_after(&self, work: i64) -> Option<i64> {
+    pub(crate) fn time_after(&self, work: i64) -> Option<i64> {
         let passed = self.down.partition_point(|span| self.working_time(span.0) < work);
         let (open, each) = (work + self.lost_before[passed], self.open_before[self.windows.len()]);
         let rounds = self.period.map_or(0, |_| (open - 1) / each);

@@ -39,7 +39,7 @@ pub use instance::{
     Operation, Place, SetupRule, Terms,
 };
 #[doc(hidden)]
-pub use instance::{ResolvedOperation, Setup};
+pub use instance::{ResolvedOperation, Setup, WorkingHours};
 pub use method::Method;
 pub use number::{NumberError, Quantity, Value};
 pub use problem::Problem;

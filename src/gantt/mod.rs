@@ -2,42 +2,15 @@
 
 mod axis;
 mod chart;
+mod closures;
 mod history;
+mod layout;
 mod legend;
 mod page;
+mod paint;
 mod plot;
-
-use std::fmt::{self, Display, Write};
+mod tables;
+mod text;
 
 pub(crate) use chart::write_chart;
 pub(crate) use page::write_page;
-use unicode_width::UnicodeWidthStr;
-
-use crate::terminal::printable;
-
-/// The styles that the chart has in both forms.
-const CHART_STYLE: &str = include_str!("chart.css");
-
-/// Text that stays text in HTML and SVG, between tags or in quotes.
-struct Escaped<'a>(&'a str);
-
-impl Display for Escaped<'_> {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        printable(self.0).chars().try_for_each(|character| match character {
-            '&' => out.write_str("&amp;"),
-            '<' => out.write_str("&lt;"),
-            '>' => out.write_str("&gt;"),
-            '"' => out.write_str("&quot;"),
-            '\'' => out.write_str("&#39;"),
-            // XML forbids these two in any spelling.
-            '\u{fffe}' | '\u{ffff}' => out.write_char(char::REPLACEMENT_CHARACTER),
-            _ => out.write_char(character),
-        })
-    }
-}
-
-/// About how many pixels a text takes in the chart's small type. The fonts are the viewer's.
-fn text_width(text: &str) -> f64 {
-    let capitals = text.chars().filter(char::is_ascii_uppercase).count();
-    6.0 * printable(text).width() as f64 + 1.5 * capitals as f64
-}

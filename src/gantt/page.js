@@ -1,7 +1,8 @@
 "use strict";
 const [viewport, canvas, plot, axis, details, controls] =
   ["viewport", "canvas", "plot", "axis", "details", "controls"].map((id) => document.getElementById(id));
-const horizon = Number(plot.dataset.horizon);
+// The time at the left edge, and the time from edge to edge.
+const [begin, span] = [plot.dataset.begin, plot.dataset.span].map(Number);
 const labels = [...plot.querySelectorAll("[data-needs]")].map((node) => ({
   node,
   needs: Number(node.dataset.needs),
@@ -9,14 +10,14 @@ const labels = [...plot.querySelectorAll("[data-needs]")].map((node) => ({
 }));
 const PADDING = parseFloat(getComputedStyle(canvas).paddingLeft);
 const TICK_SPACING = 90;
-const PAPER_WIDTH = 860;
+const PAPER_WIDTH = 860 / plot.dataset.printZoom;
 // Past this many pixels, browsers place shapes inexactly.
 const WIDEST = 2e6;
 const DAY = 86400;
 let zoom = 1;
 
 const fittedWidth = () => Math.max(viewport.clientWidth - 2 * PADDING, 100);
-const mostZoom = () => Math.min(Math.max(8, (150 * horizon) / plot.dataset.shortest / fittedWidth()), WIDEST / fittedWidth());
+const mostZoom = () => Math.min(Math.max(8, (150 * span) / plot.dataset.shortest / fittedWidth()), WIDEST / fittedWidth());
 
 function roundStep(least) {
   const power = 10 ** Math.floor(Math.log10(least));
@@ -25,26 +26,30 @@ function roundStep(least) {
 
 function multiples(step, from, to) {
   const first = Math.ceil(from / step);
-  return Array.from({ length: Math.floor(to / step + 1e-9) - first + 1 }, (_, index) => (first + index) * step);
+  return Array.from({ length: Math.floor(to / step + 1e-9) - first + 1 }, (_, index) => (first + index) * step + 0);
 }
 
 // Each tick is a time, its label, and its date if that is new.
 function ticks(from, to, least) {
-  if (!plot.dataset.origin) {
+  if (!plot.dataset.midnight) {
     const step = roundStep(least);
     const places = Math.max(0, -Math.floor(Math.log10(step)));
     return multiples(step, from, to).map((time) => [time, time.toFixed(places), ""]);
   }
   const unit = Number(plot.dataset.unit);
-  const origin = Date.parse(plot.dataset.origin) / 1000;
-  const midnight = Math.floor(origin / DAY) * DAY;
+  const midnight = Date.parse(plot.dataset.midnight) / 1000;
   const steps = plot.dataset.steps.split(" ").map(Number);
   const step = steps.find((seconds) => seconds >= least * unit) ?? DAY * roundStep((least * unit) / DAY);
-  const phase = origin - midnight;
+  // From each of these times on, the wall clock is so many seconds ahead. Summer time changes that.
+  const offsets = JSON.parse(plot.dataset.offsets);
+  const marks = offsets.flatMap(([since, offset], index) => {
+    const until = Math.min(to * unit, (offsets[index + 1]?.[0] ?? Infinity) * unit - 0.5);
+    return multiples(step, offset + Math.max(from, since) * unit - 1e-3, offset + until).map((seconds) => [seconds, offset]);
+  });
   let lastDay = "";
-  return multiples(step, phase + from * unit, phase + to * unit).map((seconds) => {
+  return marks.map(([seconds, offset]) => {
     const [weekday, date, month, , clock] = new Date((midnight + seconds) * 1000).toUTCString().split(/,? /);
-    const [time, day, dayBefore] = [(seconds - phase) / unit, `${weekday} ${Number(date)} ${month}`, lastDay];
+    const [time, day, dayBefore] = [(seconds - offset) / unit, `${weekday} ${Number(date)} ${month}`, lastDay];
     lastDay = day;
     return step >= DAY ? [time, day, ""] : [time, clock.slice(0, step < 60 ? 8 : 5), day === dayBefore ? "" : day];
   });
@@ -59,10 +64,10 @@ function shape(name, attributes, text = "") {
 
 // Marks only the stretch in view, however wide the plot is.
 function drawAxis(width, left, visible) {
-  const timeAt = (pixel) => Math.min(Math.max((pixel / width) * horizon, 0), horizon);
-  const marks = ticks(timeAt(left), timeAt(left + visible), (horizon * TICK_SPACING) / width);
+  const timeAt = (pixel) => begin + span * Math.min(Math.max(pixel / width, 0), 1);
+  const marks = ticks(timeAt(left), timeAt(left + visible), (span * TICK_SPACING) / width);
   axis.replaceChildren(...marks.flatMap(([time, label, day]) => {
-    const x = `${(100 * time) / horizon}%`;
+    const x = `${(100 * (time - begin)) / span}%`;
     return [
       shape("line", { x1: x, x2: x, y1: 34, y2: "100%" }),
       shape("text", { x, y: 29 }, label),
@@ -121,7 +126,8 @@ viewport.addEventListener("click", (event) => {
   const batch = event.target.closest(".batch");
   if (!batch || dragged > 4) return;
   details.hidden = true;
-  location.hash = `batch-${batch.dataset.batch}`;
+  if ("routes" in plot.dataset) showWay(event.target.dataset.job ?? batch.dataset.jobs.split(" ")[0], batch);
+  else findInList(batch);
 });
 viewport.addEventListener("scroll", drawAxisInView);
 viewport.addEventListener("wheel", (event) => {

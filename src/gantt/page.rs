@@ -1,21 +1,29 @@
-//! One HTML page that needs nothing else: the chart with hover and zoom, the load list, and the progress.
+//! One HTML page that needs nothing else. It answers in the order in which a planner asks: what is late, how the
+//! machines are used, what runs when, and last how the search went.
 
 use std::io::{self, Write};
 
-use super::plot::{self, Plot, Scale};
-use super::{CHART_STYLE, Escaped, axis, history, legend};
+use super::layout::{AXIS_HEIGHT, Layout, Scale};
+use super::text::{CHART_STYLE, Escaped};
+use super::{axis, history, legend, plot, tables};
 use crate::output::{Answer, summary};
 
 const PAGE_STYLE: &str = include_str!("page.css");
-const SCRIPT: &str = include_str!("page.js");
+const SCRIPT: &str = concat!(include_str!("page.js"), "\n", include_str!("way.js"));
 /// The plot's width on a laptop and on paper. The script measures the real one.
 const USUAL_WIDTH: f64 = 900.0;
+/// What a landscape sheet leaves for the plot, beside its heading and legend.
+const PAPER_HEIGHT: f64 = 560.0;
+/// Smaller type could not be read, so a taller plot goes on over several sheets.
+const LEAST_PRINT_ZOOM: f64 = 0.55;
 
 pub(crate) fn write_page(out: &mut dyn Write, answer: &Answer<'_>) -> io::Result<()> {
     let (title, status) = (Escaped(&answer.title), answer.status());
     let (value, proof) =
         (summary::objective_and_value(answer.input, answer.solution.value), summary::proof(answer));
-    let facts = summary::facts(answer).join(" ");
+    let facts = summary::facts(answer);
+    let further = facts[1..].join(" ");
+    let (size, further) = (Escaped(&facts[0]), Escaped(&further));
     writeln!(
         out,
         r#"<!DOCTYPE html>
@@ -30,64 +38,75 @@ pub(crate) fn write_page(out: &mut dyn Write, answer: &Answer<'_>) -> io::Result
 <body>
 <header>
 <h1>{title}</h1>
-<p class="value">{value}</p>
-<p class="{status}">{proof}</p>
-<p class="facts">{facts}</p>
+<p class="value">{size}</p>
+<p>{value}. <span class="{status}">{proof}</span></p>
+<p class="facts">{further}</p>
 </header>"#
     )?;
+    tables::write_late_orders(out, answer)?;
+    tables::write_machines(out, answer)?;
     write_timeline(out, answer)?;
-    writeln!(out, "<section class=\"progress\">\n<h2>Progress of the search</h2>")?;
-    history::write(out, answer)?;
-    writeln!(out, "</section>")?;
-    write_load_list(out, answer)?;
+    tables::write_load_lists(out, answer)?;
+    // The value of a schedule that leaves jobs out says nothing beside the bound for those that do not.
+    if answer.solution.is_complete() {
+        writeln!(out, "<section class=\"progress\">\n<h2>Progress of the search</h2>")?;
+        history::write(out, answer)?;
+        writeln!(out, "</section>")?;
+    }
     writeln!(
         out,
-        "<div id=\"details\" role=\"tooltip\" hidden></div>\n<script>\n{SCRIPT}</script>\n</body>\n</html>"
+        "<div id=\"details\" role=\"tooltip\" hidden></div>\n<div id=\"way\" hidden></div>\n<script>\n{SCRIPT}</script>\n</body>\n</html>"
     )
 }
 
+/// What the script needs to mark the axis with dates, if it has any.
+fn clock_attributes(answer: &Answer<'_>, layout: &Layout) -> Option<String> {
+    let (origin, unit) = answer.clock().origin.zip(answer.clock().unit)?;
+    let offsets = axis::wall_offsets(layout.begin, layout.end, answer.clock());
+    let pairs: Vec<_> = offsets.iter().map(|(since, offset)| format!("[{since},{offset}]")).collect();
+    let (day, unit, steps, pairs) = (origin.date(), unit.seconds(), axis::clock_steps(), pairs.join(","));
+    (!offsets.is_empty())
+        .then(|| format!(r#" data-midnight="{day}T00:00Z" data-unit="{unit}" data-steps="{steps}" data-offsets="[{pairs}]""#))
+}
+
 fn write_timeline(out: &mut dyn Write, answer: &Answer<'_>) -> io::Result<()> {
-    let (plot, clock) = (Plot::new(answer, Scale::Elastic, USUAL_WIDTH), answer.input.clock);
+    let (layout, clock) = (Layout::new(answer, Scale::Elastic, USUAL_WIDTH), answer.clock());
     let unit = clock.unit.filter(|_| clock.origin.is_none()).map_or("", |unit| unit.name());
+    let has_ways = answer.instance().has_routes() || answer.instance().stages() > 1;
+    let (click, routes) =
+        if has_ways { ("shows a job’s way", " data-routes") } else { ("finds the batch in the list", "") };
+    let (height, print_zoom) =
+        (layout.height(), (PAPER_HEIGHT / layout.height()).clamp(LEAST_PRINT_ZOOM, 1.0));
+    let class = if print_zoom > LEAST_PRINT_ZOOM { "schedule one-sheet" } else { "schedule" };
     writeln!(
         out,
-        r#"<section>
-<div class="bar"><h2>Schedule</h2><span id="controls" hidden><span class="hint">Ctrl + wheel zooms, dragging moves, a click finds the batch in the list</span>
+        r#"<section class="{class}">
+<div class="bar"><h2>Schedule</h2><span id="controls" hidden><span class="hint">Ctrl + wheel zooms, dragging moves, a click {click}</span>
 <button id="zoom-out" aria-label="Zoom out">−</button><button id="zoom-in" aria-label="Zoom in">+</button><button id="zoom-fit">Fit</button><button id="print">Print</button></span></div>
-<div class="timeline">
-<div class="lanes"><div style="height:{}px"><small>{unit}</small></div>"#,
-        plot.lanes_top()
+<div class="timeline" style="--print-zoom:{print_zoom:.3}">
+<div class="lanes"><div style="height:{AXIS_HEIGHT}px"><small>{unit}</small></div>"#
     )?;
-    for (name, capacity) in plot::lane_names(answer) {
-        let (name, height) = (Escaped(&name), plot.lane_height());
-        let below = if plot.is_roomy() { format!("<small>{capacity}</small>") } else { String::new() };
+    for lane in 0..layout.lanes {
+        let (name, capacity, height) =
+            (answer.lane_name(lane), answer.lane_capacity(lane), layout.lane_height());
+        let (name, capacity) = (Escaped(&name), Escaped(&capacity));
+        let below = if layout.is_roomy() { format!("<small>{capacity}</small>") } else { String::new() };
         writeln!(
             out,
             r#"<div style="height:{height}px" title="{name}, {capacity}"><b>{name}</b>{below}</div>"#
         )?;
     }
-    let calendar = clock.origin.zip(clock.unit).filter(|_| clock.moment(plot.horizon.into()).is_some()).map(
-        |(origin, unit)| {
-            format!(
-                r#" data-origin="{origin}Z" data-unit="{}" data-steps="{}""#,
-                unit.seconds(),
-                axis::clock_steps()
-            )
-        },
-    );
-    let shortest =
-        answer.loads().map(|load| load.batch.last_end() - load.batch.start).min().unwrap_or_default();
+    let lengths = answer.loads().map(|load| (load.batch.last_end() - load.batch.start).to_f64());
+    let (begin, span, shortest) = (layout.begin, layout.span(), lengths.fold(layout.span(), f64::min));
     writeln!(
         out,
         r#"</div>
-<div id="viewport" tabindex="0"><div id="canvas"><svg id="plot" class="chart" height="{}" role="img" aria-label="The batches of each machine over time" data-horizon="{}" data-shortest="{shortest}"{}>"#,
-        plot.height(),
-        plot.horizon,
-        calendar.unwrap_or_default()
+<div id="viewport" tabindex="0"><div id="canvas"><svg id="plot" class="chart" height="{height}" role="img" aria-label="The batches of each machine over time" data-begin="{begin}" data-span="{span}" data-shortest="{shortest}" data-print-zoom="{print_zoom:.3}"{routes}{}>"#,
+        clock_attributes(answer, &layout).unwrap_or_default()
     )?;
-    plot.write(out)?;
-    writeln!(out, "</svg></div></div>\n</div>\n<ul class=\"legend\">")?;
-    for key in legend::keys(answer) {
+    plot::write(out, answer, &layout)?;
+    writeln!(out, "<g id=\"way-lines\"></g></svg></div></div>\n</div>\n<ul class=\"legend\">")?;
+    for key in legend::keys(answer, &layout) {
         writeln!(
             out,
             r#"<li><svg class="chart" width="14" height="14">{}</svg>{}</li>"#,
@@ -96,44 +115,4 @@ fn write_timeline(out: &mut dyn Write, answer: &Answer<'_>) -> io::Result<()> {
         )?;
     }
     writeln!(out, "</ul>\n</section>")
-}
-
-/// One table a machine, so that each can be pinned up at its own.
-fn write_load_list(out: &mut dyn Write, answer: &Answer<'_>) -> io::Result<()> {
-    let mut columns = summary::load_columns(answer);
-    columns.retain(|column| !["stage", "machine"].contains(&column.heading));
-    let mut loads: Vec<_> = answer.loads().collect();
-    loads.sort_by_key(|load| load.lane);
-    let lanes = plot::lane_names(answer);
-    let headings: String =
-        columns.iter().map(|column| format!(r#"<th class="{0}">{0}</th>"#, column.heading)).collect();
-    writeln!(out, "<section class=\"loads\">\n<h2>Load list</h2>")?;
-    for lane in loads.chunk_by(|one, other| one.lane == other.lane) {
-        let (name, capacity) = &lanes[lane[0].lane];
-        writeln!(out, "<h3>{} <small>{capacity}</small></h3>", Escaped(name))?;
-        writeln!(out, "<table>\n<thead><tr>{headings}<th class=\"jobs\">jobs</th></tr></thead>\n<tbody>")?;
-        for load in lane {
-            write!(out, r#"<tr id="batch-{}">"#, load.number)?;
-            for column in &columns {
-                let text = (column.cell)(load, answer.input);
-                match column.heading {
-                    "family" => write!(
-                        out,
-                        r#"<td class="family"><i style="background:{}"></i>"#,
-                        legend::colour(load.family)
-                    )?,
-                    _ => write!(out, "<td>")?,
-                }
-                write!(out, "{}</td>", Escaped(&text))?;
-            }
-            let entry = |(entry, is_late): (String, bool)| match is_late {
-                true => format!("<strong>{}</strong>", Escaped(&entry)),
-                false => Escaped(&entry).to_string(),
-            };
-            let jobs: Vec<String> = summary::job_entries(load, answer.input).map(entry).collect();
-            writeln!(out, r#"<td class="jobs">{}</td></tr>"#, jobs.join(", "))?;
-        }
-        writeln!(out, "</tbody>\n</table>")?;
-    }
-    writeln!(out, "</section>")
 }

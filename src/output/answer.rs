@@ -1,11 +1,12 @@
-//! A solve's result with all that its forms show: each batch's number, fill, setup and late jobs.
+//! A solve's result with all that its forms show.
 
 use std::borrow::Cow;
 
-use ovenbird::{Batch, Instance, Job, Progress, Quantity, Solution};
-use rustc_hash::FxHashSet;
+use ovenbird::{Instance, Job, Progress, Quantity, Solution, WorkingHours};
 
+use super::load::{self, Load, Member};
 use super::profile::KernelRow;
+use crate::clock::Clock;
 use crate::input::Input;
 
 pub(crate) struct Answer<'a> {
@@ -25,6 +26,10 @@ impl<'a> Answer<'a> {
         &self.input.instance
     }
 
+    pub(crate) fn clock(&self) -> &'a Clock {
+        &self.input.clock
+    }
+
     pub(crate) fn status(&self) -> &'static str {
         match (self.solution.is_complete(), self.solution.is_optimal()) {
             (false, _) => "incomplete",
@@ -38,102 +43,79 @@ impl<'a> Answer<'a> {
         self.instance().jobs().iter().any(feature)
     }
 
+    pub(crate) fn has_families(&self) -> bool {
+        (0..self.instance().family_count()).any(|family| self.instance().family_name(family).is_some())
+    }
+
     /// The batches by stage and then by start.
     pub(crate) fn loads(&self) -> impl Iterator<Item = Load<'a>> + use<'a> {
-        let (instance, machines) = (self.instance(), self.instance().machines().len());
-        let mut last_families: Vec<_> =
-            (0..instance.stages() * machines).map(|lane| instance.initial_family(lane % machines)).collect();
-        let fixed: FxHashSet<_> = instance
-            .fixed()
-            .iter()
-            .map(|batch| {
-                let stage = batch.operations.first().filter(|_| instance.stages() > 1);
-                (stage.copied().unwrap_or(0), batch.machine.as_str(), batch.start)
-            })
-            .collect();
-        self.solution.schedule.batches.iter().zip(1..).map(move |(batch, number)| {
-            let lane = batch.stage * machines + batch.machine;
-            let family = batch.members().next().map_or(0, |(job, step, _)| instance.route(job)[step].family);
-            let setup = instance.setup_on(batch.machine, last_families[lane].replace(family), family).time;
-            let is_fixed =
-                fixed.contains(&(batch.stage, &instance.machines()[batch.machine].name, batch.start));
-            Load { instance, batch, number, lane, family, setup, is_fixed }
-        })
-    }
-}
-
-/// A batch of a verified schedule.
-#[derive(Clone, Copy)]
-pub(crate) struct Load<'a> {
-    instance: &'a Instance,
-    pub(crate) batch: &'a Batch,
-    /// From 1, through the whole schedule.
-    pub(crate) number: usize,
-    /// The machine, counted through all stages.
-    pub(crate) lane: usize,
-    pub(crate) family: usize,
-    /// The setup that comes before it.
-    pub(crate) setup: Quantity,
-    pub(crate) is_fixed: bool,
-}
-
-impl<'a> Load<'a> {
-    pub(crate) fn machine(&self) -> &'a str {
-        &self.instance.machines()[self.batch.machine].name
+        load::all(self.instance(), &self.solution.schedule)
     }
 
-    pub(crate) fn family_name(&self) -> &'a str {
-        self.instance.family_name(self.family).unwrap_or_default()
+    /// The batches of each lane, by start.
+    pub(crate) fn loads_by_lane(&self) -> Vec<Vec<Load<'a>>> {
+        let mut lanes = vec![Vec::new(); self.lane_count()];
+        self.loads().for_each(|load| lanes[load.lane].push(load));
+        lanes
     }
 
-    /// Each job, with its copies in one run.
-    pub(crate) fn jobs(&self) -> impl Iterator<Item = (&'a Job, u64)> + Clone + use<'a> {
-        let jobs = self.instance.jobs();
-        self.batch.jobs.iter().map(move |&(job, copies)| (&jobs[job], copies))
+    /// When the last batch ends, if there is one.
+    pub(crate) fn end(&self) -> Option<Quantity> {
+        self.solution.schedule.batches.iter().map(|batch| batch.last_end()).max()
     }
 
-    pub(crate) fn size(&self) -> Quantity {
-        self.batch
-            .members()
-            .map(|(job, step, copies)| self.instance.route(job)[step].size * copies as i64)
-            .sum()
+    /// The machines, counted through all stages.
+    pub(crate) fn lane_count(&self) -> usize {
+        self.instance().stages() * self.instance().machines().len()
     }
 
-    pub(crate) fn capacity(&self) -> Quantity {
-        self.instance.capacity(self.batch.machine)
+    pub(crate) fn machine_of(&self, lane: usize) -> usize {
+        lane % self.instance().machines().len()
     }
 
-    /// The share of the capacity that a size takes.
-    pub(crate) fn share(&self, size: Quantity) -> f64 {
-        size.to_f64() / self.capacity().to_f64()
-    }
-
-    /// Rounded down, so that 100% means full.
-    pub(crate) fn fill(&self) -> String {
-        format!("{}%", 100 * i128::from(self.size().millionths()) / i128::from(self.capacity().millionths()))
-    }
-
-    /// How long after its due date a job leaves the shop in the last run, if it does.
-    pub(crate) fn lateness(&self, job: &Job) -> Option<Quantity> {
-        let due = job.due.filter(|_| self.batch.stage + 1 == self.instance.stages())?;
-        Some(self.batch.last_end() - due).filter(|&lateness| lateness > Quantity::ZERO)
-    }
-
-    /// The jobs that end late, with every copy and run counted.
-    pub(crate) fn late_count(&self) -> u64 {
-        let length = (self.batch.end - self.batch.start).millionths().unsigned_abs();
-        let late_runs =
-            |lateness: Quantity| lateness.millionths().unsigned_abs().div_ceil(length).min(self.batch.repeat);
-        self.jobs().map(|(job, copies)| copies * self.lateness(job).map_or(0, late_runs)).sum()
-    }
-
-    /// A job as lists show it, such as `2 × J7`.
-    pub(crate) fn entry(job: &Job, copies: u64) -> Cow<'_, str> {
-        match (copies, job.name.parse::<u64>()) {
-            (1, _) => job.name.as_str().into(),
-            // `3 × 2` would read as a product.
-            (_, Ok(_)) => format!("{copies} × job {}", job.name).into(),
-            _ => format!("{copies} × {}", job.name).into(),
+    pub(crate) fn lane_name(&self, lane: usize) -> String {
+        let machines = self.instance().machines();
+        let (stage, name) = (lane / machines.len() + 1, &machines[self.machine_of(lane)].name);
+        match (self.instance().stages(), machines.len(), name.parse::<u32>()) {
+            (1, _, Ok(_)) => format!("Machine {name}"),
+            (1, _, Err(_)) => name.clone(),
+            (_, 1, _) => format!("Stage {stage}"),
+            (_, _, Ok(_)) => format!("Stage {stage}, machine {name}"),
+            (_, _, Err(_)) => format!("Stage {stage}, {name}"),
         }
+    }
+
+    /// Such as `capacity 900 kg`.
+    pub(crate) fn lane_capacity(&self, lane: usize) -> String {
+        format!("capacity {}", self.size(self.instance().capacity(self.machine_of(lane))))
+    }
+
+    /// By machine. One that always works has none.
+    pub(crate) fn working_hours(&self) -> Vec<Option<WorkingHours>> {
+        (0..self.instance().machines().len()).map(|machine| self.instance().working_hours(machine)).collect()
+    }
+
+    pub(crate) fn size_unit(&self) -> Option<&'a str> {
+        self.input.size_unit.as_deref()
+    }
+
+    /// A size with its unit, if that is known.
+    pub(crate) fn size(&self, size: Quantity) -> String {
+        self.size_unit().map_or_else(|| size.to_string(), |unit| format!("{size} {unit}"))
+    }
+
+    /// The headings of the planner's own columns, which are carried through as text.
+    pub(crate) fn own_headings(&self) -> &'a [String] {
+        self.input.own.headings()
+    }
+
+    /// What a job has in the planner's own columns.
+    pub(crate) fn own_cells(&self, member: &Member<'_>) -> impl Iterator<Item = &'a str> + use<'a> {
+        self.own_cells_of(member.index, member.step)
+    }
+
+    pub(crate) fn own_cells_of(&self, job: usize, step: usize) -> impl Iterator<Item = &'a str> + use<'a> {
+        let own = &self.input.own;
+        (0..own.headings().len()).map(move |column| own.cell(job, step, column))
     }
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use ovenbird::{Instance, Job};
 
-use super::{Answer, Destination, extension, plan, result, summary, workbook};
+use super::{Answer, Destination, extension, load_list, plan, result, summary, workbook};
 use crate::failure::Failure;
 use crate::flags::{Format, SharedFlags};
 use crate::{gantt, terminal};
@@ -26,17 +26,24 @@ enum Form {
 }
 
 impl Form {
-    /// About what a release build takes for each job and stage, with the check of the schedule.
+    /// About what a release build takes for each operation, with the check of the schedule.
     fn seconds_per_row(self) -> f64 {
         match self {
             Self::Text(_) => 4e-6,
-            Self::Workbook | Self::Page | Self::Chart => 18e-6,
+            Self::Page | Self::Chart => 18e-6,
+            // Each row is in the plan, in a load list, and perhaps among the late.
+            Self::Workbook => 45e-6,
         }
     }
 }
 
 fn name_bytes(job: &Job, copies: f64) -> f64 {
     copies * (job.name.len() + r#""", "#.len()) as f64
+}
+
+/// A table has one for each operation.
+fn rows(instance: &Instance) -> usize {
+    (0..instance.jobs().len()).map(|job| instance.route(job).len()).sum()
 }
 
 pub(crate) struct Deliveries(Vec<(Destination, Form)>);
@@ -83,7 +90,7 @@ impl Deliveries {
 
     /// Refuses before the solve what would not fit after it.
     pub(crate) fn check_room(&self, instance: &Instance) -> Result<(), Failure> {
-        let rows = instance.jobs().len() * instance.stages();
+        let rows = rows(instance);
         if rows > workbook::MOST_ROWS && self.0.iter().any(|(_, form)| *form == Form::Workbook) {
             return Err(Failure::Input(format!("a sheet cannot hold {rows} rows; write .csv or .json")));
         }
@@ -99,7 +106,7 @@ impl Deliveries {
         let seconds = |&(_, form): &(Destination, Form)| {
             let listing =
                 if form == Form::Text(Format::Json) { names() * SECONDS_PER_NAME_BYTE } else { 0.0 };
-            listing + form.seconds_per_row() * (instance.jobs().len() * instance.stages()) as f64
+            listing + form.seconds_per_row() * rows(instance) as f64
         };
         Duration::from_secs_f64(self.0.iter().map(seconds).sum()).saturating_sub(WRITING_GRACE)
     }
@@ -123,30 +130,30 @@ impl Deliveries {
 }
 
 fn deliver(answer: &Answer<'_>, destination: &Destination, form: Form) -> Result<(), Failure> {
-    let names =
-        || answer.loads().flat_map(|load| load.jobs()).map(|(job, copies)| name_bytes(job, copies as f64));
-    if form == Form::Text(Format::Json) && names().sum::<f64>() > MOST_NAME_BYTES {
+    let (solution, jobs) = (answer.solution, answer.instance().jobs());
+    let listed = solution.schedule.batches.iter().flat_map(|batch| &batch.jobs).chain(&solution.unscheduled);
+    let names = listed.map(|&(job, copies)| name_bytes(&jobs[job], copies as f64));
+    if form == Form::Text(Format::Json) && names.sum::<f64>() > MOST_NAME_BYTES {
         return Err(Failure::Input(format!(
             "JSON names each copy of a job, which would take more than the limit of {} MB; use CSV, which counts them",
             MOST_NAME_BYTES / 1e6
         )));
     }
     destination.write(|out| match form {
-        Form::Text(Format::Table) => summary::write_table(out, answer, destination),
+        Form::Text(Format::Table) => load_list::write(out, answer, destination),
         Form::Text(Format::Json) => result::write_json(out, answer),
         Form::Text(Format::Csv) => {
             // Without the mark, Excel takes UTF-8 for the local code page.
-            let needs_mark = answer.loads().any(|load| {
-                !(load.machine().is_ascii()
-                    && load.family_name().is_ascii()
-                    && load.jobs().all(|(job, _)| job.name.is_ascii()))
-            });
-            if needs_mark && matches!(destination, Destination::File(_)) {
+            if matches!(destination, Destination::File(_)) && !plan::is_ascii(answer) {
                 write!(out, "\u{feff}")?;
             }
             plan::write_csv(out, answer, destination.is_terminal())
         }
-        Form::Workbook => out.write_all(&workbook::build(answer).map_err(io::Error::other)?),
+        Form::Workbook => {
+            let (bytes, warnings) = workbook::build(answer).map_err(io::Error::other)?;
+            warnings.iter().for_each(terminal::warn);
+            out.write_all(&bytes)
+        }
         Form::Page => gantt::write_page(out, answer),
         Form::Chart => gantt::write_chart(out, answer),
     })?;

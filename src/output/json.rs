@@ -9,8 +9,6 @@ use serde_json::value::RawValue;
 
 use crate::terminal::is_unprintable;
 
-/// The version of the instance and result formats. A file without one is of version 1.
-pub(crate) const VERSION: u32 = 1;
 /// Between items on one line.
 const SEPARATOR: &[u8] = b", ";
 

@@ -1,50 +1,66 @@
-//! A result in plain words, and its load list, for the terminal and the page.
-
-use std::io::{self, Write};
+//! A result in plain words, for the terminal, the workbook and the page.
 
 use ovenbird::{Objective, Quantity, Value};
 
-use super::{Answer, Destination, Grid, Load};
+use super::answer::Answer;
+use super::load::entry;
+use super::objective::{ObjectiveRecord, lone_term};
+pub(crate) use super::words::counted;
+use super::words::moment;
 use crate::input::Input;
-use crate::terminal::Style;
 
-/// A longer list would scroll the summary off the screen.
-const MOST_ON_SCREEN: usize = 200;
+const MOST_UNSCHEDULED_NAMED: usize = 10;
 
-/// A number with its noun, such as `1 job` or `2 batches`.
-pub(crate) fn counted(count: u64, noun: &str) -> String {
-    let ending = match (count, noun.ends_with("ch")) {
-        (1, _) => "",
-        (_, true) => "es",
-        (_, false) => "s",
-    };
-    format!("{count} {noun}{ending}")
+fn is_a_length(term: Objective) -> bool {
+    matches!(
+        term,
+        Objective::Makespan | Objective::MaxLateness | Objective::MachineTime | Objective::SetupTime
+    )
 }
 
-fn figure(input: &Input, value: Value) -> String {
-    if input.instance.objective().uses_weights() { value.to_string() } else { input.clock.length(value) }
+/// A value of one term, or of a sum of terms, with its unit if it has one.
+fn figure(input: &Input, term: Option<Objective>, value: Value) -> String {
+    if term.is_some_and(is_a_length) { input.clock.length(value) } else { value.to_string() }
 }
 
-pub(crate) fn objective_and_value(input: &Input, value: Value) -> String {
-    let objective = input.instance.objective();
-    let words = match objective {
+pub(crate) fn term_in_words(term: Objective) -> &'static str {
+    match term {
         Objective::Makespan => "Time until all is done",
         Objective::WeightedCompletion => "Weighted sum of finishing times",
         Objective::MaxLateness => "Greatest lateness",
         Objective::WeightedTardiness => "Weighted sum of delays",
+        Objective::LateJobs => "Weight of the late jobs",
+        Objective::MachineTime => "Time that batches run",
+        Objective::SetupTime => "Time in setups",
+        Objective::SetupCost => "Cost of changeovers",
+        Objective::Batches => "Number of batches",
         _ => "Objective",
-    };
-    format!("{words} ({}): {}", objective.name(), figure(input, value))
+    }
 }
 
-/// Whether the schedule is proven best, or how far from it at most.
+pub(crate) fn objective_and_value(input: &Input, value: Value) -> String {
+    let terms = input.instance.objective_terms();
+    let words = lone_term(terms).map_or("Sum of terms", term_in_words);
+    format!("{words} ({}): {}", ObjectiveRecord(terms), figure(input, lone_term(terms), value))
+}
+
+/// Whether the schedule is proven best, or how far from it at most, or else why it leaves jobs out.
 pub(crate) fn proof(answer: &Answer<'_>) -> String {
     let solution = answer.solution;
     if solution.is_optimal() {
         return "Proven best (optimal): no schedule does better.".to_owned();
     }
-    let (distance, bound) =
-        (figure(answer.input, solution.value - solution.bound), figure(answer.input, solution.bound));
+    if !solution.is_complete() {
+        let left_out = counted(solution.unscheduled.iter().map(|&(_, copies)| copies).sum(), "job");
+        let cause = match (solution.is_proven_incomplete, answer.ending) {
+            (true, _) => "it is proven that no schedule holds them all".to_owned(),
+            (false, Some(ending)) => format!("{ending} before it found room for all, and there may be some"),
+            (false, None) => "the search found no room for all, but there may be some".to_owned(),
+        };
+        return format!("Incomplete, with {left_out} left out: {cause}.");
+    }
+    let figure = |value| figure(answer.input, lone_term(answer.instance().objective_terms()), value);
+    let (distance, bound) = (figure(solution.value - solution.bound), figure(solution.bound));
     // A share means little where the value may be zero or negative. It is rounded up, to stay true.
     let share = match solution.bound > Value::ZERO {
         true => format!(" ({}%)", (solution.gap() * 1e4).ceil() / 1e2),
@@ -54,101 +70,66 @@ pub(crate) fn proof(answer: &Answer<'_>) -> String {
     format!("Feasible, and at most {distance}{share} from the best: no schedule is below {bound}{ending}.")
 }
 
-/// The size of the plan, and how it was made.
-pub(crate) fn facts(answer: &Answer<'_>) -> Vec<String> {
-    let (instance, clock) = (answer.instance(), answer.input.clock);
-    let runs = answer.loads().map(|load| load.batch.repeat).sum();
+fn size_of_the_plan(answer: &Answer<'_>) -> String {
+    let instance = answer.instance();
+    let (capacity, flow) = (answer.lane_capacity(0), instance.flow().name());
     let place = match (instance.stages(), instance.machines().len()) {
-        (1, 1) => format!("on a machine of capacity {}", instance.capacity(0)),
+        (1, 1) => format!("on a machine of {capacity}"),
         (1, machines) => format!("on {machines} machines"),
-        (stages, _) => format!(
-            "through {stages} stages of capacity {} ({} flow)",
-            instance.capacity(0),
-            instance.flow().name()
-        ),
+        (stages, 1) => format!("through {stages} stages of {capacity} ({flow} flow)"),
+        (stages, machines) => format!("through {stages} stages of {machines} machines ({flow} flow)"),
     };
-    let end = answer.loads().map(|load| load.batch.last_end()).max().unwrap_or_default();
-    let end = if clock.origin.is_some() { clock.point(end) } else { clock.length(end) };
+    let end =
+        answer.end().map(|end| format!(", done at {}", moment(answer.clock(), end))).unwrap_or_default();
     let late = match answer.loads().map(|load| load.late_count()).sum() {
         0 if !answer.has(|job| job.due.is_some()) => String::new(),
         0 => ", none late".to_owned(),
         late => format!(", {late} late"),
     };
-    let (jobs, batches) = (counted(instance.job_count(), "job"), counted(runs, "batch"));
-    let (problem, method, seconds) = (instance.problem().name(), answer.method, answer.seconds);
+    let left_out = answer.solution.unscheduled.iter().map(|&(_, copies)| copies).sum::<u64>();
+    let jobs = counted(instance.job_count() - left_out, "job");
+    let batches = counted(answer.loads().map(|load| load.batch.repeat).sum(), "batch");
+    format!("{jobs} in {batches} {place}{end}{late}.")
+}
+
+fn left_out(answer: &Answer<'_>) -> Option<String> {
+    let (jobs, unscheduled) = (answer.instance().jobs(), &answer.solution.unscheduled);
+    let named = unscheduled.iter().take(MOST_UNSCHEDULED_NAMED);
+    let names: Vec<_> = named.map(|&(job, copies)| entry(&jobs[job], copies)).collect();
+    let more = match unscheduled.len() - names.len() {
+        0 => String::new(),
+        more => format!(" and {more} more"),
+    };
+    (!names.is_empty()).then(|| format!("Left out: {}{more}.", names.join(", ")))
+}
+
+/// What each term adds, where there are several.
+fn terms(answer: &Answer<'_>) -> Option<String> {
+    let terms = answer.instance().objective_terms();
+    let part = |&(term, _): &(Objective, Quantity)| {
+        format!("{} {}", term.name(), figure(answer.input, Some(term), answer.solution.terms.get(term)))
+    };
+    let parts: Vec<_> = terms.iter().map(part).collect();
+    lone_term(terms).is_none().then(|| format!("Terms: {}.", parts.join(", ")))
+}
+
+fn replanning(answer: &Answer<'_>) -> Option<String> {
+    let (now, fixed) = (answer.instance().now(), answer.instance().fixed().len() as u64);
+    let (at, batches) = (moment(answer.clock(), now), counted(fixed, "batch"));
+    match (now > Quantity::ZERO, fixed > 0) {
+        (true, true) => Some(format!("Planned from {at}, with {batches} fixed.")),
+        (true, false) => Some(format!("Planned from {at}.")),
+        (false, true) => Some(format!("Planned with {batches} fixed.")),
+        (false, false) => None,
+    }
+}
+
+/// The size of the plan, and how it was made.
+pub(crate) fn facts(answer: &Answer<'_>) -> Vec<String> {
+    let (problem, method, seconds) = (answer.instance().problem().name(), answer.method, answer.seconds);
+    let run = format!("Problem {problem}, method {method}, {seconds:.2} s.");
+    let facts =
+        [Some(size_of_the_plan(answer)), left_out(answer), terms(answer), replanning(answer), Some(run)];
     let remarks = answer.input.remarks.iter().map(|remark| format!("Note: {remark}."));
-    [
-        format!("{jobs} in {batches} {place}, done at {end}{late}."),
-        format!("Problem {problem}, method {method}, {seconds:.2} s."),
-    ]
-    .into_iter()
-    .chain(remarks)
-    .collect()
-}
-
-/// A column of the load list.
-pub(crate) struct Listed {
-    pub(crate) heading: &'static str,
-    pub(crate) cell: fn(&Load<'_>, &Input) -> String,
-}
-
-/// The columns that say something of this schedule, up to its jobs.
-pub(crate) fn load_columns(answer: &Answer<'_>) -> Vec<Listed> {
-    let instance = answer.instance();
-    let column = |heading, is_shown: bool, cell| is_shown.then_some(Listed { heading, cell });
-    let columns = [
-        column("batch", true, |load, _| load.number.to_string()),
-        column("stage", instance.stages() > 1, |load, _| (load.batch.stage + 1).to_string()),
-        column("machine", instance.machines().len() > 1, |load, _| load.machine().to_owned()),
-        column("family", answer.has(|job| job.family.is_some()), |load, _| load.family_name().to_owned()),
-        column("setup", answer.loads().any(|load| load.setup > Quantity::ZERO), |load, _| {
-            if load.setup > Quantity::ZERO { load.setup.to_string() } else { String::new() }
-        }),
-        column("start", true, |load, input| input.clock.point(load.batch.start)),
-        column("end", true, |load, input| input.clock.point(load.batch.last_end())),
-        column("runs", answer.loads().any(|load| load.batch.repeat > 1), |load, _| {
-            load.batch.repeat.to_string()
-        }),
-        column("load", true, |load, _| load.size().to_string()),
-        column("fill", true, |load, _| load.fill()),
-    ];
-    columns.into_iter().flatten().collect()
-}
-
-/// A job in a list, with its lateness if it has any.
-pub(crate) fn job_entries<'a>(
-    load: &'a Load<'_>,
-    input: &'a Input,
-) -> impl Iterator<Item = (String, bool)> + 'a {
-    load.jobs().map(|(job, copies)| match load.lateness(job) {
-        Some(lateness) => {
-            (format!("{} ({} late)", Load::entry(job, copies), input.clock.length(lateness)), true)
-        }
-        None => (Load::entry(job, copies).into_owned(), false),
-    })
-}
-
-pub(super) fn write_table(
-    out: &mut dyn Write,
-    answer: &Answer<'_>,
-    destination: &Destination,
-) -> io::Result<()> {
-    let (input, in_colour) = (answer.input, destination.has_colour());
-    let style = if answer.solution.is_optimal() { Style::GREEN } else { Style::YELLOW };
-    writeln!(out, "{}", Style::BOLD.paint(&objective_and_value(input, answer.solution.value), in_colour))?;
-    writeln!(out, "{}", style.paint(&proof(answer), in_colour))?;
-    writeln!(out, "{}\n", facts(answer).join("\n"))?;
-    let (columns, count) = (load_columns(answer), answer.solution.schedule.batches.len());
-    let shown = if destination.is_terminal() { count.min(MOST_ON_SCREEN) } else { count };
-    let mut grid = Grid::new(columns.iter().map(|column| column.heading).chain(["jobs"]));
-    for load in answer.loads().take(shown) {
-        let jobs: Vec<String> = job_entries(&load, input).map(|(entry, _)| entry).collect();
-        grid.push(columns.iter().map(|column| (column.cell)(&load, input)).chain([jobs.join(", ")]));
-    }
-    grid.write_aligned(out, in_colour)?;
-    if shown < count {
-        writeln!(out, "… and {} more; --output plan.csv, or a pipe, gives them all.\n", count - shown)?;
-        writeln!(out, "{}. {}", objective_and_value(input, answer.solution.value), proof(answer))?;
-    }
-    Ok(())
+    facts.into_iter().flatten().chain(remarks).collect()
 }

@@ -89,7 +89,7 @@ fn every_form_shows_clock_times_and_reads_them_back() {
     let flags = format!("--capacity 10 {ORIGIN}");
     desk.run(&format!("solve jobs.csv {flags}"))
         .exits(0)
-        .prints(&["2026-03-02 09:30:30", "A (30.5 min late)"]);
+        .prints(&["2026-03-02 09:30:30", "A (30 min 30 s late)"]);
     for plan in ["plan.csv", "plan.xlsx", "plan.json"] {
         desk.run(&format!("solve jobs.csv {flags} --output {plan}")).exits(0);
         desk.run(&format!("verify jobs.csv {plan} {flags}")).exits(0).prints(&["30.5 min"]);

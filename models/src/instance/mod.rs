@@ -13,6 +13,7 @@ mod plant_tests;
 mod resolved;
 #[cfg(test)]
 mod tests;
+mod working_hours;
 
 pub use builder::InstanceBuilder;
 pub use checked::Instance;
@@ -22,3 +23,4 @@ pub use machine::{Changeover, FixedBatch, Machine, SetupRule};
 pub use objective::{Objective, Terms};
 pub(crate) use resolved::ResolvedBatch;
 pub use resolved::{ResolvedOperation, Setup};
+pub use working_hours::WorkingHours;
