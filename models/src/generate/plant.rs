@@ -25,7 +25,7 @@ pub(super) const FEWEST_ROUTED_MACHINES: usize = 3;
 /// An operation is qualified on at most so many machines, which keeps a large file in proportion to its jobs.
 const MOST_QUALIFIED: usize = 20;
 /// The kilogram-minutes of work that a machine does in a minute, with nights, setups and part loads allowed for.
-const THROUGHPUT: f64 = 190.0;
+const THROUGHPUT: f64 = 230.0;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -179,7 +179,7 @@ pub(super) fn draw(
     let mut jobs: Vec<Job> =
         (1..=job_count).map(|number| job(random, number, &departments, has_routes)).collect();
 
-    // Orders come in on workdays, about as fast as the shop can do them, and are due at 17:00 a few workdays later.
+    // Orders come in on workdays, about as fast as the shop can do them, and are due at 17:00 within two more.
     let work = |job: &Job| {
         let times =
             job.times.iter().copied().chain(job.operations.iter().filter_map(|operation| operation.time));
@@ -191,7 +191,7 @@ pub(super) fn draw(
     for job in &mut jobs {
         let arrival = random.random_range(-1..workdays).max(0);
         job.release = (if arrival == 0 { 0 } else { midnight(arrival) + 6 * HOUR }).into();
-        job.due = Some((midnight(arrival + random.random_range(1..=3)) + 17 * HOUR).into());
+        job.due = Some((midnight(arrival + random.random_range(0..=2)) + 17 * HOUR).into());
     }
     for (_, machine) in shop.iter_mut().skip(1).step_by(4) {
         let day = midnight(random.random_range(1..=workdays));
