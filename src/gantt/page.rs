@@ -14,6 +14,10 @@ const SCRIPT: &str = concat!(include_str!("page.js"), "\n", include_str!("way.js
 const USUAL_WIDTH: f64 = 900.0;
 /// What a landscape sheet leaves for the plot, beside its heading and legend.
 const PAPER_HEIGHT: f64 = 560.0;
+/// On the first sheet, about what the headings take, and each row of the tables above the plot.
+const HEADINGS_HEIGHT: f64 = 140.0;
+const ROW_HEIGHT: f64 = 25.0;
+const LEAST_ZOOM_BELOW_TABLES: f64 = 0.7;
 /// Smaller type could not be read, so a taller plot goes on over several sheets.
 const LEAST_PRINT_ZOOM: f64 = 0.55;
 
@@ -69,14 +73,24 @@ fn clock_attributes(answer: &Answer<'_>, layout: &Layout) -> Option<String> {
         .then(|| format!(r#" data-midnight="{day}T00:00Z" data-unit="{unit}" data-steps="{steps}" data-offsets="[{pairs}]""#))
 }
 
+/// The plot shrinks in print to fit below the tables, or else to fit a sheet of its own.
+fn print_zoom(answer: &Answer<'_>, layout: &Layout) -> f64 {
+    let late =
+        answer.loads().flat_map(|load| load.members()).filter(|member| member.lateness.is_some()).count();
+    let rows = late + answer.solution.unscheduled.len() + layout.lanes + 2;
+    let below_tables = (PAPER_HEIGHT - HEADINGS_HEIGHT - ROW_HEIGHT * rows as f64) / layout.height();
+    let zoom =
+        if below_tables >= LEAST_ZOOM_BELOW_TABLES { below_tables } else { PAPER_HEIGHT / layout.height() };
+    zoom.clamp(LEAST_PRINT_ZOOM, 1.0)
+}
+
 fn write_timeline(out: &mut dyn Write, answer: &Answer<'_>) -> io::Result<()> {
     let (layout, clock) = (Layout::new(answer, Scale::Elastic, USUAL_WIDTH), answer.clock());
     let unit = clock.unit.filter(|_| clock.origin.is_none()).map_or("", |unit| unit.name());
     let has_ways = answer.instance().has_routes() || answer.instance().stages() > 1;
     let (click, routes) =
         if has_ways { ("shows a job’s way", " data-routes") } else { ("finds the batch in the list", "") };
-    let (height, print_zoom) =
-        (layout.height(), (PAPER_HEIGHT / layout.height()).clamp(LEAST_PRINT_ZOOM, 1.0));
+    let (height, print_zoom) = (layout.height(), print_zoom(answer, &layout));
     let class = if print_zoom > LEAST_PRINT_ZOOM { "schedule one-sheet" } else { "schedule" };
     writeln!(
         out,

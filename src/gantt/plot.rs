@@ -28,11 +28,8 @@ struct Plot<'a> {
 pub(super) fn write(out: &mut dyn Write, answer: &Answer<'_>, layout: &Layout) -> io::Result<()> {
     let plot = Plot { answer, layout, job_paints: paint::of_jobs(answer) };
     paint::write_definitions(out, answer)?;
-    for lane in (0..layout.lanes).step_by(2) {
-        let (y, width, height) = (layout.lane_top(lane), layout.length(layout.span()), layout.lane_height());
-        writeln!(out, r#"<rect class="lane" y="{y}" width="{width}" height="{height}"/>"#)?;
-    }
     plot.closures(out, false)?;
+    plot.lanes(out)?;
     plot.axis(out)?;
     // Outlines of very narrow batches would hide their colours.
     let mut lengths: Vec<Quantity> =
@@ -64,6 +61,20 @@ impl Plot<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Every other lane is grey, unless that could be taken for closed hours. Lines then part them.
+    fn lanes(&self, out: &mut dyn Write) -> io::Result<()> {
+        let (layout, width) = (self.layout, self.layout.length(self.layout.span()));
+        if layout.hours.iter().any(Option::is_some) {
+            return (0..=layout.lanes).map(|lane| layout.lane_top(lane)).try_for_each(|y| {
+                writeln!(out, r#"<line class="lane-edge" x2="{width}" y1="{y}" y2="{y}"/>"#)
+            });
+        }
+        (0..layout.lanes).step_by(2).try_for_each(|lane| {
+            let (y, height) = (layout.lane_top(lane), layout.lane_height());
+            writeln!(out, r#"<rect class="lane" y="{y}" width="{width}" height="{height}"/>"#)
+        })
     }
 
     fn axis(&self, out: &mut dyn Write) -> io::Result<()> {

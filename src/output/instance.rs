@@ -173,3 +173,44 @@ impl Serialize for Record<&Operation> {
         )
     }
 }
+
+#[test]
+fn every_rule_of_a_plant_is_written() {
+    let pit = Machine::new("pit")
+        .initial("a")
+        .hours([(6, 22)])
+        .period(24)
+        .overrun(Overrun::Unattended)
+        .down([(48, 60)]);
+    let route = [
+        Operation::by_machine([("pit", 5), ("box", 4)]).family("a").max_time(6),
+        Operation::new(3).family("b").size(2).setup(1).machines(["pit"]).wait(1).max_wait(4),
+    ];
+    let instance = Instance::builder()
+        .capacity(9)
+        .objective_terms([(ovenbird::Objective::LateJobs, 100.0), (ovenbird::Objective::MachineTime, 0.5)])
+        .setup_rule(SetupRule::EveryBatch)
+        .now(4)
+        .machines([pit, Machine::new("box")])
+        .changeovers([Changeover::new("a", "b", 2).cost(30), Changeover::forbidden("b", "a").machine("box")])
+        .fixed([FixedBatch::new("box", 1, ["J"]).end(5).operations([0])])
+        .jobs([Job::routed("J", route).due(30), Job::by_machine("K", [("box", 2)]).max_time(3).after(["J"])]);
+    let mut written = Vec::new();
+    write_json(&mut written, &instance.build().unwrap()).unwrap();
+    let expected = serde_json::json!({
+        "version": 2, "objective": {"late-jobs": 100, "machine-time": 0.5}, "setup_rule": "every-batch", "now": 4,
+        "machines": [
+            {"machine": "pit", "capacity": 9, "initial": "a", "hours": [[6, 22]], "period": 24,
+             "overrun": "unattended", "down": [[48, 60]]},
+            {"machine": "box", "capacity": 9}],
+        "changeovers": [
+            {"from": "a", "to": "b", "time": 2, "cost": 30},
+            {"machine": "box", "from": "b", "to": "a", "forbidden": true}],
+        "fixed": [{"machine": "box", "start": 1, "end": 5, "jobs": ["J"], "operations": [1]}],
+        "jobs": [
+            {"job": "J", "size": 1, "due": 30, "operations": [
+                {"family": "a", "time": {"pit": 5, "box": 4}, "max_time": 6},
+                {"family": "b", "time": 3, "size": 2, "setup": 1, "machines": ["pit"], "wait": 1, "max_wait": 4}]},
+            {"job": "K", "time": {"box": 2}, "max_time": 3, "size": 1, "after": ["J"]}]});
+    assert_eq!(serde_json::from_slice::<serde_json::Value>(&written).unwrap(), expected);
+}

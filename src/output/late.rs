@@ -103,42 +103,48 @@ impl<'a> Explainer<'a> {
         after.unwrap_or_default().max(instance.jobs()[job].release)
     }
 
-    /// The waits of one operation in its batch. They follow each other, and each moves `time` on.
+    /// The waits of one operation in its batch.
     fn waits(&self, job: usize, step: usize, load: &Load<'_>) -> Vec<(Quantity, Cause)> {
         let (instance, batch) = (self.answer.instance(), load.batch);
         let (length, all_ready, last_ready) = self.contents[load.number - 1];
+        let hours = self.hours[batch.machine].as_ref();
+        let closed = |from: Quantity, to: Quantity| {
+            hours
+                .filter(|_| from < to)
+                .map_or(Quantity::ZERO, |hours| to - from - hours.working_time(from, to))
+        };
         let mut time = if step == 0 { instance.jobs()[job].release } else { self.ready(job, step) };
-        let mut waits = Vec::new();
-        let mut wait = |until: Quantity, cause| {
-            waits.push((until.min(batch.start) - time, cause));
-            time = time.max(until.min(batch.start));
+        // The waits follow each other. This gives where the next begins and how long it is, and moves on to its end.
+        let mut until = |end: Quantity| {
+            let from = time;
+            time = time.max(end.min(batch.start));
+            (from, time - from)
         };
         let now = if load.is_fixed { Quantity::ZERO } else { instance.now() };
-        wait(now, Cause::Now);
+        let (mut waits, mut calendar) = (vec![(until(now).1, Cause::Now)], Quantity::ZERO);
         if let Some((end, other)) = self.awaited(job).filter(|_| step == 0) {
-            wait(end, Cause::After(other));
+            waits.push((until(end).1, Cause::After(other)));
         }
         if let Some((number, end)) = load.before {
-            wait(end, Cause::BatchBefore(number, end));
+            let (from, length) = until(end);
+            calendar = closed(from, self.loads[number - 1].batch.start.min(from + length));
+            waits.push((length - calendar, Cause::BatchBefore(number, end)));
         }
         let free = load.before.map_or(now, |(_, end)| end.max(now));
-        wait(free + load.setup, Cause::Setup);
-        wait(all_ready, Cause::Companion(last_ready));
-        let hours = self.hours[batch.machine].as_ref();
+        waits.push((until(free + load.setup).1, Cause::Setup));
+        waits.push((until(all_ready).1, Cause::Companion(last_ready)));
         if let Some(start) = hours.and_then(|hours| hours.earliest_start(free, load.setup, all_ready, length))
         {
-            wait(start, Cause::Calendar);
+            calendar += until(start).1;
         }
-        wait(batch.start, Cause::LaterStart);
         let may_pause = instance.machines()[batch.machine].overrun == Overrun::Pause;
-        let working = hours.filter(|_| may_pause).map(|hours| hours.working_time(batch.start, batch.end));
-        let paused = working.map_or(Quantity::ZERO, |working| batch.end - batch.start - working);
-        match waits.iter_mut().find(|(_, cause)| matches!(cause, Cause::Calendar)) {
-            Some((closed, _)) => *closed = (*closed).max(Quantity::ZERO) + paused,
-            None => waits.push((paused, Cause::Calendar)),
-        }
-        waits.push((batch.end - batch.start - paused - instance.route(job)[step].time, Cause::LongerBatch));
-        waits.push((batch.last_end() - batch.end, Cause::EarlierRuns));
+        let paused = if may_pause { closed(batch.start, batch.end) } else { Quantity::ZERO };
+        waits.extend([
+            (calendar + paused, Cause::Calendar),
+            (until(batch.start).1, Cause::LaterStart),
+            (batch.end - batch.start - paused - instance.route(job)[step].time, Cause::LongerBatch),
+            (batch.last_end() - batch.end, Cause::EarlierRuns),
+        ]);
         waits
     }
 
@@ -162,7 +168,7 @@ impl<'a> Explainer<'a> {
         }
     }
 
-    /// What held an order, the weightiest first. There is always something.
+    /// What held an order, the weightiest first.
     pub(crate) fn causes(&self, order: &LateOrder<'_>) -> Vec<String> {
         let (job, clock) = (order.member.index, self.answer.clock());
         let (route, release) = (self.answer.instance().route(job), order.member.job.release);
