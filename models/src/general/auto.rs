@@ -5,7 +5,8 @@ use super::plan::Plan;
 use super::plant::Plant;
 use super::priced::Pricing;
 use super::searcher::{Searcher, on_every_thread, warm_up};
-use super::special_cases;
+use super::structure::Structure;
+use super::{auto_routes, special_cases};
 use crate::Error;
 use crate::run::Run;
 
@@ -18,6 +19,9 @@ const MOST_ITEMS_TO_GIVE_UP: usize = 20;
 pub(super) fn solve(run: &Run<'_>) -> Result<(), Error> {
     let plant = Plant::new(run.instance);
     let plan = warm_up(run, &plant)?;
+    if Structure::of(&plant) == Structure::Routes {
+        return auto_routes::solve(run, &plant, &plan);
+    }
     on_every_thread(run, |thread| {
         if thread == 0 {
             return take_turns(run, &plant, plan.clone()).map(|()| run.stop.interrupt());

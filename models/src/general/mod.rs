@@ -1,6 +1,8 @@
 //! Every instance, under all the rules.
 
 mod auto;
+mod auto_routes;
+mod bottlenecks;
 mod bounds;
 mod dispatch;
 mod earliest;
@@ -14,6 +16,7 @@ mod polish;
 mod priced;
 mod queues;
 mod replan;
+mod routes;
 mod salvage;
 mod searcher;
 mod special_cases;
@@ -30,7 +33,7 @@ pub(crate) use searcher::{offer_first, quick_bound, solve as search_locally};
 use crate::Method;
 use crate::features::Features;
 
-const SUPPORTS: Features = Features::all().difference(Features::ROUTES).difference(Features::PARALLEL_STAGES);
+const SUPPORTS: Features = Features::all();
 
 pub(crate) const METHODS: &[Method] = &[
     Method::new("auto", SUPPORTS, "local search, bounds, exact search and exact windows, by turns")

@@ -1,13 +1,13 @@
 //! Makes a schedule for today's instance out of an earlier one.
 
 use super::dispatch::Rule;
-use super::flow_line;
 use super::local_search::{OneStage, insert};
 use super::partial_plan::PartialPlan;
 use super::plant::Plant;
 use super::plant::lots::{self, Lot};
 use super::salvage::Salvage;
 use super::structure::Structure;
+use super::{flow_line, routes};
 use crate::run::Run;
 use crate::{Error, Schedule, verify};
 
@@ -28,6 +28,7 @@ pub(super) fn offer_repaired(run: &Run<'_>, earlier: &Schedule) -> Result<(), Er
     let salvage = Salvage::of(&plant, earlier);
     match Structure::of(&plant) {
         Structure::FlowLine => flow_line::offer_repaired(run, &plant, &salvage),
+        Structure::Routes => routes::offer_repaired(run, &plant, earlier, &salvage),
         Structure::OneStage if plant.is_itemised() => {
             let (batches, new) = salvage.items(&plant);
             complete(run, &plant, batches, new)

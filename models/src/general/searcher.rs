@@ -5,7 +5,7 @@ use super::local_search::{OneStage, anneal};
 use super::plan::Plan;
 use super::plant::{Cost, Form, Item, Plant};
 use super::structure::Structure;
-use super::{bounds, flow_line};
+use super::{bounds, flow_line, routes};
 use crate::run::{Random, Run, catching};
 use crate::search::annealing::{Cooling, Cycle};
 use crate::{Error, Instance, Value};
@@ -62,6 +62,7 @@ fn first_plans(run: &Run<'_>, plant: &Plant<'_>) -> Result<Plan, Error> {
     match Structure::of(plant) {
         Structure::OneStage => dispatch::offer_best(run, plant, &Rule::all(plant), |rule| rule.plan(plant)),
         Structure::FlowLine => flow_line::offer_first(run, plant),
+        Structure::Routes => routes::offer_first(run, plant),
     }
 }
 
@@ -157,6 +158,8 @@ impl<'a> Searcher<'a> {
             Structure::FlowLine => {
                 anneal(run, plant, flow_line::Stages::new(plant, plan), cycle, random, plan)
             }
+            Structure::Routes => routes::Routed::new(plant, plan)
+                .map_or(Ok(()), |moves| anneal(run, plant, moves, cycle, random, plan)),
         }
     }
 }

@@ -9,10 +9,16 @@ pub(super) enum Structure {
     OneStage,
     /// Stages with one machine each, under the rules of format version 1. Only these know the `flow` rule.
     FlowLine,
+    /// Any other way in which they wait: routes, `after`, several machines a stage, or stages under later rules.
+    Routes,
 }
 
 impl Structure {
     pub(super) fn of(plant: &Plant<'_>) -> Self {
-        if plant.has(Features::PRECEDENCE) { Self::FlowLine } else { Self::OneStage }
+        match plant.has(Features::PRECEDENCE) {
+            false => Self::OneStage,
+            true if plant.keeps_to(Features::VERSION_1) => Self::FlowLine,
+            true => Self::Routes,
+        }
     }
 }

@@ -7,6 +7,7 @@ mod every_rule;
 pub(super) mod plants;
 mod polishing;
 mod replanning;
+mod routes;
 mod rules;
 pub(super) mod shops;
 
