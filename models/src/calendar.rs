@@ -101,7 +101,6 @@ impl Calendar {
     ///
     /// Neither its start nor its end falls as any argument rises, and where there is none, there is none for
     /// larger arguments. Dominance by time rests on this.
-    #[inline]
     pub(crate) fn place(&self, free: i64, setup: i64, ready: i64, length: i64) -> Option<Timing> {
         if self.overrun == Overrun::Pause {
             return self.place_with_pauses(free, setup, ready, length);

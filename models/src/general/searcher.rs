@@ -23,6 +23,10 @@ const COLD: f64 = 0.04;
 const LATENESS_HEAT: f64 = 0.25;
 /// So does a cost that a move incurs once, such as a penalty or a batch.
 const ONE_OFF_HEAT: f64 = 0.12;
+/// Terms that differ by more than this factor are cooled one after the other, since between their scales nothing
+/// settles. The dearer has most of the work, and has settled at this temperature.
+const SEPARATE_SCALES: f64 = 8.0;
+const FREEZING: f64 = 0.5;
 /// The search is stuck after this many of the longest cycles in a row that find nothing.
 const MOST_VAIN_CYCLES: u32 = 12;
 
@@ -136,7 +140,13 @@ impl<'a> Searcher<'a> {
             (FIRST_HEAT * (self.work as f64 / (FIRST_WORK * items.max(1)) as f64).cbrt()).min(MOST_HEAT);
         let (work, heat) =
             if self.is_cool { (self.work / GROWTH, heat * COOL_CYCLE_HEAT) } else { (self.work, heat) };
-        self.anneal(work, self.scales.0 * heat, self.scales.1 * COLD)?;
+        let (dearest, cheapest) = self.scales;
+        if dearest > SEPARATE_SCALES * cheapest {
+            self.anneal(work - work / 4, dearest * heat, dearest * FREEZING.min(heat / 4.0))?;
+            self.anneal(work / 4, cheapest * heat, cheapest * COLD)?;
+        } else {
+            self.anneal(work, dearest * heat, cheapest * COLD)?;
+        }
         let longest = MOST_WORK.saturating_mul(items.pow(2) / self.plant.instance.stages() as u64);
         self.vain_cycles =
             if self.run.improvements() > before || self.work < longest { 0 } else { self.vain_cycles + 1 };

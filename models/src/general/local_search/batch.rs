@@ -5,9 +5,11 @@
 use crate::calendar::NEVER;
 use crate::general::plant::{Item, Load, Plant, Setup};
 
-/// What an item's end costs.
+/// An item's times, and what its end costs.
 #[derive(Clone, Copy)]
 pub(crate) struct Piece {
+    pub(crate) time: i64,
+    pub(crate) release: i64,
     pub(crate) due: i64,
     pub(crate) weight: f64,
     pub(crate) rate: f64,
@@ -17,6 +19,8 @@ pub(crate) struct Piece {
 impl Piece {
     pub(crate) fn of(item: &Item) -> Self {
         Self {
+            time: item.time,
+            release: item.release,
             due: item.due,
             weight: item.weight as f64,
             rate: item.rate as f64,
@@ -24,10 +28,11 @@ impl Piece {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn cost(&self, end: i64) -> f64 {
-        self.rate * end as f64
-            + if end > self.due { self.weight * (end - self.due) as f64 + self.penalty } else { 0.0 }
+        // Whether an item is late is hard to predict, so there is no branch.
+        let tardiness = (end - self.due).max(0);
+        self.rate * end as f64 + self.weight * tardiness as f64 + self.penalty * tardiness.min(1) as f64
     }
 }
 
@@ -40,6 +45,8 @@ pub(crate) struct FloatCosts {
     batch: f64,
     setup_time: f64,
     setup_cost: f64,
+    /// Whether any of the last four is above 0.
+    counts_batches: bool,
 }
 
 impl FloatCosts {
@@ -48,12 +55,16 @@ impl FloatCosts {
         let [lateness, makespan, length, batch, setup_time, setup_cost] =
             [own.lateness, own.makespan, own.length, own.batch, own.setup_time, own.setup_cost]
                 .map(|cost| cost as f64);
-        Self { lateness, makespan, length, batch, setup_time, setup_cost }
+        let counts_batches = length + batch + setup_time + setup_cost > 0.0;
+        Self { lateness, makespan, length, batch, setup_time, setup_cost, counts_batches }
     }
 
     /// Of a batch of this length and its setup.
     #[inline]
     pub(crate) fn of_batch(&self, length: i64, setup: Setup) -> f64 {
+        if !self.counts_batches {
+            return 0.0;
+        }
         self.batch
             + self.length * length as f64
             + self.setup_time * setup.time as f64
@@ -95,6 +106,8 @@ pub(super) struct Batch {
     pub(super) items: Vec<usize>,
     /// On its machine.
     pub(super) load: Load,
+    /// The time of its second longest item.
+    pub(super) second_time: i64,
     pub(super) first_due: i64,
     last_due: i64,
     weight: f64,
@@ -108,33 +121,51 @@ pub(super) struct Batch {
 impl Batch {
     pub(super) fn new(load: Load) -> Self {
         let (items, first_due, last_due) = (Vec::new(), NEVER, -NEVER);
-        Self { items, load, first_due, last_due, weight: 0.0, rate: 0.0, offset: 0.0, machine: 0, place: 0 }
+        Self {
+            items,
+            load,
+            second_time: 0,
+            first_due,
+            last_due,
+            weight: 0.0,
+            rate: 0.0,
+            offset: 0.0,
+            machine: 0,
+            place: 0,
+        }
     }
 
     /// Brings the totals of the costs up to date with the items.
     #[inline]
     pub(super) fn total(&mut self, pieces: &[Piece]) {
         let (mut first_due, mut last_due, mut weight, mut rate, mut offset) = (NEVER, -NEVER, 0.0, 0.0, 0.0);
+        let (mut longest, mut second) = (0, 0);
         for piece in self.items.iter().map(|&item| &pieces[item]) {
+            (longest, second) = (longest.max(piece.time), second.max(longest.min(piece.time)));
             // A piece without a due date has no weight and no penalty.
             let due = if piece.due < NEVER { piece.due } else { -NEVER };
             (first_due, last_due) = (first_due.min(piece.due), last_due.max(due));
             (weight, rate) = (weight + piece.weight, rate + piece.rate);
             offset += piece.penalty - piece.weight * due as f64;
         }
+        self.second_time = second;
         (self.first_due, self.last_due, self.weight, self.rate, self.offset) =
             (first_due, last_due, weight, rate, offset);
     }
 
     /// What its items cost if it ends at `end`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn cost(&self, pieces: &[Piece], end: i64) -> f64 {
         if end <= self.first_due {
             self.rate * end as f64
         } else if end > self.last_due {
             (self.rate + self.weight) * end as f64 + self.offset
         } else {
-            self.items.iter().map(|&item| pieces[item].cost(end)).sum()
+            let mut cost = 0.0;
+            for &item in &self.items {
+                cost += pieces[item].cost(end);
+            }
+            cost
         }
     }
 
@@ -149,12 +180,10 @@ impl Batch {
         }
         let mut own = Sensitivity { slope: self.rate, next_due: NEVER, last_missed: -NEVER };
         for piece in self.items.iter().map(|&item| &pieces[item]) {
-            if end <= piece.due {
-                own.next_due = own.next_due.min(piece.due);
-            } else {
-                own.slope += piece.weight;
-                own.last_missed = own.last_missed.max(if has_penalties { piece.due } else { -NEVER });
-            }
+            let is_late = end > piece.due;
+            own.slope += piece.weight * f64::from(u8::from(is_late));
+            own.next_due = own.next_due.min(if is_late { NEVER } else { piece.due });
+            own.last_missed = own.last_missed.max(if is_late && has_penalties { piece.due } else { -NEVER });
         }
         own
     }

@@ -4,6 +4,7 @@ mod anneal;
 mod batch;
 mod choice;
 mod moves;
+mod neighbours;
 mod sequences;
 mod slots;
 

@@ -3,147 +3,61 @@
 use super::anneal::Moves;
 use super::batch::Piece;
 use super::choice::Choose;
+use super::neighbours::{Aim, Neighbours};
 use super::sequences::Sequences;
 use super::slots::Slots;
 use crate::calendar::NEVER;
 use crate::general::plan::Plan;
-use crate::general::plant::{Item, Plant};
+use crate::general::plant::Plant;
 use crate::run::Random;
 
 /// Items leave an overfull batch at most this many at a time.
 const MOST_EJECTED: usize = 3;
-
-/// Where a move looks for a new place for an item.
-#[derive(Clone, Copy)]
-enum Aim {
-    /// At about the time at which it ends now.
-    Nearby,
-    /// Between its release and its due date.
-    InTime,
-    /// At any time after its release.
-    Anywhere,
-}
+/// Where there are penalties, so many more draws are made for an item that could be spared one.
+const REDRAWS: usize = 2;
 
 pub(crate) struct OneStage<'a> {
     sequences: Sequences<'a>,
+    neighbours: Neighbours,
     /// The items that a move may begin with.
     movable: Vec<usize>,
-    /// Each group's items in the order in which they lately ended, and each item's place there.
-    neighbours: Vec<Vec<usize>>,
-    rank: Vec<usize>,
-    /// Where each item would stand there if it ended as early as it can, and at its due date.
-    timely_ranks: Vec<(usize, usize)>,
-    /// About the number of items in the batches next to an item's own.
-    reach: usize,
     pool: Vec<usize>,
     others: Vec<usize>,
+    keyed: Vec<(i64, usize)>,
 }
 
 impl<'a> OneStage<'a> {
     pub(crate) fn new(plant: &'a Plant<'a>, plan: &Plan) -> Self {
-        let mut neighbours = vec![Vec::new(); plant.groups];
-        plant.items.iter().enumerate().for_each(|(index, item)| neighbours[item.group].push(index));
-        let free = (0..plant.items.len()).filter(|&item| plant.items[item].fixed_on.is_none());
-        let left_out = plan.unscheduled.iter().copied().filter(|&item| plant.items[item].fixed_on.is_some());
-        let mut state = Self {
-            sequences: Sequences::new(plant, plan),
-            movable: free.chain(left_out).collect(),
-            neighbours,
-            rank: vec![0; plant.items.len()],
-            timely_ranks: vec![(0, 0); plant.items.len()],
-            reach: 2 + 2 * plant.items.len() / plan.sequences.iter().map(Vec::len).sum::<usize>().max(1),
+        let is_fixed = |item: &usize| plant.items[*item].fixed_on.is_some();
+        let free = (0..plant.items.len()).filter(|item| !is_fixed(item));
+        let movable = free.chain(plan.unscheduled.iter().copied().filter(is_fixed)).collect();
+        let sequences = Sequences::new(plant, plan);
+        Self {
+            neighbours: Neighbours::new(&sequences.slots),
+            sequences,
+            movable,
             pool: Vec::new(),
             others: Vec::new(),
-        };
-        state.rank_neighbours();
-        state
+            keyed: Vec::new(),
+        }
     }
 
-    fn rank_neighbours(&mut self) {
+    /// An item to move. Where there are penalties, it is most often one that has any at stake.
+    fn draw_item(&self, random: &mut Random) -> Option<usize> {
         let slots = &self.sequences.slots;
-        let end = |item: usize| {
-            let batch = &slots.batches[slots.batch_of[item]];
-            slots.sequences[batch.machine][batch.place].after.free.max(slots.plant.items[item].release)
-        };
-        for items in &mut self.neighbours {
-            items.sort_by_key(|&item| end(item));
-            for (rank, &item) in items.iter().enumerate() {
-                self.rank[item] = rank;
-                if slots.has_penalties {
-                    let (own, rank_at) =
-                        (&slots.plant.items[item], |time| items.partition_point(|&other| end(other) < time));
-                    self.timely_ranks[item] = (rank_at(own.release + own.time), rank_at(own.due));
-                }
+        let mut item = *self.movable.get(random.below(self.movable.len()))?;
+        for _ in 0..if slots.has_penalties { REDRAWS } else { 0 } {
+            if slots.pieces[item].penalty == 0.0 {
+                item = self.movable[random.below(self.movable.len())];
             }
         }
+        Some(item)
     }
 
-    /// Where to look for a new place for an item. A penalty is the same however late the item is, so it gives no
-    /// pull towards the due date, and the move must go there in one step.
-    fn aim(&self, random: &mut Random, item: usize) -> Aim {
-        let slots = &self.sequences.slots;
-        match if slots.has_penalties { random.below(4) } else { 0 } {
-            _ if slots.is_unscheduled(self.place_of(slots.batch_of[item]).0) => Aim::Anywhere,
-            0 | 1 => Aim::Nearby,
-            2 if slots.pieces[item].penalty > 0.0 => Aim::InTime,
-            _ if slots.pieces[item].penalty > 0.0 && random.coin() => Aim::InTime,
-            _ => Aim::Anywhere,
-        }
-    }
-
-    /// An item that could share a batch with this one and does not, most often one that ends at about its time.
-    fn partner(&self, random: &mut Random, item: usize) -> Option<usize> {
-        let (slots, aim) = (&self.sequences.slots, self.aim(random, item));
-        let (own, plant) = (&slots.plant.items[item], slots.plant);
-        let (items, (first, last)) = (&self.neighbours[own.group], self.timely_ranks[item]);
-        let rank = |_| match aim {
-            Aim::Nearby => random.near(self.rank[item], self.reach, items.len()),
-            Aim::InTime => {
-                (first + random.below(last.saturating_sub(first) + 3)).saturating_sub(1).min(items.len() - 1)
-            }
-            Aim::Anywhere => first.min(items.len() - 1) + random.below(items.len().saturating_sub(first)),
-        };
-        let suits = |&other: &usize| {
-            let (batch, machine) = (slots.batch_of[other], slots.batches[slots.batch_of[other]].machine);
-            batch != slots.batch_of[item] && (slots.is_unscheduled(machine) || plant.fits(own, machine))
-        };
-        (0..if plant.restricts_machines { 4 } else { 2 }).map(rank).map(|rank| items[rank]).find(suits)
-    }
-
-    fn place_of(&self, batch: usize) -> (usize, usize) {
-        let batch = &self.sequences.slots.batches[batch];
-        (batch.machine, batch.place)
-    }
-
-    /// A machine and a place there: by a batch of the item's family, or else by time.
-    fn destination(&self, random: &mut Random, item: usize) -> (usize, usize) {
-        let (slots, plant) = (&self.sequences.slots, self.sequences.slots.plant);
-        if let Some(partner) =
-            (plant.setups.exist() && random.coin()).then(|| self.partner(random, item)).flatten()
-        {
-            let (machine, place) = self.place_of(slots.batch_of[partner]);
-            return (machine, place + random.below(2));
-        }
-        if let Some(unscheduled) = slots.sequences.get(plant.machines()).filter(|_| random.below(8) == 0) {
-            return (plant.machines(), 1 + random.below(unscheduled.len()));
-        }
-        let ((own, place), (count, machine_at)) =
-            (self.place_of(slots.batch_of[item]), plant.allowed_machines(&plant.items[item]));
-        let machine = if random.below(4) == 0 { own } else { machine_at(random.below(count)) };
-        let (sequence, Item { release, time, due, .. }) = (&slots.sequences[machine], plant.items[item]);
-        let place_at = |end: i64| sequence.partition_point(|slot| slot.after.free < end);
-        let (centre, reach) = match self.aim(random, item) {
-            Aim::Nearby if machine == own => (place, 2),
-            Aim::Nearby => (place_at(slots.sequences[own][place].after.free), 1),
-            Aim::InTime => {
-                (place_at(release + random.below((due - time - release).max(0) as usize + 1) as i64), 1)
-            }
-            Aim::Anywhere => {
-                let first = place_at(release).max(1);
-                (first + random.below(sequence.len() + 1 - first), 1)
-            }
-        };
-        (machine, 1 + random.near(centre.max(1) - 1, reach, sequence.len()))
+    /// Whether the item pays a penalty that it could be spared.
+    fn is_late(&self, item: usize) -> bool {
+        let (slots, piece) = (&self.sequences.slots, &self.sequences.slots.pieces[item]);
+        piece.penalty > 0.0 && slots.slot_of(slots.batch_of[item]).after.free > piece.due
     }
 
     /// A draft in the place of a batch, with its items but `leaving`.
@@ -156,7 +70,13 @@ impl<'a> OneStage<'a> {
     }
 
     fn capacity_of(&self, batch: usize) -> i64 {
-        self.sequences.slots.plant.capacities.get(self.place_of(batch).0).copied().unwrap_or(i64::MAX)
+        self.sequences
+            .slots
+            .plant
+            .capacities
+            .get(self.sequences.slots.place_of(batch).0)
+            .copied()
+            .unwrap_or(i64::MAX)
     }
 
     fn room_in(&self, batch: usize) -> i64 {
@@ -165,15 +85,16 @@ impl<'a> OneStage<'a> {
 
     /// A new batch of these items, somewhere that suits the first.
     fn open_for(&mut self, random: &mut Random, items: &[usize]) {
-        let (machine, place) = self.destination(random, items[0]);
+        let (machine, place) = self.neighbours.destination(&self.sequences.slots, random, items[0]);
         let draft = self.sequences.draft(machine);
         self.sequences.slots.batches[draft].items.extend(items);
         self.sequences.edit(machine, place, 0, [draft]);
     }
 
     /// The item joins another batch. Those that make way for it take its place, or go on to a third or a new batch.
-    fn transfer(&mut self, random: &mut Random, item: usize) -> Option<()> {
-        let partner = self.partner(random, item)?;
+    /// A move that is sure to add more than `slack` is dropped before its batches are made.
+    fn transfer(&mut self, random: &mut Random, item: usize, slack: f64) -> Option<()> {
+        let partner = self.neighbours.partner(&self.sequences.slots, random, item)?;
         let (source, target) = (self.sequences.slots.batch_of[item], self.sequences.slots.batch_of[partner]);
         let size = |item: usize| self.sequences.slots.plant.items[item].size;
         let (lacking, mut ejected, mut count, mut freed) =
@@ -203,6 +124,12 @@ impl<'a> OneStage<'a> {
             .filter(|&third| third != source);
         // A new batch seldom pays.
         (goes_back || third.is_some() || random.below(8) == 0).then_some(())?;
+        let (slots, onward) = (&self.sequences.slots, if goes_back { Some(source) } else { third });
+        if onward.is_some_and(|onward| {
+            slots.least_rise(&[item], target) + slots.least_rise(ejected, onward) > slack
+        }) {
+            return Some(());
+        }
         let (left, joined) = (self.reopen(source, &[item]), self.reopen(target, ejected));
         self.sequences.slots.batches[joined].items.push(item);
         match if goes_back { Some(left) } else { third.map(|third| self.reopen(third, &[])) } {
@@ -214,7 +141,7 @@ impl<'a> OneStage<'a> {
 
     /// Another batch for an item, with room for `size`.
     fn host(&self, random: &mut Random, item: usize, size: i64) -> Option<usize> {
-        let partners = (0..3).filter_map(|_| self.partner(random, item));
+        let partners = (0..3).filter_map(|_| self.neighbours.partner(&self.sequences.slots, random, item));
         partners
             .map(|partner| self.sequences.slots.batch_of[partner])
             .find(|&batch| self.room_in(batch) >= size)
@@ -222,18 +149,18 @@ impl<'a> OneStage<'a> {
 
     /// Sorts the pool by one of the things that items of a batch had best have in common.
     fn sort_pool(&mut self, random: &mut Random) {
-        let slots = &self.sequences.slots;
-        let keys: [fn(&Item, &Piece) -> f64; 6] = [
-            |item, _| item.time as f64,
-            |item, _| -item.time as f64,
-            |item, _| item.release as f64,
-            |_, piece| piece.due as f64,
-            |item, piece| -(piece.weight + piece.rate + piece.penalty) / (item.size as f64 + 0.5),
-            |item, _| -item.size as f64,
-        ];
-        let key = keys[random.below(keys.len())];
-        let key = |item: usize| key(&slots.plant.items[item], &slots.pieces[item]);
-        self.pool.sort_by(|&one, &other| key(one).total_cmp(&key(other)));
+        let (slots, kind) = (&self.sequences.slots, random.below(6));
+        let keyed = self.pool.iter().map(|&item| {
+            let (Piece { time, release, due, weight, rate, penalty }, size) =
+                (slots.pieces[item], slots.plant.items[item].size);
+            // The bits of floats that are not negative are in the order of the floats.
+            let density = || ((weight + rate + penalty) / (size as f64 + 0.5)).to_bits() as i64;
+            ([time, -time, release, due, -size].get(kind).copied().unwrap_or_else(|| -density()), item)
+        });
+        self.keyed.clear();
+        self.keyed.extend(keyed);
+        self.keyed.sort_by_key(|own| own.0);
+        self.pool.iter_mut().zip(&self.keyed).for_each(|(item, own)| *item = own.1);
     }
 
     /// Some of a batch's items become a batch of their own.
@@ -253,9 +180,26 @@ impl<'a> OneStage<'a> {
         self.pool = pool;
     }
 
+    /// The item becomes a batch of its own in the place of another batch, which goes to a later place.
+    fn displace(&mut self, random: &mut Random, item: usize) -> Option<()> {
+        let (source, (machine, place)) =
+            (self.sequences.slots.batch_of[item], Aim::InTime.place(&self.sequences.slots, random, item));
+        let sequence = &self.sequences.slots.sequences[machine];
+        let displaced = sequence.get(place).map(|slot| slot.batch).filter(|&batch| batch != source)?;
+        let later =
+            if random.coin() { sequence.len() } else { place + 1 + random.below(sequence.len() - place) };
+        self.reopen(source, &[item]);
+        let draft = self.sequences.draft(machine);
+        self.sequences.slots.batches[draft].items.push(item);
+        self.sequences.edit(machine, place, 1, [draft]);
+        self.sequences.edit(machine, later, 0, [displaced]);
+        Some(())
+    }
+
     /// Deals out the items of two batches anew, filling the first, which merges them if it has the room.
     fn repack(&mut self, random: &mut Random, item: usize) -> Option<()> {
-        let pair = [item, self.partner(random, item)?].map(|item| self.sequences.slots.batch_of[item]);
+        let pair = [item, self.neighbours.partner(&self.sequences.slots, random, item)?]
+            .map(|item| self.sequences.slots.batch_of[item]);
         self.pool.clear();
         self.pool.extend(pair.iter().flat_map(|&batch| &self.sequences.slots.batches[batch].items));
         self.sort_pool(random);
@@ -295,8 +239,8 @@ impl<'a> OneStage<'a> {
 
     /// A stretch of batches goes elsewhere, and perhaps one from there comes back.
     fn shift(&mut self, random: &mut Random, item: usize) {
-        let (machine, place) = self.place_of(self.sequences.slots.batch_of[item]);
-        let (other_machine, other_place) = self.destination(random, item);
+        let (machine, place) = self.sequences.slots.place_of(self.sequences.slots.batch_of[item]);
+        let (other_machine, other_place) = self.neighbours.destination(&self.sequences.slots, random, item);
         let (here, there) = match random.below(8) {
             0 if machine != other_machine => (
                 place..self.sequences.slots.sequences[machine].len(),
@@ -322,10 +266,11 @@ impl<'a> OneStage<'a> {
 impl Moves for OneStage<'_> {
     fn step(&mut self, random: &mut Random, slack: f64) -> bool {
         self.sequences.slots.work += 12;
-        let Some(&item) = self.movable.get(random.below(self.movable.len())) else { return false };
+        let Some(item) = self.draw_item(random) else { return false };
         match random.below(16) {
             _ if self.sequences.slots.plant.items[item].fixed_on.is_some() => self.shift(random, item),
-            0..9 if (0..3).any(|_| self.transfer(random, item).is_some()) => {}
+            _ if self.is_late(item) && random.coin() && self.displace(random, item).is_some() => {}
+            0..9 if (0..3).any(|_| self.transfer(random, item, slack).is_some()) => {}
             9..11 if self.repack(random, item).is_some() => {}
             11..13 if self.sequences.slots.batches[self.sequences.slots.batch_of[item]].items.len() > 1 => {
                 self.split(random, item)
@@ -337,7 +282,8 @@ impl Moves for OneStage<'_> {
 
     fn relocate(&mut self, random: &mut Random, item: usize) {
         let slots = &self.sequences.slots;
-        let (items, machines) = (&self.neighbours[slots.plant.items[item].group], slots.plant.machines());
+        let (items, machines) =
+            (&self.neighbours.by_group[slots.plant.items[item].group], slots.plant.machines());
         let (source, target) = (slots.batch_of[item], slots.batch_of[items[random.below(items.len())]]);
         self.reopen(source, &[item]);
         let draft = if source != target && random.coin() {
@@ -354,7 +300,7 @@ impl Moves for OneStage<'_> {
     }
 
     fn review(&mut self, target: Option<f64>) {
-        self.rank_neighbours();
+        self.neighbours.update(&self.sequences.slots);
         if let Some(target) = target {
             // While items are left out, the value is no lateness, and the one at hand stands in.
             let slots = &mut self.sequences.slots;

@@ -90,6 +90,9 @@ impl<'a> Sequences<'a> {
 
     /// Makes the change if it keeps the rules and adds at most `slack` to the energy, and says whether it did.
     pub(super) fn settle(&mut self, slack: f64) -> bool {
+        if self.edits.is_empty() {
+            return false;
+        }
         let is_taken = match self.slots.plant.form {
             Form::Mixed => self.judge::<true>(slack),
             Form::Sum | Form::Maximum => self.judge::<false>(slack),

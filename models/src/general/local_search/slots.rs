@@ -9,6 +9,7 @@
 use super::batch::{Batch, FloatCosts, Piece};
 use crate::Overrun;
 use crate::calendar::NEVER;
+use crate::features::Features;
 use crate::general::earliest;
 use crate::general::plan::Plan;
 use crate::general::plant::{Form, Load, MachineState, Placement, Plant};
@@ -74,6 +75,8 @@ pub(super) struct Slots<'a> {
     /// With one due date for all, only the end of a sequence counts towards a largest lateness.
     common_due: Option<i64>,
     pub(super) has_penalties: bool,
+    /// Whether [`least_rise`](Self::least_rise) holds.
+    has_estimates: bool,
     /// What no move changes: the past, and the penalties of items that are late in any plan.
     constant: f64,
     /// No job's lateness is lower.
@@ -106,6 +109,9 @@ impl<'a> Slots<'a> {
             target: 0,
             busy_weight: if is_maximum { BUSY_WEIGHT } else { 0.0 },
             common_due,
+            has_estimates: plant.form != Form::Mixed
+                && !plant.has(Features::MACHINE_TIMES)
+                && plan.unscheduled.is_empty(),
             constant,
             least_lateness: plant
                 .operations
@@ -150,8 +156,45 @@ impl<'a> Slots<'a> {
         machine == self.plant.machines()
     }
 
-    /// The batch of some items on a machine. Among the unscheduled, any items of one group may stay together.
+    /// A batch's machine and its place there.
     #[inline]
+    pub(super) fn place_of(&self, batch: usize) -> (usize, usize) {
+        (self.batches[batch].machine, self.batches[batch].place)
+    }
+
+    #[inline]
+    pub(super) fn slot_of(&self, batch: usize) -> &Slot {
+        &self.sequences[self.batches[batch].machine][self.batches[batch].place]
+    }
+
+    /// The least by which the energy rises if some items of one batch join another, without timing anything.
+    ///
+    /// Unless their going lets their batch end sooner, nothing ends sooner than before. Then they pay at least the
+    /// cost of their new end, and the batches after them that of any delay.
+    #[inline]
+    pub(super) fn least_rise(&self, items: &[usize], to: usize) -> f64 {
+        let Some(from) = items.first().map(|&item| self.batch_of[item]) else { return 0.0 };
+        let ((source, old), (target, new)) =
+            ((&self.batches[from], self.slot_of(from)), (&self.batches[to], self.slot_of(to)));
+        let stays_as_long = |piece: &Piece| {
+            piece.time < source.load.length || (items.len() == 1 && piece.time == source.second_time)
+        };
+        let (mut start, mut length, mut rise) =
+            (new.after.free - target.load.length, target.load.length, 0.0);
+        for piece in items.iter().map(|&item| &self.pieces[item]) {
+            if !(self.has_estimates && stays_as_long(piece))
+                || (old.idle > 0 && piece.release == source.load.release)
+            {
+                return f64::NEG_INFINITY;
+            }
+            (start, length) = (start.max(piece.release), length.max(piece.time));
+            rise += piece.cost(start + length - self.target) - piece.cost(old.after.free - self.target);
+        }
+        rise + new.slope * (start + length - new.after.free) as f64
+    }
+
+    /// The batch of some items on a machine. Among the unscheduled, any items of one group may stay together.
+    #[inline(always)]
     pub(super) fn load(&self, machine: usize, items: &[usize]) -> Option<Load> {
         if self.is_unscheduled(machine) {
             items.first().map(|&item| Load::for_group_of(&self.plant.items[item]))
@@ -207,7 +250,7 @@ impl<'a> Slots<'a> {
     }
 
     /// The energy of a batch in its place.
-    #[inline]
+    #[inline(always)]
     pub(super) fn energy_of(&self, batch: &Batch, load: &Load, placement: &Placement) -> f64 {
         self.costs.of_batch(load.length, placement.setup)
             + batch.cost(&self.pieces, placement.after.free - self.target)
@@ -248,7 +291,7 @@ impl<'a> Slots<'a> {
         self.sequences[machine] = slots;
     }
 
-    #[inline]
+    #[inline(always)]
     fn slot_after(&self, machine: usize, before: &Slot, number: usize) -> Slot {
         let (plant, batch, free) = (self.plant, &self.batches[number], before.after.free);
         if self.is_unscheduled(machine) {

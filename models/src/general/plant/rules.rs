@@ -40,7 +40,7 @@ pub(crate) struct Placement {
 
 impl Plant<'_> {
     /// A batch with one more item, if they may share it on the machine. What may not, may not with more items.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add(&self, machine: usize, load: &Load, item: &Item) -> Option<Load> {
         let (length, max_time) =
             (load.length.max(self.time_on(item, machine)?), load.max_time.min(item.max_time));
@@ -58,15 +58,18 @@ impl Plant<'_> {
     /// The batch of these items, if there are any and they may share it on the machine.
     #[inline]
     pub(crate) fn load(&self, machine: usize, items: &[usize]) -> Option<Load> {
-        let empty = Load::for_group_of(&self.items[*items.first()?]);
-        items.iter().try_fold(empty, |load, &item| self.add(machine, &load, &self.items[item]))
+        let mut load = Load::for_group_of(&self.items[*items.first()?]);
+        for &item in items {
+            load = self.add(machine, &load, &self.items[item])?;
+        }
+        Some(load)
     }
 
     /// The earliest that a batch can run next on a machine, if it can.
     ///
     /// Neither its start nor its end falls as the machine's free time, the release or the length rises. Where it
     /// cannot run, it cannot with any of those raised.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn place(&self, machine: usize, state: MachineState, load: &Load) -> Option<Placement> {
         let setup = self.setups.between(machine, state.family, load.family)?;
         // The setup for a fixed batch may already have begun.

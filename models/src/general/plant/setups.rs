@@ -111,6 +111,9 @@ impl<'a> Setups<'a> {
     /// The setup from a state to a family, unless it is forbidden.
     #[inline]
     pub(crate) fn between(&self, machine: usize, from: usize, to: usize) -> Option<Setup> {
+        if !self.exist {
+            return Some(Setup::default());
+        }
         let setup = match self.table.get(self.offsets[machine] + from * self.families + to) {
             Some(&setup) => setup,
             None => self.look_up(machine, from, to),

@@ -76,9 +76,10 @@ impl Plant<'_> {
     /// An item's time on a machine, if it may use that one. Size is another matter.
     #[inline]
     pub(crate) fn time_on(&self, item: &Item, machine: usize) -> Option<i64> {
-        if !self.restricts_machines {
-            return Some(item.time);
-        }
+        if self.restricts_machines { self.listed_time(item, machine) } else { Some(item.time) }
+    }
+
+    fn listed_time(&self, item: &Item, machine: usize) -> Option<i64> {
         let time = match self.times.get(item.operation * self.machines() + machine) {
             Some(&time) => time,
             None => {
