@@ -103,8 +103,12 @@ impl<'a> Load<'a> {
     }
 
     /// Rounded down, so that 100% means full.
+    pub(crate) fn percent(&self) -> i128 {
+        100 * i128::from(self.size().millionths()) / i128::from(self.capacity().millionths())
+    }
+
     pub(crate) fn fill(&self) -> String {
-        format!("{}%", 100 * i128::from(self.size().millionths()) / i128::from(self.capacity().millionths()))
+        format!("{}%", self.percent())
     }
 
     /// A member's copies that end late, in all runs.

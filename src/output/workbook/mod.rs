@@ -82,8 +82,8 @@ fn sheet_name(wanted: &str, taken: &mut FxHashSet<String>) -> String {
         .unwrap_or_default()
 }
 
-/// A heading with the unit of its column, where the cells do not show it.
-fn with_unit(heading: &str, answer: &Answer<'_>) -> String {
+/// A heading with the unit of its column, where the cells do not show it, and whether the column holds text.
+fn with_unit(heading: &str, answer: &Answer<'_>) -> (String, bool) {
     let (clock, symbol) = (answer.clock(), answer.clock().unit.map(|unit| unit.symbol()));
     let unit = match heading {
         "start" | "end" | "due" | "done at" => symbol.filter(|_| clock.origin.is_none()),
@@ -91,12 +91,14 @@ fn with_unit(heading: &str, answer: &Answer<'_>) -> String {
         "size" | "load" | "capacity" => answer.size_unit(),
         _ => None,
     };
-    unit.map_or_else(|| heading.to_owned(), |unit| format!("{heading} ({unit})"))
+    let is_text = ["job", "machine", "fixed", "family", "late by", "held by", "term"].contains(&heading);
+    (unit.map_or_else(|| heading.to_owned(), |unit| format!("{heading} ({unit})")), is_text)
 }
 
 /// Our headings, and then the planner's.
-fn headings<'a>(ours: impl IntoIterator<Item = &'a str>, answer: &Answer<'_>) -> Vec<String> {
-    ours.into_iter().map(|heading| with_unit(heading, answer)).chain(plan::own_headings(answer)).collect()
+fn headings<'a>(ours: impl IntoIterator<Item = &'a str>, answer: &Answer<'_>) -> Vec<(String, bool)> {
+    let own = plan::own_headings(answer).into_iter().map(|heading| (heading, true));
+    ours.into_iter().map(|heading| with_unit(heading, answer)).chain(own).collect()
 }
 
 /// The sheet that is read back.
@@ -130,7 +132,7 @@ fn late<'a>(answer: &'a Answer<'a>) -> Result<Sheet<'a>, XlsxError> {
             Entry::Blank,
             cause,
         ];
-        let own = answer.own_cells_of(index, 0).map(|text| Entry::Text(text));
+        let own = answer.own_cells_of(index, 0).map(Entry::Text);
         sheet.row(ours.into_iter().chain(own), Look { opens_batch: false, is_late: true })?;
     }
     let explainer = Explainer::new(answer);
@@ -147,7 +149,7 @@ fn late<'a>(answer: &'a Answer<'a>) -> Result<Sheet<'a>, XlsxError> {
             Entry::Count(order.load.number as u64),
             Entry::Text(&causes),
         ];
-        let own = answer.own_cells(&order.member).map(|text| Entry::Text(text));
+        let own = answer.own_cells(&order.member).map(Entry::Text);
         sheet.row(ours.into_iter().chain(own), Look::default())?;
     }
     sheet.make_list().map(|()| sheet)
@@ -156,8 +158,7 @@ fn late<'a>(answer: &'a Answer<'a>) -> Result<Sheet<'a>, XlsxError> {
 fn overview<'a>(answer: &Answer<'a>) -> Result<Sheet<'a>, XlsxError> {
     let mut sheet = Sheet::new("summary", answer.clock())?;
     sheet.line(&summary::objective_and_value(answer.input, answer.solution.value), true)?;
-    let advice =
-        "To change the plan, edit the sheet `batches`. `yes` in its column `fixed` pins a batch.".to_owned();
+    let advice = "To change the plan, edit the first sheet. A “yes” under “fixed” pins a batch.".to_owned();
     for line in
         [summary::proof(answer)].into_iter().chain(summary::facts(answer)).chain([advice, String::new()])
     {
@@ -181,7 +182,7 @@ fn overview<'a>(answer: &Answer<'a>) -> Result<Sheet<'a>, XlsxError> {
         sheet.row(row, Look::default())?;
     }
     sheet.line("", false)?;
-    sheet.header(["term", "value"].map(String::from))?;
+    sheet.header(["term", "value"].map(|heading| with_unit(heading, answer)))?;
     for &term in Objective::ALL {
         let value = answer.solution.terms.get(term).to_string();
         let exact = value.parse::<Quantity>().ok().filter(|number| number.to_string() == value);
@@ -210,7 +211,7 @@ fn load_list<'a>(
     let ours = of_batch.iter().map(|column| column.heading).chain(["load", "fill"]);
     sheet.header(headings(ours.chain(of_job.iter().map(|column| column.heading)), answer))?;
     for load in loads {
-        let totals = [Entry::Number(load.size()), Entry::Share(load.share(load.size()))];
+        let totals = [Entry::Number(load.size()), Entry::Share(load.percent() as f64 / 100.0)];
         for (place, member) in load.members().enumerate() {
             let batch = of_batch.iter().map(|column| (column.entry)(load, &member)).chain(totals);
             // The number stands in every row, so that a filter or a page's end does not part a job from its batch.

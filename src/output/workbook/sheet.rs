@@ -15,6 +15,8 @@ const MOST_DIGITS: usize = 15;
 pub(super) const MOST_CHARACTERS: usize = 16_383;
 pub(super) const MOST_COLUMNS: usize = 16_384;
 const WIDEST_COLUMN: usize = 70;
+/// Room for an indent or a filter's button, and for bold type.
+const PADDING: f64 = 5.0;
 const MINUTES: &str = "yyyy-mm-dd hh:mm";
 const SECONDS: &str = "yyyy-mm-dd hh:mm:ss";
 
@@ -24,6 +26,15 @@ pub(super) struct Look {
     /// A line above it marks where a batch begins.
     pub(super) opens_batch: bool,
     pub(super) is_late: bool,
+}
+
+/// Text stands to the left. Figures stand to the right, clear of the filter's button in their heading.
+fn aligned(format: Format, is_text: bool) -> Format {
+    if is_text {
+        format.set_align(FormatAlign::Left).set_indent(0)
+    } else {
+        format.set_align(FormatAlign::Right).set_indent(2)
+    }
 }
 
 /// The formats of one kind of row.
@@ -38,7 +49,7 @@ struct Formats {
 
 impl Formats {
     fn of(look: Look) -> Self {
-        let mut plain = Format::new();
+        let mut plain = aligned(Format::new(), false);
         if look.opens_batch {
             plain = plain.set_border_top(FormatBorder::Thin);
         }
@@ -49,7 +60,7 @@ impl Formats {
                 .set_background_color(Color::RGB(0xff_e3e3));
         }
         let shown = |pattern| plain.clone().set_num_format(pattern);
-        let text = shown("@").set_align(FormatAlign::Left).set_indent(1);
+        let text = aligned(shown("@"), true);
         Self { text, minutes: shown(MINUTES), seconds: shown(SECONDS), share: shown("0%"), plain }
     }
 }
@@ -84,11 +95,15 @@ impl<'a> Sheet<'a> {
         Ok(())
     }
 
-    pub(super) fn header(&mut self, headings: impl IntoIterator<Item = String>) -> Result<(), XlsxError> {
-        let format = Format::new().set_bold().set_background_color(Color::RGB(0xe9_ecef)).set_indent(1);
-        for (column, heading) in headings.into_iter().take(MOST_COLUMNS).enumerate() {
-            // The filter's button takes room too.
-            self.widen(column, heading.width() + 3);
+    /// Each heading comes with whether its column holds text.
+    pub(super) fn header(
+        &mut self,
+        headings: impl IntoIterator<Item = (String, bool)>,
+    ) -> Result<(), XlsxError> {
+        for (column, (heading, is_text)) in headings.into_iter().take(MOST_COLUMNS).enumerate() {
+            let format =
+                aligned(Format::new().set_bold().set_background_color(Color::RGB(0xe9_ecef)), is_text);
+            self.widen(column, heading.width());
             let heading = shortened(&heading, MOST_CHARACTERS);
             self.cells.write_string_with_format(self.next_row, column as u16, heading, &format)?;
         }
@@ -129,7 +144,7 @@ impl<'a> Sheet<'a> {
             (Entry::Text(text), _) => {
                 let kept = shortened(text, MOST_CHARACTERS);
                 self.cut_count += usize::from(kept != text);
-                cells.write_string_with_format(row, column, &*kept, &formats.text).map(|_| kept.width() + 1)
+                cells.write_string_with_format(row, column, &*kept, &formats.text).map(|_| kept.width())
             }
             (Entry::Count(count), _) => {
                 let digits = count.checked_ilog10().unwrap_or(0) as usize + 1;
@@ -164,7 +179,7 @@ impl<'a> Sheet<'a> {
     /// The worksheet, and how many texts were cut to fit their cells.
     pub(super) fn finish(mut self) -> Result<(Worksheet, usize), XlsxError> {
         for (column, &width) in self.widths.iter().enumerate() {
-            self.cells.set_column_width(column as u16, width.min(WIDEST_COLUMN) as f64 + 2.0)?;
+            self.cells.set_column_width(column as u16, width.min(WIDEST_COLUMN) as f64 + PADDING)?;
         }
         Ok((self.cells, self.cut_count))
     }
