@@ -1,4 +1,4 @@
-"""Opens the Gantt page in headless Chromium, and hovers, zooms and prints.
+"""Opens the Gantt page in headless Chromium, and hovers, clicks, zooms and prints.
 
 Usage: python3 tests/browser.py OVENBIRD [SCREENSHOT_FOLDER]
 Chromium is found on PATH, or in the variable CHROMIUM. Standard library only.
@@ -8,6 +8,7 @@ import base64
 import fcntl
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -32,6 +33,23 @@ HOSTILE = """job,family,time,size,setup,due
 <script>window.hacked=1</script>,a&b,180,5,15,900
 third,a&b,12,7,15,2000
 """
+ROUTED = {
+    "capacity": 10,
+    "machines": [{"machine": "washer"}, {"machine": "furnace", "hours": [[0, 16]], "period": 24}],
+    "jobs": [
+        {
+            "job": name,
+            "size": 4,
+            "due": 3,
+            "operations": [
+                {"family": "wash", "time": {"washer": 2}},
+                {"family": f"harden {name}", "time": {"furnace": 9}},
+                {"family": f"rinse {name}", "time": {"washer": 3}},
+            ],
+        }
+        for name in ("<b>gears</b>", "pins")
+    ],
+}
 
 
 class Browser:
@@ -111,6 +129,7 @@ class Browser:
         return self.value(f"document.querySelector({json.dumps(selector)}).getBoundingClientRect().toJSON()")
 
     def mouse(self, kind, selector, **more):
+        self.value(f"document.querySelector({json.dumps(selector)}).scrollIntoView({{block: 'nearest'}})")
         box = self.box(selector)
         x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
         self.call("Input.dispatchMouseEvent", type=kind, x=x, y=y, **more)
@@ -141,8 +160,9 @@ class GanttPage(unittest.TestCase):
         cls.addClassCleanup(cls.browser.close)
 
     def show(self, table, *flags, name="plan.html"):
-        (self.folder / "jobs.csv").write_text(table)
-        solve = [self.program, "solve", "jobs.csv", "--capacity", "10", "--time-limit", "1", "--gantt", name]
+        file, text = ("jobs.csv", table) if isinstance(table, str) else ("jobs.json", json.dumps(table))
+        (self.folder / file).write_text(text)
+        solve = [self.program, "solve", file, "--capacity", "10", "--time-limit", "1", "--gantt", name]
         subprocess.run([*solve, *flags, "--quiet"], cwd=self.folder, check=True, stdout=subprocess.DEVNULL)
         self.browser.open(self.folder / name)
         return self.browser
@@ -188,6 +208,35 @@ class GanttPage(unittest.TestCase):
         page = self.show(HOSTILE)
         page.click("[data-batch='1'] .frame")
         self.assertIn("<script>", page.value("document.querySelector('tr:target').innerText"))
+
+    def test_a_click_on_a_job_shows_its_way(self):
+        page = self.show(ROUTED)
+        steps = "[...document.querySelectorAll('#way li')].map(step => step.innerText.match(/machine (\\w+)/)[1])"
+        marked = "['.batch.on-way', '#way-lines line'].map(kind => document.querySelectorAll(kind).length)"
+        title = "document.querySelector('#way b').innerText"
+        page.click("[data-batch='1'] [data-job='0']")
+        self.assertEqual(page.value(title), "<b>gears</b>")
+        self.assertEqual(page.value(steps), ["washer", "furnace", "washer"])
+        self.assertEqual(page.value(marked), [3, 2])
+        page.click("#way button")
+        self.assertEqual((page.value(marked), page.box("#way")["height"]), ([0, 0], 0))
+        page.click(".late-orders [data-job='1']")
+        self.assertEqual((page.value(title), page.value(marked)), ("pins", [3, 2]))
+
+    def test_the_axis_keeps_to_the_wall_clock_across_summer_time(self):
+        flags = ["--origin", "2026-03-29 00:00", "--time-unit", "h", "--time-zone", "Europe/Berlin"]
+        marks = ["00:00", "Sun 29 Mar", "01:00", "03:00", "04:00", "05:00", "06:00", "07:00", "08:00", "09:00"]
+        for name in ("plan.html", "plan.svg"):
+            self.show("job,time\nA,8\n", *flags, name=name)
+            self.assertEqual(self.axis(), marks)
+
+    def test_in_print_each_machine_starts_a_page_and_names_do_not_break(self):
+        rows = (f"work-order-{job}-of-many,{5 + job % 2},0.5\n" for job in range(80))
+        page = self.show("job,time,size\n" + "".join(rows), "--machines", "2")
+        printed = base64.b64decode(page.call("Page.printToPDF", preferCSSPageSize=True)["data"])
+        self.assertEqual(len(re.findall(rb"/Type /Page\b", printed)), 3)
+        heights = "[...document.querySelectorAll('.order')].map(name => name.getBoundingClientRect().height)"
+        self.assertLess(max(page.value(heights)), 25)
 
     def test_print_shows_the_whole_chart_even_when_zoomed(self):
         page = self.show(HOSTILE)

@@ -90,8 +90,19 @@ fn the_schemas_have_the_keys_that_are_read_and_written() {
     let result = desk.solve("jobs.csv --origin 2026-03-02 --time-unit h --profile --objective makespan");
     let result: Value = serde_json::from_str(&result.exits(0).out).unwrap();
     let schema = desk.run("schema result").result();
-    assert_eq!(keys(&result), keys(&schema["properties"]));
-    assert_eq!(keys(&result["batches"][0]), keys(&schema["$defs"]["batch"]["properties"]));
+    // B has no room beside the fixed batch.
+    let plant = r#"{"capacity": 1, "machines": [{"machine": "m", "hours": [[0, 2]]}],
+        "fixed": [{"machine": "m", "start": 0, "jobs": ["A"]}, {"machine": "m", "start": 1, "jobs": ["A"], "operations": [2]}],
+        "jobs": [{"job": "A", "time": 1, "operations": [{}, {}]}, {"job": "B", "time": 1}]}"#;
+    let other = Desk::with("plant.json", plant).solve("plant.json --time-limit 0.2").result();
+    let of_both = |one: &Value, other: &Value| {
+        let mut both = one.clone();
+        both.as_object_mut().unwrap().extend(other.as_object().unwrap().clone());
+        both
+    };
+    assert_eq!(keys(&of_both(&result, &other)), keys(&schema["properties"]));
+    let batch = of_both(&result["batches"][0], &other["batches"][0]);
+    assert_eq!(keys(&batch), keys(&schema["$defs"]["batch"]["properties"]));
 
     // The reader lists its keys when it meets one that it does not know.
     let schema = desk.run("schema instance").result();

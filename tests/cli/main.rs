@@ -12,6 +12,8 @@ mod headings;
 mod large;
 mod limits;
 mod mip;
+mod plant_results;
+mod reports;
 mod saved;
 mod schedules;
 mod shops;
