@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use ovenbird_solver::{Effort, Model, Options, Outcome, Progress, Search, Status, solve_relaxation};
 
+use crate::features::Features;
 use crate::run::Run;
 use crate::search::rounding::safe_ceil;
 use crate::{Error, Schedule, Value};
@@ -130,6 +131,7 @@ pub(crate) fn search<F: Formulation>(
     match (outcome.status, outcome.value, cutoff_steps) {
         (Status::Optimal, Some(value), _) => raise(whole_bound(value.round(), unit)),
         (Status::NothingBetter, _, Some(steps)) => raise(whole_bound(steps, unit)),
+        (Status::Infeasible, _, None) if may_be_infeasible(run) => {}
         (Status::Infeasible | Status::Unbounded, ..) => {
             return Err(Error::Internal(format!(
                 "the engine calls a schedulable model {:?}",
@@ -139,6 +141,10 @@ pub(crate) fn search<F: Formulation>(
         _ => {}
     }
     Ok(outcome.status)
+}
+
+fn may_be_infeasible(run: &Run<'_>) -> bool {
+    run.value().is_none() && run.instance.features().intersects(Features::DEAD_ENDS)
 }
 
 /// Builds the model after a warm-up that cannot end the run, even if it closes the gap.
@@ -156,6 +162,9 @@ pub(crate) fn relaxation<F: Formulation>(run: &Run<'_>) -> Result<f64, Error> {
     match (outcome.status, outcome.value) {
         (Status::Optimal, Some(value)) => Ok(value * formulation.unit().to_f64()),
         (Status::Unknown | Status::Feasible, _) => Err(Error::Stopped),
+        (Status::Infeasible, _) if may_be_infeasible(run) => Err(Error::NotApplicable(
+            "there is no bound, since the model has no schedule with every job".to_owned(),
+        )),
         (status, _) => Err(Error::Internal(format!("the engine calls a schedulable model {status:?}"))),
     }
 }

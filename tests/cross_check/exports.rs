@@ -2,7 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use ovenbird::{Changeover, Error, Flow, Instance, Job, Machine, Method, Objective, Problem, Settings};
+use ovenbird::{
+    Changeover, Error, FixedBatch, Flow, Instance, InstanceBuilder, Job, Machine, Method, Objective, Overrun,
+    Problem, Settings, SetupRule,
+};
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 
@@ -60,6 +63,56 @@ fn instance(problem: Problem, random: &mut Random) -> Instance {
         .unwrap()
 }
 
+/// A plant of one stage, with each rule of format version 2 in force or not. It need not be valid.
+fn plant(random: &mut Random) -> InstanceBuilder {
+    let [has_hours, repeats, has_down, has_bans, has_now, has_pin, has_limits, sets_up_always] =
+        random.random::<[bool; 8]>();
+    let overrun = *Overrun::ALL.choose(random).unwrap();
+    let terms: Vec<_> = Objective::ALL
+        .choose_multiple(random, 3)
+        .copied()
+        .zip([1.0, 0.5, 3.0])
+        .take(random.random_range(1..=3))
+        .collect();
+    let mut number = |least: i32, most: i32| random.random_range(least..=most);
+    let mut machines = [Machine::new("large").capacity(CAPACITY), Machine::new("small").capacity(3)];
+    for machine in &mut machines {
+        let (opens, closes, fails) = (number(0, 2), number(6, 9), number(0, 12));
+        if has_hours {
+            *machine = machine.clone().hours([(opens, closes), (closes + number(0, 2), 15)]).overrun(overrun);
+            machine.period = repeats.then(|| 16.into());
+        }
+        *machine = machine.clone().down(has_down.then_some((fails, fails + 2)));
+        machine.initial = FAMILIES.get(number(0, 2) as usize).map(|&family| family.to_owned());
+    }
+    let mut jobs = Vec::new();
+    for index in 0..number(3, 6) {
+        let (name, time) = (format!("job {index}"), number(1, 4));
+        let job = match number(0, 2) {
+            0 => Job::by_machine(name, [("large", time), ("small", number(1, 4))]),
+            _ => Job::new(name, time),
+        };
+        let mut job = job
+            .family(FAMILIES[index as usize % 2])
+            .size(number(0, 4))
+            .weight(number(0, 4))
+            .release(number(0, 5));
+        job.due = (index == 0 || number(0, 3) > 0).then(|| number(0, 14).into());
+        job.max_time = has_limits.then(|| (time + number(0, 2)).into());
+        jobs.push(job);
+    }
+    let mut changeovers = Vec::from(
+        [("A", "A"), ("A", "B"), ("B", "A")]
+            .map(|(from, to)| Changeover::new(from, to, number(0, 3)).cost(number(0, 5))),
+    );
+    changeovers.extend(has_bans.then(|| Changeover::forbidden("B", "A").machine("large")));
+    let now = if has_now { number(1, 4) } else { 0 };
+    let fixed = has_pin.then(|| FixedBatch::new("large", number(0, 9), ["job 1"]));
+    let rule = if sets_up_always { SetupRule::EveryBatch } else { SetupRule::Change };
+    let builder = Instance::builder().jobs(jobs).machines(machines).changeovers(changeovers);
+    builder.objective_terms(terms).setup_rule(rule).now(now).fixed(fixed)
+}
+
 fn settings(method: &str) -> Settings {
     let mut settings = Settings::default();
     (settings.method, settings.threads) = (method.to_owned(), 1);
@@ -98,4 +151,28 @@ fn exported_models_have_the_optimum_of_solve() {
         seeds(20).count() == 1 || exports.values().all(|&count| count > 0),
         "a method refused all: {exports:?}"
     );
+}
+
+#[test]
+#[ignore = "needs HiGHS: run tests/run"]
+fn the_exported_model_of_a_plant_has_the_optimum_of_solve_or_is_infeasible() {
+    let mut optima = 0;
+    for seed in seeds(120) {
+        let random = &mut Random::seed_from_u64(seed);
+        let instance =
+            std::iter::repeat_with(|| plant(random).build()).take(1_000).find_map(Result::ok).unwrap();
+        let case = format!("OVENBIRD_TEST_SEED={seed}: {instance:?}");
+        let answer = match ovenbird::solve(&instance, &settings("auto")) {
+            Ok(solution) if solution.is_optimal() => Answer::Optimal(solution.value.to_f64()),
+            Ok(solution) if solution.is_proven_incomplete => Answer::Infeasible,
+            // No schedule keeps the fixed batch.
+            Err(Error::NotApplicable(_)) => Answer::Infeasible,
+            other => panic!("`auto` ends with {other:?} on {case}"),
+        };
+        optima += usize::from(matches!(answer, Answer::Optimal(_)));
+        let model = ovenbird::export(&instance, &settings("time-indexed"))
+            .unwrap_or_else(|error| panic!("{error}, {case}"));
+        highs::confirms(&model, answer, seed).unwrap_or_else(|fault| panic!("{fault}, {case}"));
+    }
+    assert!(seeds(120).count() == 1 || optima > 60, "{optima}");
 }

@@ -6,8 +6,10 @@
 //! each job in one group only, and is at least the sum over the groups.
 
 use super::earliest;
+use super::plan::Plan;
 use super::plant::{Form, Plant};
 use super::priced::Pricing;
+use super::reach::Reach;
 use super::searcher::warm_up;
 use crate::calendar::NEVER;
 use crate::features::Features;
@@ -155,7 +157,8 @@ fn bound_of(run: &Run<'_>, relaxed: &Instance, work: u64) -> Result<Option<Value
     let settings = Settings { stop, on_progress: None, start: None, ..run.settings.clone() };
     let (inner, plant) = (Run::new(relaxed, &settings), Plant::new(relaxed));
     warm_up(&inner, &plant)?;
-    if let Some(mut pricing) = (!inner.is_done()).then(|| Pricing::new(&inner, &plant)).flatten() {
+    let (reach, best) = (Reach::new(&plant), Plan::best(&inner, &plant).filter(|_| !inner.is_done()));
+    if let Some(mut pricing) = best.and_then(|plan| Pricing::new(&inner, &plant, &reach, &plan)) {
         inner.raise_bound(plant.value(pricing.advance(&inner, work)));
     }
     Ok(inner.bound())

@@ -9,14 +9,17 @@ mod earliest;
 mod exact;
 mod flow_line;
 mod local_search;
+mod network;
 mod partial_plan;
 mod plan;
 mod plant;
 mod polish;
 mod priced;
 mod queues;
+mod reach;
 mod replan;
 mod routes;
+mod rules;
 mod salvage;
 mod searcher;
 mod special_cases;
@@ -24,6 +27,7 @@ mod structure;
 #[cfg(test)]
 mod tests;
 mod time_indexed;
+mod time_points;
 mod timing;
 
 pub(crate) use polish::polish;
@@ -42,7 +46,7 @@ pub(crate) const METHODS: &[Method] = &[
         .solving(searcher::solve),
     Method::new(
         "time-indexed",
-        Features::VERSION_1.difference(Features::STAGES),
+        rules::ONE_STAGE,
         "a time-indexed MIP under all the rules of one stage, with priced batches",
     )
     .formulated::<time_indexed::TimeIndexed>()

@@ -1,96 +1,141 @@
 //! Bounds on what remains of a partial plan.
+//!
+//! A rank is a bound on the whole plan's cost, in floats. Under a largest lateness alone the costs are left out of
+//! it, since the cutoff acts as deadlines.
 
-use super::beam::{Node, Seat, is_open};
-use super::task::Task;
-use crate::general::plant::{Cost, Item, MachineState};
-
-/// Sums of costs in floats are trusted to this share of the cutoff.
-const ROUNDING_SHARE: f64 = 1e-12;
+use super::item_set::ItemSet;
+use super::task::{IndexedState, Task, is_open};
+use crate::calendar::NEVER;
+use crate::general::plant::{Cost, Form, Tally};
+use crate::general::rules::{DEADLINE_WORK, EARLIEST_ENDS};
+use crate::search::rounding::rounding_error;
 
 impl Task<'_> {
-    /// The earliest that an item can end on these machines, if it fits any.
+    /// The earliest that an item can end on these machines, if it can run on any.
     #[inline]
-    pub(super) fn earliest_end<'a>(&self, item: &Item, seats: impl Iterator<Item = &'a Seat>) -> Option<i64> {
-        let setups = &self.plant.setups;
-        let fitting = seats
-            .filter(is_open)
-            .filter(|(opening, _)| self.plant.fits(item, self.openings[*opening].machine));
-        let set_up = |&(_, MachineState { family, free }): &Seat| match self.rewards_detours {
-            true if family != item.family => free + setups.least(item.family),
-            _ => free + setups.time(family, item.family),
+    pub(super) fn earliest_end<'a>(
+        &self,
+        place: usize,
+        states: impl Iterator<Item = &'a IndexedState>,
+    ) -> Option<i64> {
+        let end = |&(index, state): &IndexedState| {
+            self.reach.earliest_end(
+                self.machines[index].machine,
+                state,
+                &self.items[place],
+                self.time(place, index)?,
+            )
         };
-        fitting.map(set_up).min().map(|start| start.max(item.release) + item.time)
+        states.filter(is_open).filter_map(end).min()
+    }
+
+    /// The end by which a waiting item is costed in a bound.
+    #[inline]
+    pub(super) fn bounding_end(&self, earliest_end: i64) -> i64 {
+        let end = earliest_end + i64::from(self.pruning.overdoes(EARLIEST_ENDS));
+        if self.pruning.applies(EARLIEST_ENDS) { end } else { 0 }
     }
 
     /// What an item adds to a rank while it waits: its price, or its least cost if that is more.
     #[inline]
-    pub(super) fn claim(&self, place: usize, earliest_end: i64) -> f64 {
-        let least = self.counted(self.plant.cost(&self.items[place], earliest_end));
-        self.guide.map_or(least, |guide| least.max(guide.prices[self.numbers[place]]))
+    pub(super) fn item_bound(&self, place: usize, least_cost: Cost) -> f64 {
+        let least = self.counted(least_cost);
+        self.prices.map_or(least, |prices| least.max(prices.of_items[self.numbers[place]]))
     }
 
-    /// A cost as it counts in a rank. A lateness does not, being held to the cutoff apart.
+    /// A cost as it counts in a rank.
     #[inline]
     pub(super) fn counted(&self, cost: Cost) -> f64 {
-        // Conversion from 64 bits is one instruction.
-        if self.plant.adds_costs() {
-            i64::try_from(cost).map_or_else(|_| wide_to_float(cost), |cost| cost as f64)
-        } else {
-            0.0
+        if self.plant.form == Form::Maximum {
+            return 0.0;
         }
+        // Conversion from 64 bits is one instruction.
+        i64::try_from(cost).map_or_else(|_| wide_to_float(cost), |cost| cost as f64)
+    }
+
+    /// The objective of a tally.
+    #[inline]
+    pub(super) fn total(&self, tally: Tally) -> Cost {
+        match self.plant.form {
+            Form::Sum => tally.sum,
+            Form::Maximum => tally.lateness.into(),
+            Form::Mixed => self.plant.costs.total(tally),
+        }
+    }
+
+    /// What the largest lateness and the makespan add to a rank.
+    #[inline]
+    pub(super) fn peaks(&self, tally: Tally) -> f64 {
+        if self.plant.form == Form::Mixed { self.counted(self.total(Tally { sum: 0, ..tally })) } else { 0.0 }
     }
 
     /// The least that an open machine adds to a rank.
-    pub(super) fn onward(&self, &(opening, state): &Seat) -> f64 {
-        match self.guide {
-            Some(guide) => guide.onward(self.openings[opening].machine, state),
-            None => self.counted(self.tail_cost(opening, state, false)),
+    #[inline]
+    pub(super) fn cost_to_go(&self, &(index, state): &IndexedState) -> f64 {
+        match self.prices {
+            Some(prices) => prices.cost_to_go(self.machines[index].machine, state),
+            None => self.least_tail(index, state.free).map_or(f64::INFINITY, |tally| self.counted(tally.sum)),
         }
     }
 
-    /// Ranks by claims above this cannot lead below the cutoff.
-    pub(super) fn most_rank(&self, cutoff: Cost) -> f64 {
-        let most = self.counted(cutoff - 1);
-        most + ROUNDING_SHARE * most.abs() + self.guide.map_or(0.0, |guide| guide.rounding)
+    /// How far the rank of a partial plan that leads below the cutoff may be off.
+    ///
+    /// A rank has a term for each item and machine, and a batch's profit two more for each item and eight roundings
+    /// in Dantzig's bound. The terms that are costs add up to less than the cutoff, but for those below 0, which
+    /// are at worst the past and the peaks with every end at 0. The prices and paths bring their own margin.
+    pub(super) fn rank_error(&self, cutoff: Cost) -> f64 {
+        let at_zero = self.items.iter().fold(self.outside, |tally, item| tally.join(Tally::of(item, 0)));
+        let negative = -self.peaks(at_zero).min(0.0) - self.counted(self.outside.sum).min(0.0);
+        let magnitude = 3.0 * (self.counted(cutoff).abs() + 2.0 * negative);
+        rounding_error(3 * self.items.len() + self.machines.len() + 16, magnitude)
+            + self.prices.map_or(0.0, |prices| 2.0 * prices.error)
     }
 
-    /// A node's rank, unless it cannot lead below the cutoff.
-    pub(super) fn rank(&self, node: &Node, seats: &[Seat], cutoff: Cost) -> Option<f64> {
-        let (plant, open) = (self.plant, || seats.iter().filter(is_open));
-        let capacity = |seat: &Seat| i128::from(plant.capacities[self.openings[seat.0].machine]);
+    /// A partial plan's rank and what it is sorted by, unless exact bounds show that it cannot beat the cutoff.
+    pub(super) fn rank(
+        &self,
+        left: ItemSet,
+        tally: Tally,
+        states: &[IndexedState],
+        cutoff: Cost,
+    ) -> Option<(f64, f64)> {
+        let (plant, open) = (self.plant, || states.iter().filter(is_open));
+        let capacity = |own: &IndexedState| i128::from(plant.capacities[self.machines[own.0].machine]);
         let (largest, is_alone) = (open().map(capacity).max()?.max(1), open().count() == 1);
-        let (mut least, mut claims, mut last_end) = (node.cost, self.counted(node.cost), 0);
+        let has_deadlines = plant.form == Form::Maximum && self.pruning.applies(DEADLINE_WORK);
+        let (mut least, mut rank, mut last_end) = (tally, self.counted(tally.sum), 0);
         let (mut area, mut large, mut tightness) = (0, 0, f64::MIN);
-        for place in node.left.members() {
-            let item = &self.items[place];
-            let end = self.earliest_end(item, seats.iter())?;
-            (least, claims, last_end) = (
-                plant.join(least, plant.cost(item, end)),
-                claims + self.claim(place, end),
-                last_end.max(end),
-            );
+        for place in left.members() {
+            let (item, end) = (&self.items[place], self.earliest_end(place, states.iter())?);
+            let own = Tally::of(item, self.bounding_end(end));
+            (least, rank, last_end) =
+                (least.join(own), rank + self.item_bound(place, own.sum), last_end.max(end));
             area += i128::from(item.size) * i128::from(item.time);
             large += if 2 * i128::from(item.size) > largest { i128::from(item.time) } else { 0 };
-            if !plant.adds_costs() {
+            if has_deadlines {
                 // The items come by due date, so all so far must fit in before this one's deadline.
-                let span = |seat: &Seat| (Cost::from(item.due - seat.1.free) + cutoff - 1).max(0);
-                let (time, room) = open().fold((0, 0_i128), |(time, room), seat| {
-                    (time + span(seat), room.saturating_add(span(seat) * capacity(seat)))
+                let deadline =
+                    Cost::from(item.due) + cutoff - 1 - Cost::from(self.pruning.overdoes(DEADLINE_WORK));
+                let span = |own: &IndexedState| (deadline.min(NEVER.into()) - Cost::from(own.1.free)).max(0);
+                let (time, room) = open().fold((0, 0_i128), |(time, room), own| {
+                    (time + span(own), room.saturating_add(span(own) * capacity(own)))
                 });
                 (area <= room && large <= time).then_some(())?;
                 tightness = tightness.max(-((room - area).min(i64::MAX.into()) as i64 as f64));
             }
-            self.charge(1 + seats.len());
+            self.charge(1 + states.len());
         }
-        for &(opening, mut state) in open() {
-            if is_alone {
-                state.free = last_end.max(state.free + large.max((area + largest - 1) / largest) as i64);
-            }
-            least = plant.join(least, self.tail_cost(opening, state, false));
+        for &(index, state) in open() {
+            let all_done = || last_end.max(state.free + large.max((area + largest - 1) / largest) as i64);
+            least = least.join(self.least_tail(index, if is_alone { all_done() } else { state.free })?);
         }
-        let rank = claims + open().map(|seat| self.onward(seat)).sum::<f64>();
-        (least < cutoff && rank <= self.most_rank(cutoff))
-            .then_some(if plant.adds_costs() || self.guide.is_some() { rank } else { tightness })
+        rank += self.peaks(least) + open().map(|own| self.cost_to_go(own)).sum::<f64>();
+        (self.total(least) < cutoff).then_some((rank, if self.sorts_by_rank() { rank } else { tightness }))
+    }
+
+    /// Whether a layer is sorted by rank. Otherwise it is by how tight the deadlines are.
+    pub(super) fn sorts_by_rank(&self) -> bool {
+        self.plant.form != Form::Maximum || self.prices.is_some()
     }
 }
 

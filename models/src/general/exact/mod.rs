@@ -1,24 +1,28 @@
 //! Exact searches, of whole instances and of windows in a schedule.
 
 mod batches;
-mod beam;
 mod estimate;
+mod item_set;
+mod search;
 mod task;
 mod windows;
 
-use self::task::{Opening, Task};
+use self::search::Limits;
+use self::task::{Task, TaskMachine};
 pub(super) use self::windows::Windows;
 use super::flow_line;
 use super::plan::Plan;
-use super::plant::{Cost, Plant};
-use super::priced::Guide;
+use super::plant::{Cost, Form, Plant};
+use super::priced::Prices;
+use super::reach::Reach;
+use super::rules::{ONE_STAGE, PRICES};
 use crate::Error;
 use crate::features::Features;
 use crate::run::Run;
 
 const MOST_MACHINES: usize = 12;
-/// Without prices to guide it, the search has no hope on more items than this.
-const MOST_UNGUIDED: usize = 40;
+/// Without prices, the search has no hope on more items than this.
+const MOST_WITHOUT_PRICES: usize = 40;
 const FIRST_WIDTH: usize = 16;
 /// A search that leaves more than this share of the gap gets this many times less work.
 const PROMISING_SHARE: f64 = 0.85;
@@ -31,6 +35,7 @@ const BYTES_A_MACHINE: u64 = 40;
 /// Ever wider searches of the whole instance.
 pub(super) struct Prover<'a> {
     plant: &'a Plant<'a>,
+    reach: &'a Reach<'a>,
     width: usize,
     /// The work granted and not yet spent, and what the next search is expected to take.
     credit: u64,
@@ -41,19 +46,24 @@ pub(super) struct Prover<'a> {
 }
 
 impl<'a> Prover<'a> {
-    pub(super) fn new(plant: &'a Plant<'a>, has_prices: bool) -> Self {
-        let most_items = if plant.instance.stages() > 1 {
-            flow_line::MOST_JOBS * plant.instance.stages()
-        } else if has_prices {
-            task::MOST_ITEMS
-        } else {
-            MOST_UNGUIDED
+    pub(super) fn new(plant: &'a Plant<'a>, reach: &'a Reach<'a>) -> Self {
+        let (supports, most_items) = match plant.instance.stages() {
+            1 => (ONE_STAGE, item_set::MOST_ITEMS),
+            stages => (Features::VERSION_1, flow_line::MOST_JOBS * stages),
         };
-        let applies = plant.keeps_to(Features::VERSION_1)
+        let applies = plant.keeps_to(supports)
             && plant.is_itemised()
             && plant.items.len() <= most_items
             && plant.instance.machines().len() <= MOST_MACHINES;
-        Self { plant, width: FIRST_WIDTH, credit: 0, expected: 0, is_promising: true, is_finished: !applies }
+        Self {
+            plant,
+            reach,
+            width: FIRST_WIDTH,
+            credit: 0,
+            expected: 0,
+            is_promising: true,
+            is_finished: !applies,
+        }
     }
 
     /// Whether more work would be of no use.
@@ -61,21 +71,28 @@ impl<'a> Prover<'a> {
         self.is_finished
     }
 
+    /// Whether there is no hope of a proof without prices. A first complete schedule is always worth a search.
+    pub(super) fn needs_prices(&self, run: &Run<'_>) -> bool {
+        self.plant.instance.stages() == 1
+            && self.plant.items.len() > MOST_WITHOUT_PRICES
+            && run.cutoff().is_some()
+    }
+
     /// Adds to the credit, and searches as far as it reaches.
     pub(super) fn advance(
         &mut self,
         run: &Run<'_>,
         work: u64,
-        guide: Option<Guide<'_>>,
+        prices: Option<Prices<'_>>,
     ) -> Result<(), Error> {
         self.credit =
             self.credit.saturating_add(if self.is_promising { work } else { work / DISCOURAGEMENT });
         while !self.is_finished && self.credit > self.expected && !run.is_done() {
             let (cutoff, _) = self.plant.cutoff_and_bound(run);
-            match guide.filter(|guide| guide.covers(cutoff)) {
+            match prices.filter(|prices| prices.hold_below(cutoff)) {
                 _ if self.plant.instance.stages() > 1 => self.search_stages(run, cutoff)?,
-                None if self.plant.items.len() > MOST_UNGUIDED => break,
-                guide => self.search(run, cutoff, guide)?,
+                None if self.needs_prices(run) => break,
+                prices => self.search(run, prices.filter(|_| run.pruning.applies(PRICES)))?,
             }
         }
         Ok(())
@@ -90,45 +107,47 @@ impl<'a> Prover<'a> {
         Ok(())
     }
 
-    fn search(&mut self, run: &Run<'_>, cutoff: Cost, guide: Option<Guide<'_>>) -> Result<(), Error> {
-        let (plant, (_, bound)) = (self.plant, self.plant.cutoff_and_bound(run));
-        let classes = plant.machine_classes().into_iter().enumerate();
-        let openings = classes.flat_map(|(class, machines)| {
-            machines.into_iter().map(move |machine| Opening::new(machine, class, plant.first_states[0], &[]))
+    fn search(&mut self, run: &Run<'_>, prices: Option<Prices<'_>>) -> Result<(), Error> {
+        // A cutoff that has come since the first look is still a true one.
+        let has_cutoff = run.cutoff().is_some();
+        let (plant, (cutoff, bound)) = (self.plant, self.plant.cutoff_and_bound(run));
+        let machines = plant.machine_classes().into_iter().enumerate().flat_map(|(class, machines)| {
+            machines
+                .into_iter()
+                .map(move |machine| TaskMachine::new(machine, class, plant.first_states[machine], &[]))
         });
-        let task = Task {
-            cutoff,
-            guide,
-            ..Task::new(plant, (0..plant.items.len()).collect(), openings.collect(), plant.rewards_detours())
-        };
-        let most_nodes = MOST_BYTES.min(run.settings.memory_limit / 4)
+        let task = Task::new(plant, self.reach, (0..plant.items.len()).collect(), machines.collect());
+        let task = Task { cutoff, prices, outside: plant.past, pruning: run.pruning, ..task };
+        let nodes = MOST_BYTES.min(run.settings.memory_limit / 4)
             / (BYTES_A_NODE + BYTES_A_MACHINE * plant.machines() as u64);
-        let finding =
-            beam::search(run, &task, self.width, self.credit.saturating_mul(2), most_nodes as usize);
-        let mut least = cutoff;
-        if let Some(sequences) = finding.sequences {
+        let limits = Limits { width: self.width, work: self.credit.saturating_mul(2), nodes: nodes as usize };
+        let outcome = search::search(run, &task, limits);
+        let has_plan = outcome.sequences.is_some();
+        if let Some(sequences) = outcome.sequences {
             let mut plan = Plan::empty(plant);
-            task.openings
+            task.machines
                 .iter()
                 .zip(sequences)
-                .for_each(|(opening, batches)| plan.sequences[opening.machine] = batches);
-            least = plan.offer(run, plant)?.1.map_or(least, |value| plant.cost_of(value));
+                .for_each(|(own, batches)| plan.sequences[own.machine] = batches);
+            plan.offer(run, plant)?;
         }
-        if plant.adds_costs() {
-            let dropped = finding.least_dropped - (task.most_rank(cutoff) - task.counted(cutoff - 1));
-            run.raise_bound_below(plant.value(least), plant.value(dropped.ceil().max(0.0) as Cost));
-        } else if finding.is_complete && least == cutoff {
-            run.rule_out_below(plant.value(cutoff));
+        let is_proof = outcome.is_complete && !(has_plan && plant.form == Form::Maximum);
+        if has_cutoff || has_plan {
+            if is_proof {
+                run.rule_out_below(plant.value(outcome.cutoff));
+            } else if let Some(least) = outcome.least_dropped.filter(|&least| least > bound) {
+                run.raise_bound_below(plant.value(outcome.cutoff), plant.value(least));
+            }
+        } else if is_proof && run.cutoff().is_none() {
+            run.rule_out_complete();
         }
-        let spent = task.work.get();
-        let is_cut_short = finding.least_dropped == f64::NEG_INFINITY;
-        let (value, raised) = plant.cutoff_and_bound(run);
-        self.is_promising = plant.items.len() <= MOST_UNGUIDED
+        let (spent, (value, raised)) = (task.work.get(), plant.cutoff_and_bound(run));
+        self.is_promising = plant.items.len() <= MOST_WITHOUT_PRICES
             || (value - raised) as f64 <= PROMISING_SHARE * (cutoff - bound) as f64;
-        self.width *= if finding.is_complete || is_cut_short { 1 } else { 3 };
+        self.width *= if outcome.is_complete || outcome.is_cut_short { 1 } else { 3 };
         (self.credit, self.expected) =
-            (self.credit.saturating_sub(spent), if finding.is_complete { 0 } else { 2 * spent });
-        self.is_finished = finding.is_out_of_room || (finding.is_complete && least == cutoff);
+            (self.credit.saturating_sub(spent), if outcome.is_complete { 0 } else { 2 * spent });
+        self.is_finished = outcome.is_out_of_room || is_proof;
         Ok(())
     }
 }

@@ -4,92 +4,133 @@ use std::cell::{Cell, RefCell};
 
 use rustc_hash::FxHashMap;
 
-use crate::general::plant::{Cost, Item, MachineState, Plant};
-use crate::general::priced::Guide;
+use crate::general::plant::{Cost, Item, MachineState, Placement, Plant, Setup, Tally};
+use crate::general::priced::Prices;
+use crate::general::reach::{Reach, without_setup};
+use crate::pruning::Pruning;
 
-/// The most items in one task.
-pub(super) const MOST_ITEMS: usize = 256;
+/// The state of a machine that takes no more batches. It sorts last, and equals no other's family.
+pub(super) const CLOSED: MachineState = MachineState { family: usize::MAX, free: i64::MAX };
 
-/// Some of a task's items, by their places in it.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(super) struct Set([u64; MOST_ITEMS / 64]);
+/// A machine's place among those of the task, and its state.
+pub(super) type IndexedState = (usize, MachineState);
 
-impl Set {
-    pub(super) fn flip(mut self, member: usize) -> Self {
-        self.0[member / 64] ^= 1 << (member % 64);
-        self
-    }
-
-    pub(super) fn has(&self, member: usize) -> bool {
-        self.0[member / 64] >> (member % 64) & 1 == 1
-    }
-
-    pub(super) fn members(self) -> impl Iterator<Item = usize> + Clone {
-        self.0.into_iter().enumerate().flat_map(|(word, bits)| {
-            let rests = std::iter::successors(Some(bits), |bits| Some(bits & bits.wrapping_sub(1)));
-            rests.take_while(|&bits| bits != 0).map(move |bits| 64 * word + bits.trailing_zeros() as usize)
-        })
-    }
+pub(super) fn is_open(own: &&IndexedState) -> bool {
+    own.1 != CLOSED
 }
 
 /// A machine's part in a task.
-pub(super) struct Opening<'a> {
+pub(super) struct TaskMachine<'a> {
     pub(super) machine: usize,
-    /// Openings of one class can be exchanged.
+    /// Machines of one class can be exchanged.
     pub(super) class: usize,
     pub(super) state: MachineState,
     /// The batches that follow, in their order.
     tail: &'a [Vec<usize>],
-    tail_costs: RefCell<FxHashMap<i64, Cost>>,
+    tail_tallies: RefCell<FxHashMap<MachineState, Option<Tally>>>,
 }
 
-impl<'a> Opening<'a> {
+impl<'a> TaskMachine<'a> {
     pub(super) fn new(machine: usize, class: usize, state: MachineState, tail: &'a [Vec<usize>]) -> Self {
-        Self { machine, class, state, tail, tail_costs: RefCell::default() }
+        Self { machine, class, state, tail, tail_tallies: RefCell::default() }
     }
 }
 
 pub(super) struct Task<'a> {
     pub(super) plant: &'a Plant<'a>,
-    /// The shop's numbers of the items, and the items, by due date with the copies of a job together.
+    pub(super) reach: &'a Reach<'a>,
+    pub(super) pruning: Pruning,
+    /// The plant's numbers of the items, and the items, by due date with the copies of a job together.
     pub(super) numbers: Vec<usize>,
     pub(super) items: Vec<Item>,
-    pub(super) openings: Vec<Opening<'a>>,
+    pub(super) machines: Vec<TaskMachine<'a>>,
+    /// By item and then machine, its time there if it fits.
+    pub(super) times: Vec<Option<i64>>,
+    /// The terms of what lies outside the task and counts in its cost.
+    pub(super) outside: Tally,
     /// Only plans that cost less than this are sought.
     pub(super) cutoff: Cost,
-    pub(super) guide: Option<Guide<'a>>,
-    /// Whether a batch can be worth keeping just for the changeovers around it.
-    pub(super) rewards_detours: bool,
+    pub(super) prices: Option<Prices<'a>>,
     pub(super) work: Cell<u64>,
 }
 
 impl<'a> Task<'a> {
+    /// The caller keeps to `MOST_ITEMS`.
     pub(super) fn new(
         plant: &'a Plant<'a>,
+        reach: &'a Reach<'a>,
         mut numbers: Vec<usize>,
-        openings: Vec<Opening<'a>>,
-        rewards_detours: bool,
+        machines: Vec<TaskMachine<'a>>,
     ) -> Self {
         numbers.sort_unstable_by_key(|&item| (plant.items[item].due, item));
-        let items = numbers.iter().map(|&item| plant.items[item]).collect();
-        Self { plant, numbers, items, openings, cutoff: 0, guide: None, rewards_detours, work: Cell::new(0) }
+        let items: Vec<Item> = numbers.iter().map(|&item| plant.items[item]).collect();
+        let time = |item, machine| plant.time_on(item, machine).filter(|_| plant.fits(item, machine));
+        let times =
+            items.iter().flat_map(|item| machines.iter().map(move |own| time(item, own.machine))).collect();
+        let (pruning, work) = Default::default();
+        Self {
+            plant,
+            reach,
+            pruning,
+            numbers,
+            items,
+            machines,
+            times,
+            outside: Tally::EMPTY,
+            cutoff: 0,
+            prices: None,
+            work,
+        }
     }
 
     pub(super) fn charge(&self, work: usize) {
         self.work.set(self.work.get() + work as u64);
     }
 
-    /// The cost of an opening's tail after `state`. If more batches may come first, no setup is counted.
-    pub(super) fn tail_cost(&self, opening: usize, state: MachineState, is_last: bool) -> Cost {
-        let (plant, Opening { machine, tail, tail_costs, .. }) = (self.plant, &self.openings[opening]);
-        let Some(first) = tail.first() else { return plant.no_cost() };
-        let family = plant.items[first[0]].family;
-        let free = state.free + if is_last { plant.setups.time(state.family, family) } else { 0 };
-        *tail_costs.borrow_mut().entry(free).or_insert_with(|| {
+    #[inline]
+    pub(super) fn time(&self, place: usize, index: usize) -> Option<i64> {
+        self.times[place * self.machines.len() + index]
+    }
+
+    /// The terms of a machine's tail right after `state`, if it can run then.
+    #[inline]
+    pub(super) fn tail(&self, index: usize, state: MachineState) -> Option<Tally> {
+        let TaskMachine { machine, tail, .. } = self.machines[index];
+        self.cached_tail(index, state, || Some(self.plant.after(machine, state, tail)?.1))
+    }
+
+    /// The least terms of a machine's tail from `free` on. More batches may come first, so no setup is counted.
+    #[inline]
+    pub(super) fn least_tail(&self, index: usize, free: i64) -> Option<Tally> {
+        let (plant, TaskMachine { machine, tail, .. }) = (self.plant, &self.machines[index]);
+        self.cached_tail(index, MachineState { free, ..CLOSED }, || {
+            let load = plant.load(*machine, &tail[0])?;
+            let timing = without_setup(plant, *machine, free.max(load.release), load.length)?;
+            let after = MachineState { family: load.family, free: timing.end };
+            let first = plant.tally(
+                &tail[0],
+                &load,
+                &Placement { setup: Setup::default(), start: timing.start, after },
+            );
+            (timing.start <= load.latest_start)
+                .then_some(first.join(plant.after(*machine, after, &tail[1..])?.1))
+        })
+    }
+
+    #[inline]
+    fn cached_tail(
+        &self,
+        index: usize,
+        key: MachineState,
+        tally: impl FnOnce() -> Option<Tally>,
+    ) -> Option<Tally> {
+        let TaskMachine { tail, tail_tallies, .. } = &self.machines[index];
+        if tail.is_empty() {
+            return Some(Tally::EMPTY);
+        }
+        *tail_tallies.borrow_mut().entry(key).or_insert_with(|| {
             self.charge(4 * tail.len());
-            plant
-                .after(*machine, MachineState { family, free }, tail)
-                .map_or(Cost::MAX / 4, |(_, tally)| plant.costs.total(tally))
+            tally()
         })
     }
 }

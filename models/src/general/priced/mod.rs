@@ -5,18 +5,20 @@
 //! a positive bound shows that they cannot all be met.
 
 mod bundle;
-mod knapsack;
+mod classes;
 mod paths;
 
 use self::bundle::Bundle;
-pub(super) use self::knapsack::{Offer, divided_profit};
 use self::paths::Paths;
 
 use super::bounds;
 use super::plan::Plan;
-use super::plant::{Cost, Item, MachineState, Plant};
-use crate::features::Features;
+use super::plant::{Cost, Form, Item, MachineState, Plant, Tally};
+use super::reach::Reach;
+use super::rules::{ONE_STAGE, PRICES};
+use crate::calendar::NEVER;
 use crate::run::Run;
+use crate::search::rounding::{rounding_error, safe_ceil};
 
 /// The work of one pass on the first clock, and the most on any.
 const COARSE_PASS_WORK: f64 = 3e5;
@@ -30,8 +32,8 @@ const HORIZON_FACTOR: f64 = 1.25;
 const SAMPLES: i64 = 200;
 /// The first step hopes to close this share of the gap.
 const FIRST_HOPE: f64 = 0.05;
-/// Sums of prices are trusted to this share of their size.
-const ROUNDING_SHARE: f64 = 1e-9;
+/// A job that is on time in the known schedule starts with this share of its penalty as its price.
+const FIRST_PENALTY_SHARE: f64 = 0.3;
 
 /// Prices have settled when a round of passes closes less than this share of what is left of the gap.
 const ROUND_PASSES: u32 = 60;
@@ -45,6 +47,10 @@ pub(super) struct Pricing<'a> {
     finest_tick: i64,
     /// The best bound known, which the run may not have been told.
     bound: Cost,
+    /// The least of the terms that the prices leave out: the past, and the peaks beside a sum.
+    unpriced: Cost,
+    /// How far the bound at the best prices may be off.
+    error: f64,
     /// Its centre holds the best prices.
     bundle: Bundle,
     /// Whether the paths are those of the best prices.
@@ -58,12 +64,31 @@ pub(super) struct Pricing<'a> {
 }
 
 impl<'a> Pricing<'a> {
-    /// There is none for several stages, for lots of jobs, or if even a coarse clock has too many ticks.
-    pub(super) fn new(run: &Run<'_>, plant: &'a Plant<'a>) -> Option<Self> {
-        let plan =
-            Plan::best(run, plant).filter(|_| plant.keeps_to(Features::VERSION_1 - Features::STAGES))?;
-        let horizon = (plan.makespan(plant) as f64 * HORIZON_FACTOR) as i64;
-        let mut paths = Paths::new(plant, horizon);
+    /// `plan` only suggests a horizon and first prices. There is no pricing for lots of jobs, without a cutoff, if
+    /// no job's cost depends on its end, or if even a coarse clock has too many ticks.
+    pub(super) fn new(
+        run: &Run<'_>,
+        plant: &'a Plant<'a>,
+        reach: &'a Reach<'a>,
+        plan: &Plan,
+    ) -> Option<Self> {
+        (plant.keeps_to(ONE_STAGE) && plant.is_itemised() && run.cutoff().is_some()).then_some(())?;
+        let last_rise = |item: &Item| match item.weight + item.rate {
+            0 if plant.form != Form::Maximum => {
+                (item.penalty > 0 && item.due < NEVER).then_some(item.due.max(0))
+            }
+            _ => Some(NEVER),
+        };
+        let horizon = plant
+            .items
+            .iter()
+            .filter_map(last_rise)
+            .max()?
+            .min((plan.makespan(plant) as f64 * HORIZON_FACTOR) as i64);
+        let mut paths = Paths::new(plant, reach);
+        let alone = plant.items.iter().zip(&paths.earliest_ends).map(|(item, &end)| Tally::of(item, end));
+        let unpriced =
+            plant.costs.total(Tally { sum: plant.past.sum, ..alone.fold(plant.past, Tally::join) });
         let coarsest = ((plant.mean_time() / FEWEST_TICKS_A_JOB) as i64).max(1);
         let ticks: Vec<i64> =
             std::iter::successors(Some(coarsest), |&tick| (tick > 1).then_some(tick - 1 - tick / 6))
@@ -74,7 +99,7 @@ impl<'a> Pricing<'a> {
         let (finest_tick, first_tick) =
             (finest(MOST_PASS_WORK)?, finest(COARSE_PASS_WORK).unwrap_or(coarsest));
         paths.set_clock(first_tick, horizon);
-        let bundle = Bundle::new(first_prices(plant, &plan, horizon), 0.0, Vec::new(), 0.0);
+        let bundle = Bundle::new(first_prices(plant, plan, horizon), 0.0, vec![0.0; plant.items.len()], 0.0);
         let (value, bound) = (
             plant.cutoff_and_bound(run).0,
             run.bound().map_or_else(|| bounds::quick(plant), |bound| plant.cost_of(bound)),
@@ -85,6 +110,8 @@ impl<'a> Pricing<'a> {
             horizon,
             finest_tick,
             bound,
+            unpriced,
+            error: 0.0,
             bundle,
             is_current: false,
             passes: 0,
@@ -96,6 +123,10 @@ impl<'a> Pricing<'a> {
         Some(pricing)
     }
 
+    fn has_deadlines(&self) -> bool {
+        self.plant.form == Form::Maximum
+    }
+
     pub(super) fn is_finished(&self) -> bool {
         self.is_finished
     }
@@ -104,13 +135,13 @@ impl<'a> Pricing<'a> {
     pub(super) fn advance(&mut self, run: &Run<'_>, work: u64) -> Cost {
         let (value, bound) = self.plant.cutoff_and_bound(run);
         self.bound = self.bound.max(bound);
-        let (goal, mut done) = (if self.plant.adds_costs() { value as f64 } else { 0.0 }, 0);
+        let (goal, mut done) = (if self.has_deadlines() { 0.0 } else { (value - self.unpriced) as f64 }, 0);
         while !self.is_finished && self.bound < value && done < work && self.improve(run, goal).is_some() {
             done += self.paths.take_work() + std::mem::take(&mut self.bundle.work);
-            let proven = self.bundle.value - self.rounding();
+            let proven = safe_ceil(self.bundle.value, self.error) + Cost::from(run.pruning.overdoes(PRICES));
             match self.paths.target {
-                None => self.bound = self.bound.max(proven.ceil() as Cost),
-                Some(target) if proven > 0.0 => {
+                None => self.bound = self.bound.max(self.unpriced.saturating_add(proven)),
+                Some(target) if proven > 0 => {
                     self.bound = self.bound.max(target + 1);
                     self.restart(value);
                 }
@@ -119,9 +150,9 @@ impl<'a> Pricing<'a> {
             if self.passes > 0 && self.passes.is_multiple_of(ROUND_PASSES) {
                 let is_finest = self.paths.tick <= self.finest_tick;
                 let least =
-                    if is_finest && self.plant.adds_costs() { LEAST_PROGRESS } else { LEAST_COARSE_PROGRESS };
+                    if is_finest && !self.has_deadlines() { LEAST_PROGRESS } else { LEAST_COARSE_PROGRESS };
                 let gain = self.bundle.value - std::mem::replace(&mut self.round_value, self.bundle.value);
-                if gain <= least * (goal - self.bundle.value) + self.rounding() {
+                if gain <= least * (goal - self.bundle.value) + self.error {
                     self.move_on(value, is_finest);
                 }
             }
@@ -137,7 +168,7 @@ impl<'a> Pricing<'a> {
         if self.unrefuted <= bound && !is_finest {
             self.paths.set_clock((self.paths.tick / REFINEMENT).max(self.finest_tick), self.horizon);
             self.unrefuted = Cost::MAX;
-        } else if was_last || self.plant.adds_costs() {
+        } else if was_last || !self.has_deadlines() {
             self.is_finished = true;
             return;
         }
@@ -148,7 +179,7 @@ impl<'a> Pricing<'a> {
     fn restart(&mut self, value: Cost) {
         let (bound, open) = (self.bound, self.unrefuted.min(value) - self.bound);
         self.paths.target =
-            (!self.plant.adds_costs()).then_some(if open > 0 { bound + (open - 1) / 2 } else { value - 1 });
+            self.has_deadlines().then_some(if open > 0 { bound + (open - 1) / 2 } else { value - 1 });
         (self.passes, self.is_current) = (0, false);
     }
 
@@ -156,16 +187,22 @@ impl<'a> Pricing<'a> {
     fn improve(&mut self, run: &Run<'_>, goal: f64) -> Option<()> {
         let ranges: Vec<_> = (0..self.plant.items.len()).map(|item| self.paths.price_range(item)).collect();
         let mut trial =
-            if self.passes == 0 { self.bundle.centre.clone() } else { self.bundle.next_trial(&ranges) };
+            if self.passes == 0 { self.bundle.centre().to_vec() } else { self.bundle.next_trial(&ranges) };
         trial.iter_mut().zip(&ranges).for_each(|(price, &(least, most))| *price = price.max(least).min(most));
         let total: f64 = trial.iter().sum();
-        if !self.plant.adds_costs() && self.passes > 0 && total > 0.0 {
-            let factor = self.bundle.centre.iter().sum::<f64>() / total;
+        if self.has_deadlines() && self.passes > 0 && total > 0.0 {
+            let factor = self.bundle.centre().iter().sum::<f64>() / total;
             trial.iter_mut().for_each(|price| *price *= factor);
         }
         self.is_current = false;
         let (value, mut slope) = self.evaluate(run, &trial)?;
-        if !self.plant.adds_costs() {
+        // A price that cannot move would only shorten the steps of the others.
+        slope
+            .iter_mut()
+            .zip(&ranges)
+            .filter(|(_, range)| range.0 >= range.1)
+            .for_each(|(slope, _)| *slope = 0.0);
+        if self.has_deadlines() {
             // The bound scales with the prices, and would settle at 0 with them all, so their sum is held.
             let is_free = |item: &usize| ranges[*item].1 > 0.0;
             let free = || (0..ranges.len()).filter(is_free);
@@ -183,6 +220,9 @@ impl<'a> Pricing<'a> {
         } else {
             self.is_current = self.bundle.learn(trial, value, slope);
         }
+        if self.is_current {
+            self.error = self.error_of_pass();
+        }
         self.passes += 1;
         Some(())
     }
@@ -193,7 +233,9 @@ impl<'a> Pricing<'a> {
         let value = prices.iter().sum::<f64>() + self.paths.pass(run, prices, &mut runs)?;
         let mut shortfall = Vec::with_capacity(runs.len());
         // The copies of a job keep one price.
-        for copies in self.plant.items.chunk_by(|one, other| one.lot.job == other.lot.job) {
+        for copies in
+            self.plant.items.chunk_by(|one, other| (one.lot.job, one.group) == (other.lot.job, other.group))
+        {
             let missing =
                 1.0 - runs[shortfall.len()..][..copies.len()].iter().sum::<f64>() / copies.len() as f64;
             shortfall.extend(std::iter::repeat_n(missing, copies.len()));
@@ -201,39 +243,59 @@ impl<'a> Pricing<'a> {
         Some((value, shortfall))
     }
 
-    fn rounding(&self) -> f64 {
-        ROUNDING_SHARE * (self.bundle.centre.iter().sum::<f64>() + self.bundle.value.abs() + 1.0)
+    /// How far the value of a pass at the best prices may lie above the cost of a real schedule.
+    ///
+    /// That schedule has at most n batches for its n items. For each, the knapsack may fall short by n + 8
+    /// roundings, and the step takes at most 12 more, in its costs and in adding them up. The sum over the prices
+    /// and the machines takes one for each. No number that matters exceeds the prices and all that the paths earn.
+    fn error_of_pass(&self) -> f64 {
+        let (items, prices) = (self.plant.items.len(), self.bundle.centre().iter().sum::<f64>());
+        rounding_error(items * (items + 21) + 2 * self.plant.machines(), prices + self.paths.most_earned())
     }
 
     /// The best prices and their paths, once there are any.
-    pub(super) fn guide(&mut self, run: &Run<'_>) -> Option<Guide<'_>> {
-        let (prices, rounding) = (&self.bundle.centre, self.rounding());
+    pub(super) fn prices(&mut self, run: &Run<'_>) -> Option<Prices<'_>> {
+        let of_items = self.bundle.centre();
         if !self.is_current && self.passes > 0 {
-            self.is_current = self.paths.pass(run, prices, &mut vec![0.0; prices.len()]).is_some();
+            self.is_current = self.paths.pass(run, of_items, &mut vec![0.0; of_items.len()]).is_some();
         }
-        self.is_current.then_some(Guide { prices, value: self.bundle.value, rounding, paths: &self.paths })
+        let Self { unpriced, error, ref paths, .. } = *self;
+        self.is_current.then_some(Prices { of_items, value: self.bundle.value, unpriced, error, paths })
     }
 }
 
 /// Prices that bound the cost of what remains of any schedule.
 #[derive(Clone, Copy)]
-pub(super) struct Guide<'a> {
-    pub(super) prices: &'a [f64],
-    /// The bound for the whole instance, and how far such sums may be off.
-    pub(super) value: f64,
-    pub(super) rounding: f64,
+pub(super) struct Prices<'a> {
+    pub(super) of_items: &'a [f64],
+    value: f64,
+    unpriced: Cost,
+    /// How far a sum of prices and paths may be off.
+    pub(super) error: f64,
     paths: &'a Paths<'a>,
 }
 
-impl Guide<'_> {
-    /// Whether it speaks for all schedules that cost less than `cutoff`.
-    pub(super) fn covers(&self, cutoff: Cost) -> bool {
+impl Prices<'_> {
+    /// Whether they speak for all schedules that cost less than `cutoff`.
+    pub(super) fn hold_below(&self, cutoff: Cost) -> bool {
         self.paths.target.is_none_or(|target| cutoff - 1 <= target)
     }
 
     /// The least that a machine adds from here on, in costs less prices.
-    pub(super) fn onward(&self, machine: usize, state: MachineState) -> f64 {
-        self.paths.onward(machine, state)
+    #[inline]
+    pub(super) fn cost_to_go(&self, machine: usize, state: MachineState) -> f64 {
+        self.paths.cost_to_go(machine, state)
+    }
+
+    /// The most that an item adds to the sums in a schedule that costs at most `known`. Its cost past its price
+    /// adds to the bound in full.
+    pub(super) fn most_cost(&self, item: usize, known: Cost) -> Option<Cost> {
+        let bound = self.unpriced.saturating_add(safe_ceil(self.value, self.error));
+        // The bound was rounded up by less than 1, and so is the price.
+        self.paths
+            .target
+            .is_none()
+            .then(|| (self.of_items[item].ceil() as Cost + known + 1).saturating_sub(bound))
     }
 }
 
@@ -242,24 +304,29 @@ impl Guide<'_> {
 fn first_prices(plant: &Plant<'_>, plan: &Plan, horizon: i64) -> Vec<f64> {
     let capacity: f64 = plant.capacities.iter().map(|&capacity| capacity as f64 + 0.1).sum();
     let area = |item: &Item| item.time as f64 * (item.size as f64 + 0.1) / capacity;
-    if !plant.adds_costs() {
+    if plant.form == Form::Maximum {
         return plant.items.iter().map(area).collect();
     }
     let span = horizon / SAMPLES + 1;
     let mut worth = vec![0.0; SAMPLES as usize + 1];
-    for (lane, batches) in plan.sequences.iter().enumerate() {
-        for (batch, MachineState { free, .. }) in batches.iter().zip(plan.states(plant, lane)) {
-            let late = batch.iter().map(|&item| &plant.items[item]).filter(|item| item.due < free);
-            worth[(free / span) as usize] += late.map(|item| item.weight as f64).sum::<f64>();
+    let (sample_at, mut is_late) =
+        (|time: i64| (time / span).min(SAMPLES) as usize, vec![true; plant.items.len()]);
+    for (machine, batches) in plan.sequences.iter().enumerate() {
+        for (batch, MachineState { free, .. }) in batches.iter().zip(plan.states(plant, machine)) {
+            for (&index, item) in batch.iter().map(|index| (index, &plant.items[*index])) {
+                is_late[index] = item.due < free;
+                worth[sample_at(free)] += (item.rate + if is_late[index] { item.weight } else { 0 }) as f64;
+            }
         }
     }
     (0..SAMPLES as usize).rev().for_each(|sample| worth[sample] += worth[sample + 1]);
-    let price = |item: &Item| {
-        let ends = (0..=SAMPLES).map(|sample| (sample * span).max(item.release + item.time));
+    let price = |(item, is_late): (&Item, bool)| {
+        let ends = (0..=SAMPLES).map(|sample| (sample * span).max(item.release.max(0) + item.time));
         let paid = |end: i64| {
-            plant.cost(item, end) as f64 + area(item) * worth[((end - item.time / 2) / span) as usize]
+            Item { penalty: 0, ..*item }.cost(end) as f64 + area(item) * worth[sample_at(end - item.time / 2)]
         };
         ends.map(paid).fold(f64::INFINITY, f64::min)
+            + item.penalty as f64 * if is_late { 1.0 } else { FIRST_PENALTY_SHARE }
     };
-    plant.items.iter().map(price).collect()
+    plant.items.iter().zip(is_late).map(price).collect()
 }

@@ -1,130 +1,104 @@
 //! The time-indexed model once the jobs have prices: each machine's cheapest path through time and families.
 //!
-//! A job may run any number of times, and each time earns its price less its cost. Times are rounded down to
-//! whole ticks, and a changeover takes its quickest detour, so every real sequence has a path that is no dearer.
+//! A job may run any number of times, and each time earns its price less its cost. Times are rounded down to whole
+//! ticks, and a changeover takes its best detour, so every real sequence has a path that is no dearer.
 
-use super::knapsack::{Knapsack, Offer, divided_profit};
+use std::ops::Range;
+
+use super::classes::{Class, classes};
 use crate::general::earliest;
 use crate::general::plant::{Cost, MachineState, Plant};
+use crate::general::reach::Reach;
 use crate::run::Run;
+use crate::search::knapsack::depth_first::{Candidate, DepthFirst, dantzig_bound};
 
-/// With more kinds of machine than this, lists of machines are dropped and capacities are rounded up.
-const MOST_CLASSES: usize = 6;
-const MERGED_CLASSES: usize = 3;
-/// With more families than this, each is reached by its least setup.
-const MOST_PAIRED_FAMILIES: usize = 40;
-
-/// Machines that are taken to be alike.
-struct Class {
-    machines: usize,
-    capacity: i64,
-    /// For each family, its items that fit.
-    members: Vec<Vec<usize>>,
-    /// By tick and then state, the least cost from there on.
-    onward: Vec<f64>,
-}
-
-/// An item in ticks.
-#[derive(Clone, Copy)]
-struct Rounded {
-    length: usize,
-    release: usize,
-    earliest_end: i64,
-}
+/// After so many nodes a knapsack settles for Dantzig's bound, which keeps the relaxation valid.
+const MOST_KNAPSACK_NODES: u64 = 500;
 
 pub(super) struct Paths<'a> {
     plant: &'a Plant<'a>,
+    reach: &'a Reach<'a>,
     pub(super) tick: i64,
-    /// The last tick at which a batch may end.
-    last: usize,
+    /// A batch must end within so many ticks to earn anything.
+    ticks: usize,
     /// For a largest lateness, the one that no job may exceed. Jobs then cost nothing.
     pub(super) target: Option<Cost>,
-    rounded: Vec<Rounded>,
+    pub(super) earliest_ends: Vec<i64>,
     classes: Vec<Class>,
     class_of: Vec<usize>,
-    /// By family before, or idle, and family after. Empty if every family is reached by its least setup.
-    changeovers: Vec<Vec<i64>>,
-    knapsack: Knapsack,
+    /// By class, tick and then state: the least cost from there on.
+    costs_to_go: Vec<Vec<f64>>,
+    knapsack: DepthFirst,
 }
 
-/// The cheapest way on for a machine that is set up for a family: the start and length of its next batch.
+/// A machine's next batch, and the cost from its start on. A length of 0 stands for no more batches.
 #[derive(Clone, Copy, Default)]
 struct Step {
     cost: f64,
-    family: usize,
-    start: usize,
-    length: usize,
+    family: u32,
+    start: u32,
+    length: u32,
+    end: u32,
+}
+
+/// What a pass knows of one class from some tick on. The tables go by tick and then family.
+#[derive(Default)]
+struct Tables {
+    /// The best step for a machine that is set up for the family.
+    steps: Vec<Step>,
+    /// The items that gain by ending in that tick, the densest first.
+    lists: Vec<Range<usize>>,
+    candidates: Vec<Candidate>,
 }
 
 impl<'a> Paths<'a> {
-    pub(super) fn new(plant: &'a Plant<'a>, horizon: i64) -> Self {
-        let mut sets = plant.machine_classes();
-        let is_merged = sets.len() > MOST_CLASSES;
-        if is_merged {
-            let (machines, capacity) = (sets.concat(), |machine: &usize| plant.capacities[*machine]);
-            sets = machines
-                .chunk_by(|one, other| capacity(one) == capacity(other))
-                .map(<[usize]>::to_vec)
-                .collect();
-            sets = sets.chunks(sets.len().div_ceil(MERGED_CLASSES)).map(<[Vec<usize>]>::concat).collect();
+    /// It needs a clock before its first pass.
+    pub(super) fn new(plant: &'a Plant<'a>, reach: &'a Reach<'a>) -> Self {
+        let (classes, mut class_of) = (classes(plant, reach), vec![0; plant.machines()]);
+        for (index, class) in classes.iter().enumerate() {
+            class.machines.iter().for_each(|&machine| class_of[machine] = index);
         }
-        let (mut classes, mut class_of) = (Vec::new(), vec![0; plant.machines()]);
-        for set in sets {
-            let (largest, mut members) = (set[set.len() - 1], vec![Vec::new(); plant.setups.idle()]);
-            for (index, item) in plant.items.iter().enumerate() {
-                if plant.fits(item, largest) || (is_merged && item.size <= plant.capacities[largest]) {
-                    members[item.family].push(index);
-                }
-            }
-            set.iter().for_each(|&machine| class_of[machine] = classes.len());
-            classes.push(Class {
-                machines: set.len(),
-                capacity: plant.capacities[largest],
-                members,
-                onward: Vec::new(),
-            });
-        }
-        let is_paired = plant.setups.depend_on_order() && plant.setups.idle() <= MOST_PAIRED_FAMILIES;
-        let changeovers = is_paired
-            .then(|| plant.setups.with_detours(&plant.shortest_times()))
-            .flatten()
-            .unwrap_or_default();
-        let mut paths = Self {
+        Self {
             plant,
+            reach,
             tick: 1,
-            last: 0,
+            ticks: 0,
             target: None,
-            rounded: Vec::new(),
+            earliest_ends: earliest::timings(plant, &plant.items).iter().map(|timing| timing.end).collect(),
+            costs_to_go: vec![Vec::new(); classes.len()],
             classes,
             class_of,
-            changeovers,
-            knapsack: Knapsack::default(),
-        };
-        paths.set_clock(1, horizon);
-        paths
+            knapsack: DepthFirst::default(),
+        }
     }
 
     pub(super) fn set_clock(&mut self, tick: i64, horizon: i64) {
-        let heads = earliest::timings(self.plant, &self.plant.operations);
-        let rounded = self.plant.items.iter().map(|item| Rounded {
-            length: (item.time / tick) as usize,
-            release: (item.release / tick) as usize,
-            earliest_end: heads[item.lot.job].start + item.time,
-        });
-        (self.rounded, self.tick, self.last) = (rounded.collect(), tick, (horizon / tick) as usize);
+        (self.tick, self.ticks) = (tick, (horizon / tick) as usize + 1);
+        self.classes.iter_mut().for_each(|class| class.set_clock(self.plant, self.reach, tick, self.ticks));
     }
 
     /// About the work and the memory of one pass with this tick.
     pub(super) fn pass_work(&self, tick: i64, horizon: i64) -> f64 {
-        let of_family = |members: &Vec<usize>| {
-            let mut lengths: Vec<i64> =
-                members.iter().map(|&item| self.plant.items[item].time / tick).collect();
+        // An item whose cost is only a penalty earns nothing once it is late.
+        let share = |&(index, time): &(usize, i64)| match &self.plant.items[index] {
+            item if item.weight + item.rate > 0 || item.penalty == 0 => 1.0,
+            item if item.due < self.earliest_ends[index] => 0.0,
+            item => {
+                (item.due.min(horizon) - self.earliest_ends[index] + time).max(0) as f64
+                    / (horizon + 1) as f64
+            }
+        };
+        let of_family = |class: &Class, members: &Vec<(usize, i64)>| {
+            let mut lengths: Vec<i64> = members.iter().map(|member| member.1 / tick).collect();
             lengths.sort_unstable();
             lengths.dedup();
-            4 + self.changeovers.len() + members.len() * (2 + lengths.len() / 8)
+            let active: f64 = members.iter().map(share).sum();
+            let pairs = if class.is_paired { class.families.len() + 1 } else { 0 };
+            (4 + pairs) as f64 + active * (2 + lengths.len().min(active as usize) / 8) as f64
         };
-        (horizon / tick + 1) as f64
-            * self.classes.iter().flat_map(|class| &class.members).map(of_family).sum::<usize>() as f64
+        let of_class =
+            |class: &Class| class.families.iter().map(|members| of_family(class, members)).sum::<f64>();
+        (horizon / tick + 1) as f64 * self.classes.iter().map(of_class).sum::<f64>()
     }
 
     /// The work since this was last called.
@@ -133,171 +107,221 @@ impl<'a> Paths<'a> {
     }
 
     /// What an item costs at least if it ends in this tick.
+    #[inline]
     fn cost(&self, index: usize, end: usize) -> f64 {
-        let (item, end) =
-            (&self.plant.items[index], (end as i64 * self.tick).max(self.rounded[index].earliest_end));
+        let (item, end) = (&self.plant.items[index], (end as i64 * self.tick).max(self.earliest_ends[index]));
         match self.target {
-            None => self.plant.cost(item, end) as f64,
-            Some(target) if self.plant.cost(item, end) <= target => 0.0,
+            None => item.cost(end) as f64,
+            Some(target) if Cost::from(end - item.due) <= target => 0.0,
             Some(_) => f64::INFINITY,
         }
     }
 
     /// The prices between which an item earns nothing past the last tick, or in no time.
     pub(super) fn price_range(&self, item: usize) -> (f64, f64) {
-        (self.cost(item, 0), self.cost(item, if self.rounded[item].length == 0 { 0 } else { self.last + 1 }))
+        let takes_time = self.plant.items[item].time >= self.tick;
+        (self.cost(item, 0), self.cost(item, if takes_time { self.ticks } else { 0 }))
     }
 
     fn states(&self) -> usize {
         if self.plant.setups.exist() { self.plant.setups.idle() + 1 } else { 1 }
     }
 
+    fn tick_of(&self, time: i64) -> usize {
+        (time / self.tick) as usize
+    }
+
     /// The least that a machine adds from here on, at the prices of the last pass.
-    pub(super) fn onward(&self, machine: usize, state: MachineState) -> f64 {
-        let (states, now) = (self.states(), (state.free / self.tick) as usize);
-        if now > self.last {
-            0.0
-        } else {
-            self.classes[self.class_of[machine]].onward[now * states + state.family.min(states - 1)]
-        }
+    #[inline]
+    pub(super) fn cost_to_go(&self, machine: usize, state: MachineState) -> f64 {
+        let (states, now) = (self.states(), self.tick_of(state.free).min(self.ticks));
+        self.costs_to_go[self.class_of[machine]][now * states + state.family.min(states - 1)]
+    }
+
+    /// The most that all machines together earn from any states, at the prices of the last pass.
+    pub(super) fn most_earned(&self) -> f64 {
+        let of_class = |class: &usize| {
+            self.costs_to_go[*class].iter().take(self.states()).fold(0.0, |most, cost| f64::max(most, -cost))
+        };
+        self.class_of.iter().map(of_class).sum()
     }
 
     /// The cost of all machines' paths, with the number of times that they run each item added to `runs`.
     pub(super) fn pass(&mut self, run: &Run<'_>, prices: &[f64], runs: &mut [f64]) -> Option<f64> {
-        let (mut total, mut knapsack) = (0.0, std::mem::take(&mut self.knapsack));
+        let (mut total, mut knapsack, mut tables) =
+            (0.0, std::mem::take(&mut self.knapsack), Tables::default());
+        let gainful_ticks: Vec<usize> =
+            (0..prices.len()).map(|item| self.gainful_ticks(item, prices[item])).collect();
+        knapsack.work += 20 * prices.len() as u64;
         for index in 0..self.classes.len() {
-            let onward = self.trace(run, &self.classes[index], prices, runs, &mut knapsack)?;
-            total += self.classes[index].machines as f64 * onward[self.states() - 1];
-            self.classes[index].onward = onward;
+            let class = &self.classes[index];
+            self.costs_to_go[index] =
+                self.work_back(run, class, prices, &gainful_ticks, &mut tables, &mut knapsack)?;
+            let first_state = |machine: &usize| self.plant.first_states[*machine];
+            for machines in class.machines.chunk_by(|one, other| first_state(one) == first_state(other)) {
+                let (state, count) = (first_state(&machines[0]), machines.len() as f64);
+                total += count * self.cost_to_go(machines[0], state);
+                let mut step = self.next_step(class, &tables, self.tick_of(state.free), state.family);
+                while step.length > 0 {
+                    Self::best_batch(class, &tables, step, 0.0, &mut knapsack);
+                    knapsack.chosen.iter().for_each(|&item| runs[item] += count);
+                    step = self.next_step(class, &tables, step.end as usize, step.family as usize);
+                }
+            }
         }
         self.knapsack = knapsack;
         Some(total)
     }
 
-    /// The items that gain by ending at `end`, the best rate first.
-    fn list_offers(&self, members: &[usize], prices: &[f64], end: usize, offers: &mut Vec<Offer>) {
-        let in_time =
-            members.iter().filter(|&&item| self.rounded[item].release + self.rounded[item].length <= end);
-        let gains = in_time
-            .map(|&item| (item, prices[item] - self.cost(item, end)))
-            .filter(|&(_, profit)| profit > 0.0);
-        offers.extend(gains.map(|(item, profit)| Offer::new(item, self.plant.items[item].size, profit)));
+    /// In how many of the first ticks an item gains by ending.
+    fn gainful_ticks(&self, item: usize, price: f64) -> usize {
+        let (mut low, mut high) = (0, self.ticks);
+        while low < high {
+            let middle = low.midpoint(high);
+            (low, high) = if self.cost(item, middle) < price { (middle + 1, high) } else { (low, middle) };
+        }
+        low
     }
 
-    /// The profit of the best batch in a span, if it exceeds `needed`.
+    /// The profit of the best batch for a step, or a bound on it, if that exceeds `needed`.
+    #[inline]
     fn best_batch(
-        &self,
-        offers: &[Offer],
+        class: &Class,
+        tables: &Tables,
         step: Step,
-        capacity: i64,
         needed: f64,
-        knapsack: &mut Knapsack,
+        knapsack: &mut DepthFirst,
     ) -> Option<f64> {
-        let suits = |offer: &&Offer| {
-            self.rounded[offer.item].length <= step.length && self.rounded[offer.item].release <= step.start
+        let list = tables.lists[step.end as usize * class.families.len() + step.family as usize].clone();
+        let suits = |candidate: &&Candidate| {
+            let member = &class.members[candidate.item];
+            (member.length..=member.max_length).contains(&(step.length as usize))
+                && member.release <= step.start as usize
         };
-        knapsack.work += 2 + offers.len() as u64 / 2;
-        (divided_profit(offers.iter().filter(suits), capacity) > needed).then_some(())?;
-        knapsack.offers.clear();
-        knapsack.offers.extend(offers.iter().filter(suits));
-        knapsack.solve(capacity, needed)
+        knapsack.work += 2 + list.len() as u64 / 2;
+        let bound = dantzig_bound(tables.candidates[list.clone()].iter().filter(suits), class.capacity);
+        (bound > needed).then_some(())?;
+        knapsack.candidates.clear();
+        knapsack.candidates.extend(tables.candidates[list].iter().filter(suits));
+        let profit = knapsack.solve(class.capacity, needed, &mut (), |nodes| nodes < MOST_KNAPSACK_NODES);
+        Some(profit.unwrap_or(bound)).filter(|&profit| profit > needed)
     }
 
-    /// Works back from the last tick, then follows the best path forward.
-    fn trace(
+    /// Fills the tables from the last tick to the first, and returns the costs to go.
+    fn work_back(
         &self,
         run: &Run<'_>,
         class: &Class,
         prices: &[f64],
-        runs: &mut [f64],
-        knapsack: &mut Knapsack,
+        gainful_ticks: &[usize],
+        tables: &mut Tables,
+        knapsack: &mut DepthFirst,
     ) -> Option<Vec<f64>> {
-        let (families, states, ticks) = (class.members.len(), self.states(), self.last + 1);
-        let mut lengths: Vec<Vec<usize>> = class
-            .members
-            .iter()
-            .map(|members| {
-                members.iter().map(|&item| self.rounded[item].length).filter(|&length| length > 0).collect()
-            })
-            .collect();
-        for own in &mut lengths {
-            own.sort_unstable();
-            own.dedup();
-        }
-        let (mut onward, mut ready) =
-            (vec![0.0; ticks * states], vec![Step::default(); (ticks + 1) * families]);
-        let (mut offers, mut spans) = (Vec::new(), vec![0..0; ticks * families]);
+        let (plant, families, states, ticks) = (self.plant, class.families.len(), self.states(), self.ticks);
+        let mut coming: Vec<usize> = class.families.iter().flatten().map(|member| member.0).collect();
+        coming.sort_unstable_by_key(|&item| gainful_ticks[item]);
+        // By family, the items that are released and can still gain, the shortest first.
+        let mut active = vec![Vec::<usize>::new(); families];
+        let mut costs_to_go = vec![0.0; (ticks + 1) * states];
+        tables.steps.resize((ticks + 1) * families, Step::default());
+        tables.lists.resize(ticks * families, 0..0);
+        tables.candidates.clear();
+        let (batch_cost, tick_cost) =
+            (plant.costs.batch as f64, plant.costs.length as f64 * self.tick as f64);
         for now in (0..ticks).rev() {
             if now % 16 == 0 && run.is_done() {
                 return None;
             }
-            for (family, members) in class.members.iter().enumerate() {
-                let first = offers.len();
-                self.list_offers(members, prices, now, &mut offers);
-                offers[first..].sort_unstable_by(|one, other| other.rate.total_cmp(&one.rate));
-                spans[now * families + family] = first..offers.len();
-                knapsack.work +=
-                    (2 + members.len() / 2 + 2 * (offers.len() - first) + self.changeovers.len() / 2) as u64;
-                let mut best = ready[(now + 1) * families + family];
-                for &length in lengths[family].iter().take_while(|&length| now + length < ticks) {
-                    let (step, listed) = (
-                        Step { cost: 0.0, family, start: now, length },
-                        &offers[spans[(now + length) * families + family].clone()],
-                    );
-                    let after = onward[(now + length) * states + family.min(states - 1)];
-                    // Unless an item needs the length, a shorter batch does as well.
-                    if listed.iter().any(|offer| {
-                        self.rounded[offer.item].length == length && self.rounded[offer.item].release <= now
-                    }) {
-                        let profit = self.best_batch(
-                            listed,
-                            step,
-                            class.capacity,
-                            (after - best.cost).max(0.0),
-                            knapsack,
-                        );
-                        best = profit.map_or(best, |profit| Step { cost: after - profit, ..step });
-                    }
-                }
-                ready[now * families + family] = best;
+            while let Some(item) = coming.pop_if(|item| gainful_ticks[*item] > now) {
+                let list = &mut active[plant.items[item].family];
+                list.insert(
+                    list.partition_point(|&own| class.members[own].length < class.members[item].length),
+                    item,
+                );
             }
-            let anew = self.next_step(&ready, now, families).cost;
-            for (state, cost) in onward[now * states..][..states].iter_mut().enumerate() {
+            for (family, active) in active.iter_mut().enumerate() {
+                active.retain(|&item| class.members[item].release <= now);
+                let first = tables.candidates.len();
+                let in_time = active
+                    .iter()
+                    .filter(|&&item| class.members[item].release + class.members[item].length <= now);
+                let candidate = |&item: &usize| {
+                    Candidate::new(item, plant.items[item].size, prices[item] - self.cost(item, now))
+                };
+                tables.candidates.extend(in_time.map(candidate));
+                tables.candidates[first..]
+                    .sort_unstable_by(|one, other| other.density.total_cmp(&one.density));
+                tables.lists[now * families + family] = first..tables.candidates.len();
+                let pairs = if class.is_paired { families / 2 } else { 0 };
+                knapsack.work +=
+                    (2 + active.len() / 2 + 2 * (tables.candidates.len() - first) + pairs) as u64;
+                let (mut best, mut tried) = (tables.steps[(now + 1) * families + family], 0);
+                // Unless an item that gains needs the length, a shorter batch does as well.
+                for &item in active.iter() {
+                    let length = class.members[item].length;
+                    if length == tried || now + length >= gainful_ticks[item] {
+                        continue;
+                    }
+                    let Some(end) = class.end(plant, now, length).filter(|&end| end < ticks) else { break };
+                    let cost = costs_to_go[end * states + family.min(states - 1)]
+                        + (batch_cost + tick_cost * length as f64);
+                    let step = Step {
+                        cost,
+                        family: family as u32,
+                        start: now as u32,
+                        length: length as u32,
+                        end: end as u32,
+                    };
+                    if let Some(profit) =
+                        Self::best_batch(class, tables, step, (cost - best.cost).max(0.0), knapsack)
+                    {
+                        best = if cost - profit < best.cost {
+                            Step { cost: cost - profit, ..step }
+                        } else {
+                            best
+                        };
+                    }
+                    tried = length;
+                }
+                tables.steps[now * families + family] = best;
+            }
+            let from_idle = self.next_step(class, tables, now, plant.setups.idle()).cost;
+            for (state, cost) in costs_to_go[now * states..][..states].iter_mut().enumerate() {
                 *cost = match state {
-                    _ if state == states - 1 => anew,
-                    _ if self.changeovers.is_empty() => anew.min(ready[now * families + state].cost),
-                    _ => self.next_step(&ready, now, state).cost,
+                    _ if state == states - 1 => from_idle,
+                    _ if class.is_paired => self.next_step(class, tables, now, state).cost,
+                    _ => self.step_without_setup(class, tables, now, state).cost.min(from_idle),
                 };
             }
         }
-        let mut step = self.next_step(&ready, 0, families);
-        while step.length > 0 {
-            let end = step.start + step.length;
-            self.best_batch(
-                &offers[spans[end * families + step.family].clone()],
-                step,
-                class.capacity,
-                0.0,
-                knapsack,
-            );
-            knapsack.chosen.iter().for_each(|&item| runs[item] += class.machines as f64);
-            step = self.next_step(&ready, end, step.family);
-        }
-        Some(onward)
+        Some(costs_to_go)
     }
 
-    /// The best next batch for a machine that is free at `now` after the family `from`.
-    fn next_step(&self, ready: &[Step], now: usize, from: usize) -> Step {
-        let families = self.plant.setups.idle();
-        let mut best = &Step::default();
-        for to in 0..families {
-            let setup = self
-                .changeovers
-                .get(from)
-                .map_or_else(|| if from == to { 0 } else { self.plant.setups.least(to) }, |times| times[to]);
-            let step = &ready[(now + (setup / self.tick) as usize).min(self.last + 1) * families + to];
-            best = if step.cost < best.cost { step } else { best };
+    /// The best step in the family that a machine is set up for, if that needs no setup.
+    #[inline]
+    fn step_without_setup(&self, class: &Class, tables: &Tables, now: usize, from: usize) -> Step {
+        let families = class.families.len();
+        if from < families && self.plant.setups.carry_over() {
+            tables.steps[now * families + from]
+        } else {
+            Step::default()
         }
-        *best
+    }
+
+    /// The best next batch for a machine that is free at `now` in the state `from`, with its setup in the cost.
+    #[inline]
+    fn next_step(&self, class: &Class, tables: &Tables, now: usize, from: usize) -> Step {
+        let (families, Some(&begin)) = (class.families.len(), class.next_open.get(now)) else {
+            return Step::default();
+        };
+        let mut best = self.step_without_setup(class, tables, now, from);
+        let setups = &class.setups[if class.is_paired { from * families } else { 0 }..][..families];
+        for (to, &(ticks, cost)) in setups.iter().enumerate() {
+            let step = &tables.steps[(begin + ticks).min(self.ticks) * families + to];
+            if step.cost + cost < best.cost {
+                best = Step { cost: step.cost + cost, ..*step };
+            }
+        }
+        best
     }
 }

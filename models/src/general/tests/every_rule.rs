@@ -14,7 +14,7 @@ use crate::testing::{config, settings};
 use crate::{Error, Instance, Schedule, Settings, Value, solve, verify};
 
 /// A plant for every pair of rules, and some with many at once.
-fn plants(operations: usize) -> impl Iterator<Item = Instance> {
+pub(super) fn plants(operations: usize) -> impl Iterator<Item = Instance> {
     let (rules, scale) = (one_stage_rules(), config(1).cases as usize);
     let paired = pairs(&rules).repeat(scale).into_iter().map(Vec::from);
     let mixed = (0..100 * scale as u64).map(move |seed| some_of(&rules, seed));

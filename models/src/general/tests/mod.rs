@@ -3,13 +3,16 @@
 //! Annealing finds the optimum of such small shops at once, which would hide a search that prunes too much. So
 //! the exact parts are also started from a poor schedule.
 
+mod audit;
 mod every_rule;
 pub(super) mod plants;
 mod polishing;
+mod proofs;
 mod replanning;
 mod routes;
 mod rules;
 pub(super) mod shops;
+mod subsets;
 
 use proptest::prelude::*;
 
@@ -18,6 +21,7 @@ use super::exact::{Prover, Windows};
 use super::plan::Plan;
 use super::plant::Plant;
 use super::priced::Pricing;
+use super::reach::Reach;
 use super::time_indexed::TimeIndexed;
 use super::{bounds, searcher, special_cases};
 use crate::enumerate::optimum;
@@ -63,7 +67,7 @@ proptest! {
 
     #[test]
     fn the_search_alone_proves_the_optimum(instance in any_shop()) {
-        let result = from_poor_start(&instance, |run, plant| Prover::new(plant, false).advance(run, 1 << 40, None).unwrap());
+        let result = from_poor_start(&instance, |run, plant| Prover::new(plant, &Reach::new(plant)).advance(run, 1 << 40, None).unwrap());
         prop_assert_eq!(result, (optimum(&instance), optimum(&instance)));
     }
 }
@@ -83,10 +87,13 @@ proptest! {
     fn any_prices_bound_the_optimum_and_guide_the_search_to_it(seed: u64, work in 1..400_000_u64) {
         let instance = draw(seed, ONE_STAGE);
         let result = from_poor_start(&instance, |run, plant| {
-            let mut pricing = Pricing::new(run, plant).unwrap();
+            let reach = Reach::new(plant);
+            let Some(mut pricing) = Pricing::new(run, plant, &reach, &Plan::best(run, plant).unwrap()) else {
+                return assert!(plant.items.iter().all(|item| item.weight == 0) && run.is_done());
+            };
             run.raise_bound(plant.value(pricing.advance(run, work)));
             assert!(run.bound().unwrap() <= optimum(&instance));
-            Prover::new(plant, true).advance(run, 1 << 40, pricing.guide(run)).unwrap();
+            Prover::new(plant, &reach).advance(run, 1 << 40, pricing.prices(run)).unwrap();
         });
         prop_assert_eq!(result, (optimum(&instance), optimum(&instance)));
     }
@@ -99,7 +106,7 @@ proptest! {
     #[test]
     fn windows_that_hold_every_job_reach_the_optimum(seed: u64) {
         let instance = draw(seed, Shape { jobs: 5, ..ONE_STAGE });
-        let (value, _) = from_poor_start(&instance, |run, plant| { Windows::new(run, plant).advance(run, 200_000).unwrap(); });
+        let (value, _) = from_poor_start(&instance, |run, plant| { Windows::new(run, plant, &Reach::new(plant)).advance(run, 200_000).unwrap(); });
         prop_assert_eq!(value, optimum(&instance));
     }
 }

@@ -2,34 +2,36 @@
 //!
 //! Prices come first. They give a bound, and rule out late ends, which keeps the model small.
 
+mod columns;
 mod layout;
-mod network;
 
-use ovenbird_solver::{Column, Model, Variable, sum, weighted_sum};
+use ovenbird_solver::{Column, Model, Status, Variable, sum, weighted_sum};
 
-use self::network::{Endings, Network};
+use self::columns::{Columns, Endings};
+use self::layout::NAME;
+use super::exact::Prover;
 use super::plan::Plan;
-use super::plant::{Cost, Plant};
-use super::priced::{Guide, Pricing};
+use super::plant::{Cost, Form, Plant, Tally};
+use super::priced::{Prices, Pricing};
+use super::reach::Reach;
 use super::searcher::{Searcher, warm_up};
 use crate::formulation::{self, Formulation};
 use crate::run::Run;
 use crate::{Error, Schedule, Value};
 
-const NAME: &str = "time-indexed";
 const WARM_UP_CYCLES: usize = 8;
 /// The pricing reports its bound after each stint, and has this many at most.
 const STINT_WORK: u64 = 10_000_000;
 const MOST_STINTS: usize = 100;
 /// A family with more batches than this on a machine has its batches filled by assignment columns.
 const MOST_LISTED: usize = 300;
-/// The engine could not tell apart neighbouring costs above this.
-const LARGEST_COST: Cost = 100_000_000_000;
+
+type Peak = fn(Tally) -> i64;
 
 pub(super) struct TimeIndexed {
-    networks: Vec<Network>,
-    /// The largest lateness, if that is the objective.
-    lateness: Option<Column>,
+    groups: Vec<Columns>,
+    /// The largest lateness and the makespan, where they count.
+    peaks: Vec<(Column, Peak)>,
     columns: usize,
     unit: Value,
 }
@@ -43,7 +45,14 @@ pub(super) fn solve(run: &Run<'_>) -> Result<(), Error> {
         }
         built => built?,
     };
-    formulation::search(run, &formulation, &model, &run.engine_options(), |search| search.run()).map(drop)
+    formulation::search(run, &formulation, &model, &run.engine_options(), |search| search.run()).and_then(
+        |status| {
+            // The engine works in floats, so its word is no proof that no schedule is complete.
+            let plant = Plant::new(run.instance);
+            let work = if status == Status::Infeasible { MOST_STINTS as u64 * STINT_WORK } else { 0 };
+            Prover::new(&plant, &Reach::new(&plant)).advance(run, work, None)
+        },
+    )
 }
 
 impl Formulation for TimeIndexed {
@@ -58,9 +67,13 @@ impl Formulation for TimeIndexed {
         let plan = warm_up(run, &plant)?;
         // Prices may cut the ends back to about this plan's makespan, but no further.
         let (makespan, mut ranges) =
-            (plan.makespan(&plant), layout::end_ranges(&plant, plant.cutoff_and_bound(run).0, None));
+            (plan.makespan(&plant), layout::end_ranges(&plant, known_cost(run, &plant), None));
         ranges.iter_mut().for_each(|range| range.1 = range.1.min(makespan));
-        check_size(run, &plant, &layout::banks(&plant, MOST_LISTED), &ranges)?;
+        match layout::machine_groups(run, &plant, &ranges, MOST_LISTED) {
+            Ok(_) | Err(Error::Stopped) => {}
+            Err(error) => return Err(error),
+        }
+        check_costs(&plant, known_cost(run, &plant), &ranges)?;
         let mut searcher = Searcher::new(run, &plant, plan, 0);
         (0..WARM_UP_CYCLES).try_for_each(|_| searcher.cycle().map(drop))
     }
@@ -76,29 +89,24 @@ impl Formulation for TimeIndexed {
     fn encode(&self, run: &Run<'_>, schedule: &Schedule) -> Option<Vec<f64>> {
         let plant = Plant::new(run.instance);
         let (plan, mut point) = (Plan::of(&plant, schedule)?, vec![0.0; self.columns]);
-        for network in &self.networks {
-            network
-                .machines
-                .iter()
-                .try_for_each(|&machine| network.encode(&plant, &plan.sequences[machine], &mut point))?;
+        let mut tally = plant.past;
+        for group in &self.groups {
+            for &machine in &group.network.machines {
+                group.encode(&plant, machine, &plan.sequences[machine], &mut point)?;
+                tally = tally
+                    .join(plant.after(machine, plant.first_states[machine], &plan.sequences[machine])?.1);
+            }
         }
-        if let Some(lateness) = self.lateness {
-            point[lateness.index()] = (0..plant.machines())
-                .filter_map(|machine| {
-                    plant.after(machine, plant.first_states[machine], &plan.sequences[machine])
-                })
-                .map(|(_, tally)| tally.lateness)
-                .max()? as f64;
-        }
+        self.peaks.iter().for_each(|(column, peak)| point[column.index()] = peak(tally) as f64);
         Some(point)
     }
 
     fn decode(&self, run: &Run<'_>, point: &[f64]) -> Schedule {
         let plant = Plant::new(run.instance);
         let mut plan = Plan::empty(&plant);
-        for network in &self.networks {
-            network.machines.iter().zip(network.decode(point)).for_each(|(&machine, lane)| {
-                plan.sequences[machine] = within_capacity(&plant, machine, lane)
+        for group in &self.groups {
+            group.network.machines.iter().zip(group.decode(point)).for_each(|(&machine, sequence)| {
+                plan.sequences[machine] = within_capacity(&plant, machine, sequence)
             });
         }
         plan.schedule(&plant).unwrap_or_default()
@@ -106,9 +114,9 @@ impl Formulation for TimeIndexed {
 }
 
 /// Splits any batch that the engine's tolerance let overflow, as it may when sizes are finely divided.
-fn within_capacity(plant: &Plant<'_>, machine: usize, lane: Vec<Vec<usize>>) -> Vec<Vec<usize>> {
+fn within_capacity(plant: &Plant<'_>, machine: usize, sequence: Vec<Vec<usize>>) -> Vec<Vec<usize>> {
     let mut batches = Vec::new();
-    for mut items in lane {
+    for mut items in sequence {
         while !items.is_empty() {
             let mut room = plant.capacities[machine];
             let fitting = items.iter().take_while(|&&item| {
@@ -121,26 +129,28 @@ fn within_capacity(plant: &Plant<'_>, machine: usize, lane: Vec<Vec<usize>>) -> 
     batches
 }
 
-fn check_size(
-    run: &Run<'_>,
-    plant: &Plant<'_>,
-    banks: &[layout::Bank],
-    ranges: &[(i64, i64)],
-) -> Result<(), Error> {
-    let [rows, columns, nonzeros] = layout::size(plant, banks, ranges);
-    run.check_size(NAME, rows, columns, nonzeros)?;
-    if plant.cutoff_and_bound(run).0.abs() > LARGEST_COST {
-        return Err(Error::TooLarge(format!(
-            "the costs are too large or too finely divided for the model of `{NAME}`; use `auto`"
-        )));
-    }
-    Ok(())
+fn known_cost(run: &Run<'_>, plant: &Plant<'_>) -> Option<Cost> {
+    run.cutoff().map(|value| plant.cost_of(value))
+}
+
+/// The terms of the past and of every item at one end of its range.
+fn tally_at(plant: &Plant<'_>, ends: impl Iterator<Item = i64>) -> Tally {
+    plant.items.iter().zip(ends).fold(plant.past, |tally, (item, end)| tally.join(Tally::of(item, end)))
+}
+
+fn check_costs(plant: &Plant<'_>, known: Option<Cost>, ranges: &[(i64, i64)]) -> Result<(), Error> {
+    let largest =
+        known.unwrap_or_else(|| plant.costs.total(tally_at(plant, ranges.iter().map(|range| range.1))));
+    // Times enter the rows only through the peaks.
+    let latest = ranges.iter().map(|range| range.1).max().filter(|_| plant.form != Form::Sum).unwrap_or(0);
+    formulation::check_magnitude(NAME, largest.abs().max(latest.into()) as f64)
 }
 
 impl TimeIndexed {
     fn price_and_build(run: &Run<'_>, report: impl Fn(Value)) -> Result<(Self, Model), Error> {
         let plant = Plant::new(run.instance);
-        let (mut pricing, (known, mut bound)) = (Pricing::new(run, &plant), plant.cutoff_and_bound(run));
+        let (reach, (known, mut bound)) = (Reach::new(&plant), plant.cutoff_and_bound(run));
+        let mut pricing = Plan::best(run, &plant).and_then(|plan| Pricing::new(run, &plant, &reach, &plan));
         for _ in 0..MOST_STINTS {
             let Some(pricing) =
                 pricing.as_mut().filter(|pricing| !pricing.is_finished() && bound < known && !run.is_done())
@@ -157,7 +167,7 @@ impl TimeIndexed {
             run,
             &plant,
             bound,
-            pricing.as_mut().and_then(|pricing| pricing.guide(run)),
+            pricing.as_mut().and_then(|pricing| pricing.prices(run)),
             MOST_LISTED,
         )
     }
@@ -167,25 +177,36 @@ impl TimeIndexed {
         run: &Run<'_>,
         plant: &Plant<'_>,
         bound: Cost,
-        guide: Option<Guide<'_>>,
+        prices: Option<Prices<'_>>,
         most_listed: usize,
     ) -> Result<(Self, Model), Error> {
-        let (known, _) = plant.cutoff_and_bound(run);
-        let (banks, ranges) = (layout::banks(plant, most_listed), layout::end_ranges(plant, known, guide));
-        check_size(run, plant, &banks, &ranges)?;
+        let known = known_cost(run, plant);
+        let ranges = layout::end_ranges(plant, known, prices);
+        check_costs(plant, known, &ranges)?;
         let (mut model, mut endings) = (Model::new(), vec![Vec::new(); plant.items.len()]);
-        let networks =
-            banks.iter().map(|bank| Network::build(run, plant, bank, &ranges, &mut model, &mut endings));
-        let networks = networks.collect::<Result<_, _>>()?;
+        let groups = layout::machine_groups(run, plant, &ranges, most_listed)?;
+        let groups =
+            groups.iter().map(|group| Columns::build(run, plant, group, &ranges, &mut model, &mut endings));
+        let groups = groups.collect::<Result<_, _>>()?;
         end_once(&mut model, &endings);
-        let lateness = if plant.adds_costs() {
-            add_costs(plant, &mut model, &endings);
-            None
-        } else {
-            let alone = plant.items.iter().zip(&ranges).map(|(item, range)| plant.cost(item, range.0));
-            Some(bound_lateness(plant, &mut model, &endings, alone.fold(bound, Cost::max), known))
-        };
-        Ok((Self { networks, lateness, columns: model.columns().len(), unit: plant.unit() }, model))
+        add_costs(plant, &mut model, &endings);
+        let mut least = tally_at(plant, ranges.iter().map(|range| range.0));
+        let most = tally_at(plant, ranges.iter().map(|range| range.1));
+        if plant.form == Form::Maximum {
+            least.lateness = bound.clamp(least.lateness.into(), most.lateness.into()) as i64;
+        }
+        let terms: [(&str, Cost, Peak); 2] = [
+            ("lateness", plant.costs.lateness, |tally| tally.lateness),
+            ("makespan", plant.costs.makespan, |tally| tally.makespan),
+        ];
+        let mut peaks = Vec::new();
+        for (name, factor, peak) in terms.into_iter().filter(|term| term.1 > 0) {
+            let variable = Variable::integer(peak(least) as f64, peak(most) as f64);
+            let column = model.add_column(variable.cost(factor as f64).priority(1).named(name));
+            bound_peak(plant, &mut model, &endings, (column, peak), peak(least));
+            peaks.push((column, peak));
+        }
+        Ok((Self { groups, peaks, columns: model.columns().len(), unit: plant.unit() }, model))
     }
 }
 
@@ -197,26 +218,24 @@ fn end_once(model: &mut Model, endings: &Endings) {
 }
 
 fn add_costs(plant: &Plant<'_>, model: &mut Model, endings: &Endings) {
+    model.set_offset(plant.past.sum as f64);
     for (item, own) in plant.items.iter().zip(endings) {
-        own.iter().for_each(|&(column, end)| {
-            model.set_cost(column, model.cost(column) + plant.cost(item, end) as f64)
-        });
+        own.iter()
+            .for_each(|&(column, end)| model.set_cost(column, model.cost(column) + item.cost(end) as f64));
     }
 }
 
-/// No item is later than the objective. Counting from `least` keeps an early end from making up for a late one.
-fn bound_lateness(
+/// No item goes past a peak. Counting from `least` keeps an early end from making up for a late one.
+fn bound_peak(
     plant: &Plant<'_>,
     model: &mut Model,
     endings: &Endings,
-    least: Cost,
-    most: Cost,
-) -> Column {
-    let lateness = model
-        .add_column(Variable::integer(least as f64, most as f64).cost(1.0).priority(1).named("lateness"));
+    (column, peak): (Column, Peak),
+    least: i64,
+) {
     for (item, own) in plant.items.iter().zip(endings) {
-        let excess = own.iter().map(|&(column, end)| (column, (plant.cost(item, end) - least).max(0) as f64));
-        model.add_row(weighted_sum(excess).at_most(lateness - least as f64));
+        let excess =
+            own.iter().map(|&(column, end)| (column, (peak(Tally::of(item, end)) - least).max(0) as f64));
+        model.add_row(weighted_sum(excess).at_most(column - least as f64));
     }
-    lateness
 }

@@ -1,0 +1,29 @@
+//! A set of a task's items.
+//!
+//! Each node of the search holds one, and each step in filling a batch copies one. `FixedBitSet` would put every
+//! copy on the heap.
+
+/// The most items in one task.
+pub(super) const MOST_ITEMS: usize = 256;
+
+/// Items by their places in the task.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(super) struct ItemSet([u64; MOST_ITEMS / 64]);
+
+impl ItemSet {
+    pub(super) fn flip(mut self, member: usize) -> Self {
+        self.0[member / 64] ^= 1 << (member % 64);
+        self
+    }
+
+    pub(super) fn has(&self, member: usize) -> bool {
+        self.0[member / 64] >> (member % 64) & 1 == 1
+    }
+
+    pub(super) fn members(self) -> impl Iterator<Item = usize> + Clone {
+        self.0.into_iter().enumerate().flat_map(|(word, bits)| {
+            let rests = std::iter::successors(Some(bits), |bits| Some(bits & bits.wrapping_sub(1)));
+            rests.take_while(|&bits| bits != 0).map(move |bits| 64 * word + bits.trailing_zeros() as usize)
+        })
+    }
+}

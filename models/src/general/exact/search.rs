@@ -1,0 +1,266 @@
+//! A beam search that appends one batch a layer, always to the machine that is free first.
+//!
+//! A partial plan goes if its bound reaches the cutoff, or if another dominates it. If a layer is still too wide,
+//! only its best go on, and the search is a heuristic with a bound.
+
+use rustc_hash::FxHashMap;
+
+use super::item_set::ItemSet;
+use super::task::{CLOSED, IndexedState, Task, is_open};
+use crate::general::plant::{Cost, Form, Tally};
+use crate::general::rules::DOMINANCE;
+use crate::run::Run;
+use crate::search::beam::Beam;
+use crate::search::rounding::safe_ceil;
+
+/// The limits and the stop are looked at after this much work.
+const WORK_BETWEEN_CHECKS: u64 = 20_000;
+/// The end of a chain of nodes.
+const NONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+pub(super) struct Node {
+    pub(super) left: ItemSet,
+    pub(super) tally: Tally,
+    parent: u32,
+    /// The place in the task of the machine that it gave a batch to, or closed.
+    machine: u16,
+    /// The node before it with the same items left.
+    same_items: u32,
+    is_dominated: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Limits {
+    pub(super) width: usize,
+    pub(super) work: u64,
+    pub(super) nodes: usize,
+}
+
+pub(super) struct Outcome {
+    /// The batches of each of the task's machines in the best plan found below the cutoff.
+    pub(super) sequences: Option<Vec<Vec<Vec<usize>>>>,
+    /// The cutoff at the end: the task's, or the cost of that plan.
+    pub(super) cutoff: Cost,
+    /// Whether no partial plan was dropped for lack of room or time.
+    pub(super) is_complete: bool,
+    /// Unless the objective is a largest lateness alone: no plan below the cutoff costs less.
+    pub(super) least_dropped: Option<Cost>,
+    pub(super) is_cut_short: bool,
+    pub(super) is_out_of_room: bool,
+}
+
+pub(super) struct Search<'a> {
+    pub(super) task: &'a Task<'a>,
+    run: &'a Run<'a>,
+    limits: Limits,
+    beam: Beam<f64>,
+    pub(super) nodes: Vec<Node>,
+    /// Each node's machines, sorted so that exchangeable ones line up.
+    states: Vec<IndexedState>,
+    latest: FxHashMap<ItemSet, u32>,
+    /// The layer being filled: what each node is sorted by, and the node.
+    layer: Vec<(f64, u32)>,
+    /// The layer admits no node from this on, having dropped a better one.
+    threshold: f64,
+    pub(super) cutoff: Cost,
+    /// Ranks above this cannot lead below the cutoff.
+    most_rank: f64,
+    best: Option<usize>,
+    next_check: u64,
+    is_cut_short: bool,
+}
+
+pub(super) fn search(run: &Run<'_>, task: &Task<'_>, limits: Limits) -> Outcome {
+    let mut search = Search {
+        task,
+        run,
+        limits: Limits { nodes: limits.nodes.min(NONE as usize / 2), ..limits },
+        beam: Beam::new(limits.width),
+        nodes: Vec::new(),
+        states: Vec::new(),
+        latest: FxHashMap::default(),
+        layer: Vec::new(),
+        threshold: f64::INFINITY,
+        cutoff: 0,
+        most_rank: 0.0,
+        best: None,
+        next_check: 0,
+        is_cut_short: false,
+    };
+    search.set_cutoff(task.cutoff);
+    let left = (0..task.items.len()).fold(ItemSet::default(), ItemSet::flip);
+    let mut states: Vec<IndexedState> = task.machines.iter().map(|own| own.state).enumerate().collect();
+    search.admit(0, 0, left, task.outside, &mut states);
+    while !search.layer.is_empty() && !search.must_stop() {
+        search.narrow();
+        search.threshold = f64::INFINITY;
+        for (_, node) in std::mem::take(&mut search.layer) {
+            if !search.nodes[node as usize].is_dominated && !search.must_stop() {
+                search.expand(node as usize);
+            }
+        }
+    }
+    let Search { cutoff, is_cut_short, .. } = search;
+    let dropped = search.beam.least_dropped();
+    let is_bound = !is_cut_short && task.plant.form != Form::Maximum;
+    Outcome {
+        sequences: search.best.map(|node| search.sequences_of(node)),
+        cutoff,
+        is_complete: !is_cut_short && dropped.is_none(),
+        least_dropped: dropped.filter(|_| is_bound).map(|rank| safe_ceil(rank, task.rank_error(cutoff))),
+        is_cut_short,
+        is_out_of_room: search.nodes.len() >= search.limits.nodes,
+    }
+}
+
+impl Search<'_> {
+    fn set_cutoff(&mut self, cutoff: Cost) {
+        (self.cutoff, self.most_rank) =
+            (cutoff, self.task.counted(cutoff - 1) + self.task.rank_error(cutoff));
+    }
+
+    pub(super) fn must_stop(&mut self) -> bool {
+        let work = self.task.work.get();
+        if work >= self.next_check {
+            self.next_check = work + WORK_BETWEEN_CHECKS;
+            self.is_cut_short |=
+                work >= self.limits.work || self.nodes.len() >= self.limits.nodes || self.run.is_done();
+        }
+        self.is_cut_short
+    }
+
+    /// Whether no node of this rank or more would be admitted.
+    #[inline]
+    pub(super) fn rejects(&self, rank: f64) -> bool {
+        rank > self.most_rank || (rank >= self.threshold && self.task.sorts_by_rank())
+    }
+
+    pub(super) fn states_of(&self, node: usize) -> &[IndexedState] {
+        &self.states[node * self.task.machines.len()..][..self.task.machines.len()]
+    }
+
+    /// Keeps the layer's best, and keeps worse ones out from now on.
+    fn narrow(&mut self) {
+        self.layer.retain(|&(_, node)| !self.nodes[node as usize].is_dominated);
+        self.threshold =
+            self.beam.narrow(&mut self.layer, |own| own.0, |own| own.0).unwrap_or(self.threshold);
+    }
+
+    /// The child in which the machine at `position` takes no more batches.
+    pub(super) fn close(&mut self, parent: usize, position: usize) {
+        let (node, mut states) = (self.nodes[parent], self.states_of(parent).to_vec());
+        let (index, state) = (states[position].0, std::mem::replace(&mut states[position].1, CLOSED));
+        if let Some(tail) = self.task.tail(index, state) {
+            self.admit(parent, index, node.left, node.tally.join(tail), &mut states);
+        }
+    }
+
+    /// Adds a node, unless it cannot beat the cutoff, is too poor for the layer or is dominated.
+    pub(super) fn admit(
+        &mut self,
+        parent: usize,
+        machine: usize,
+        left: ItemSet,
+        tally: Tally,
+        states: &mut [IndexedState],
+    ) {
+        let (task, number) = (self.task, self.nodes.len());
+        let mut node = Node {
+            left,
+            tally,
+            parent: parent as u32,
+            machine: machine as u16,
+            same_items: NONE,
+            is_dominated: false,
+        };
+        if left == ItemSet::default() {
+            let with_tail =
+                |tally: Tally, &(index, state): &IndexedState| Some(tally.join(task.tail(index, state)?));
+            let cost =
+                states.iter().filter(is_open).try_fold(tally, with_tail).map(|tally| task.total(tally));
+            let Some(cost) = cost.filter(|&cost| cost < self.cutoff) else { return };
+            self.set_cutoff(cost);
+            self.best = Some(number);
+        } else {
+            states.sort_unstable_by_key(|&(index, state)| (task.machines[index].class, state));
+            node.same_items = self.latest.get(&left).copied().unwrap_or(NONE);
+            if self.is_dominated(&node, states) {
+                return;
+            }
+            let Some((rank, order)) = task.rank(left, tally, states, self.cutoff) else { return };
+            if rank > self.most_rank || order >= self.threshold {
+                return;
+            }
+            self.mark_dominated(&mut node, states);
+            self.latest.insert(left, number as u32);
+            self.layer.push((order, number as u32));
+        }
+        self.nodes.push(node);
+        self.states.extend_from_slice(states);
+        if self.beam.is_overfull(self.layer.len()) {
+            self.narrow();
+        }
+    }
+
+    fn is_dominated(&self, node: &Node, states: &[IndexedState]) -> bool {
+        self.task.charge(10);
+        let mut next = node.same_items as usize;
+        while let Some(other) = self.nodes.get(next) {
+            self.task.charge(2);
+            if self.dominates((&other.tally, self.states_of(next)), (&node.tally, states)) {
+                return true;
+            }
+            next = other.same_items as usize;
+        }
+        false
+    }
+
+    /// Marks the nodes that a new one dominates, and takes them out of its chain.
+    fn mark_dominated(&mut self, node: &mut Node, states: &[IndexedState]) {
+        let mut next = std::mem::replace(&mut node.same_items, NONE);
+        while next != NONE {
+            let (number, other) = (next, next as usize);
+            next = self.nodes[other].same_items;
+            if self.dominates((&node.tally, states), (&self.nodes[other].tally, self.states_of(other))) {
+                self.nodes[other].is_dominated = true;
+            } else {
+                self.nodes[other].same_items = std::mem::replace(&mut node.same_items, number);
+            }
+        }
+    }
+
+    /// [`DOMINANCE`]. A largest lateness alone does not count, since any below the cutoff will do. So such a
+    /// search is a proof only if it finds no plan.
+    #[inline]
+    fn dominates(
+        &self,
+        (tally, states): (&Tally, &[IndexedState]),
+        (other, others): (&Tally, &[IndexedState]),
+    ) -> bool {
+        let (plant, pruning) = (self.task.plant, self.task.pruning);
+        let has_no_higher_peaks = || {
+            (plant.costs.lateness == 0 || tally.lateness <= other.lateness)
+                && (plant.costs.makespan == 0 || tally.makespan <= other.makespan)
+        };
+        let slack = i64::from(pruning.overdoes(DOMINANCE));
+        pruning.applies(DOMINANCE)
+            && tally.sum <= other.sum
+            && (plant.form != Form::Mixed || has_no_higher_peaks())
+            && states
+                .iter()
+                .zip(others)
+                .all(|((_, own), (_, other))| own.family == other.family && own.free - slack <= other.free)
+    }
+
+    fn sequences_of(&self, last: usize) -> Vec<Vec<Vec<usize>>> {
+        let mut sequences = vec![Vec::new(); self.task.machines.len()];
+        let path = std::iter::successors(Some(last), |&node| Some(self.nodes[node].parent as usize));
+        for node in path.take_while(|&node| node > 0).map(|node| &self.nodes[node]) {
+            let batch = self.nodes[node.parent as usize].left.members().filter(|&item| !node.left.has(item));
+            let batch: Vec<usize> = batch.map(|item| self.task.numbers[item]).collect();
+            sequences[usize::from(node.machine)].splice(0..0, (!batch.is_empty()).then_some(batch));
+        }
+        sequences
+    }
+}

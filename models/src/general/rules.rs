@@ -1,0 +1,76 @@
+//! The rules by which the bounds and exact searches of one stage drop schedules, each with its argument.
+//!
+//! All of them rest on two facts. No term of the objective falls as an end rises. And `Plant::place` is monotone:
+//! a batch that is free to begin earlier, or is shorter, ends no later and can still run.
+
+use crate::features::Features;
+use crate::pruning::PruningRule;
+
+/// The rules that `Plant::add` and `Plant::place` hold in full. A rule below supports all of these unless it has
+/// a list of its own.
+pub(super) const ONE_STAGE: Features = Features::VERSION_1
+    .difference(Features::STAGES)
+    .union(Features::LATE_JOBS)
+    .union(Features::MACHINE_TIME)
+    .union(Features::SETUP_TIME)
+    .union(Features::SETUP_COST)
+    .union(Features::BATCHES)
+    .union(Features::FACTORS)
+    .union(Features::MISSING_DUES)
+    .union(Features::CALENDARS)
+    .union(Features::INITIAL)
+    .union(Features::EVERY_BATCH)
+    .union(Features::BANS)
+    .union(Features::MACHINE_CHANGEOVERS)
+    .union(Features::MACHINE_TIMES)
+    .union(Features::MAX_TIMES)
+    .union(Features::NOW)
+    .union(Features::FIXED)
+    .union(Features::OPERATIONS);
+
+/// No waiting item ends before it would if it ran next on its best machine, reached by the quickest way through
+/// the changeovers. So those ends give a bound, and an item that has none shows a dead end.
+pub(super) const EARLIEST_ENDS: PruningRule = "each item's earliest end";
+
+/// Under a largest lateness, the cutoff gives each item a deadline. The items that are due by some deadline need
+/// their sizes times their times of capacity before then, and those over half the largest capacity cannot share.
+pub(super) const DEADLINE_WORK: PruningRule = "the work before each deadline";
+
+/// Take two partial plans of the same items whose machines are set up alike. If one has no machine free later and
+/// no term higher, whatever completes the other completes it too, at no more cost.
+pub(super) const DOMINANCE: PruningRule = "dominance between partial plans";
+
+/// A batch does not leave out an item that it could take without a change in its timing, if the item can end no
+/// cheaper elsewhere. Moving the item in only shortens the batch that it came from. That batch may also vanish, so
+/// the rule holds only for the families whose batches are never of use as a step between two others.
+pub(super) const FULL_BATCHES: PruningRule = "full batches";
+
+/// A machine does not wait so long that some item could run alone before the next batch. The machine is the one
+/// that is free first, so the item ends no later than it did. That needs equal times and hours on all machines,
+/// and a batch that costs nothing and needs no setup.
+pub(super) const NO_LONG_WAITS: PruningRule = "no long waits";
+pub(super) const NO_LONG_WAITS_SUPPORTS: Features = Features::VERSION_1
+    .union(Features::LATE_JOBS)
+    .union(Features::FACTORS)
+    .union(Features::MISSING_DUES)
+    .union(Features::MAX_TIMES)
+    .union(Features::NOW)
+    .union(Features::OPERATIONS);
+
+/// Without setups, the machine that is free first is not closed while all that are open are like it. It could
+/// take over the remaining batches of any of them, and would end none later.
+pub(super) const EQUAL_MACHINES: PruningRule = "equal machines";
+
+/// Give each item any price. A schedule costs the sum of the prices, plus its costs less the prices on each
+/// machine. The latter is at least the machine's cheapest path when items may run any number of times. The same
+/// holds for what remains of a partial plan, also where an item's price is raised to its least cost, since it
+/// then earns nothing on any path.
+pub(super) const PRICES: PruningRule = "the Lagrangian bound";
+
+/// Each start is rounded down to the last of some chosen times. Every batch then ends no later and every step
+/// from one batch to the next remains possible, so each schedule has a flow that costs no more.
+pub(super) const ROUNDED_STARTS: PruningRule = "starts rounded down";
+
+/// A machine's batches are one sequence. So if it runs some family of a set after the last chosen time, it enters
+/// that set from an earlier batch, from its first state or from a family outside the set.
+pub(super) const CONNECTED_FAMILIES: PruningRule = "connected families";
