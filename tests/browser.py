@@ -235,6 +235,7 @@ class GanttPage(unittest.TestCase):
         page = self.show("job,time,size\n" + "".join(rows), "--machines", "2")
         printed = base64.b64decode(page.call("Page.printToPDF", preferCSSPageSize=True)["data"])
         self.assertEqual(len(re.findall(rb"/Type /Page\b", printed)), 3)
+        self.assertNotIn(b"/Subtype /Image", printed)
         heights = "[...document.querySelectorAll('.order')].map(name => name.getBoundingClientRect().height)"
         self.assertLess(max(page.value(heights)), 25)
 

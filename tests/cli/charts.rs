@@ -111,7 +111,10 @@ fn each_machine_of_each_stage_has_a_lane() {
 #[test]
 fn families_differ_by_more_than_colour() {
     let [chart, _] = charts("family,time\na,1\nb,1\nc,1\nd,1\ne,1\n", "");
-    let marks = chart.split("class=\"marks\" d=\"").skip(1).filter_map(|rest| rest.split('"').next());
-    assert_eq!(marks.collect::<std::collections::BTreeSet<_>>().len(), 5);
+    let steps = chart
+        .split("id=\"paint-")
+        .skip(1)
+        .filter_map(|rest| rest.split_once(' ')?.1.split(" gradient").next());
+    assert_eq!(steps.collect::<std::collections::BTreeSet<_>>().len(), 5, "the stripes differ");
     assert_eq!(chart.matches("fill=\"url(#paint-4)\"").count(), 2, "a batch, and its key in the legend");
 }
