@@ -11,7 +11,7 @@ use crate::{Error, Value};
 
 /// The work for each pair of items, and the most in all, which takes about a second.
 const WORK_A_PAIR: u64 = 3_000;
-const MOST_WORK: u64 = 200_000_000;
+const MOST_WORK: u64 = 100_000_000;
 /// Each cycle's share of the work in eighths, and its first temperature in the tardiness of a typical job's time.
 const CYCLES: [(u64, f64); 3] = [(1, 0.05), (4, 0.6), (1, 0.1)];
 const COLD: f64 = 0.02;

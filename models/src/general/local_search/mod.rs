@@ -6,7 +6,8 @@ mod choice;
 mod moves;
 mod neighbours;
 mod sequences;
-mod slots;
+mod slot;
+mod timed_plan;
 
 pub(super) use self::anneal::{Moves, anneal, insert};
 pub(super) use self::batch::{FloatCosts, Piece};

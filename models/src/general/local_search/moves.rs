@@ -5,7 +5,7 @@ use super::batch::Piece;
 use super::choice::Choose;
 use super::neighbours::{Aim, Neighbours};
 use super::sequences::Sequences;
-use super::slots::Slots;
+use super::timed_plan::TimedPlan;
 use crate::calendar::NEVER;
 use crate::general::plan::Plan;
 use crate::general::plant::Plant;
@@ -317,7 +317,7 @@ impl Moves for OneStage<'_> {
     }
 
     fn save(&self, plan: &mut Plan) {
-        let Slots { sequences, batches, .. } = &self.sequences.slots;
+        let TimedPlan { sequences, batches, .. } = &self.sequences.slots;
         for (saved, slots) in plan.sequences.iter_mut().zip(sequences) {
             saved.resize(slots.len() - 1, Vec::new());
             saved

@@ -1,7 +1,7 @@
 //! Where a move looks for a new batch or a new place for an item.
 
 use super::choice::Choose;
-use super::slots::Slots;
+use super::timed_plan::TimedPlan;
 use crate::general::plant::Item;
 use crate::run::Random;
 
@@ -19,7 +19,7 @@ impl Aim {
     /// A penalty is the same however late an item is, so it gives no pull towards the due date, and a move must go
     /// there in one step.
     #[inline]
-    fn draw(slots: &Slots<'_>, random: &mut Random, item: usize) -> Self {
+    fn draw(slots: &TimedPlan<'_>, random: &mut Random, item: usize) -> Self {
         match if slots.has_penalties { random.below(8) } else { 0 } {
             _ if slots.is_unscheduled(slots.place_of(slots.batch_of[item]).0) => Self::Anywhere,
             0..4 => Self::Nearby,
@@ -29,7 +29,7 @@ impl Aim {
     }
 
     /// A machine for an item, and a place in its sequence.
-    pub(super) fn place(self, slots: &Slots<'_>, random: &mut Random, item: usize) -> (usize, usize) {
+    pub(super) fn place(self, slots: &TimedPlan<'_>, random: &mut Random, item: usize) -> (usize, usize) {
         let ((own, place), plant) = (slots.place_of(slots.batch_of[item]), slots.plant);
         let (count, machine_at) = plant.allowed_machines(&plant.items[item]);
         let machine = if random.below(4) == 0 { own } else { machine_at(random.below(count)) };
@@ -61,7 +61,7 @@ pub(super) struct Neighbours {
 }
 
 impl Neighbours {
-    pub(super) fn new(slots: &Slots<'_>) -> Self {
+    pub(super) fn new(slots: &TimedPlan<'_>) -> Self {
         let (items, mut by_group) = (&slots.plant.items, vec![Vec::new(); slots.plant.groups]);
         items.iter().enumerate().for_each(|(index, item)| by_group[item.group].push(index));
         let reach = 2 + 2 * items.len() / slots.batches.len().max(1);
@@ -71,7 +71,7 @@ impl Neighbours {
         neighbours
     }
 
-    pub(super) fn update(&mut self, slots: &Slots<'_>) {
+    pub(super) fn update(&mut self, slots: &TimedPlan<'_>) {
         let end =
             |item: usize| slots.slot_of(slots.batch_of[item]).after.free.max(slots.pieces[item].release);
         for items in &mut self.by_group {
@@ -89,7 +89,7 @@ impl Neighbours {
 
     /// An item that could share a batch with this one and does not, most often one that ends at about its time.
     #[inline]
-    pub(super) fn partner(&self, slots: &Slots<'_>, random: &mut Random, item: usize) -> Option<usize> {
+    pub(super) fn partner(&self, slots: &TimedPlan<'_>, random: &mut Random, item: usize) -> Option<usize> {
         let (plant, aim) = (slots.plant, Aim::draw(slots, random, item));
         let (own, items) = (&plant.items[item], &self.by_group[plant.items[item].group]);
         for _ in 0..if plant.restricts_machines { 4 } else { 2 } {
@@ -112,7 +112,12 @@ impl Neighbours {
     }
 
     /// A machine and a place there: by a batch of the item's family, or else by time.
-    pub(super) fn destination(&self, slots: &Slots<'_>, random: &mut Random, item: usize) -> (usize, usize) {
+    pub(super) fn destination(
+        &self,
+        slots: &TimedPlan<'_>,
+        random: &mut Random,
+        item: usize,
+    ) -> (usize, usize) {
         let plant = slots.plant;
         if let Some(partner) =
             (plant.setups.exist() && random.coin()).then(|| self.partner(slots, random, item)).flatten()

@@ -4,7 +4,8 @@
 //! cost the same as before, or the change is known to cost too much.
 
 use super::batch::Batch;
-use super::slots::{Slot, Slots};
+use super::slot::Slot;
+use super::timed_plan::TimedPlan;
 use crate::general::plan::Plan;
 use crate::general::plant::{Form, Load, MachineState, Plant};
 
@@ -30,7 +31,7 @@ struct Walk {
 }
 
 pub(super) struct Sequences<'a> {
-    pub(super) slots: Slots<'a>,
+    pub(super) slots: TimedPlan<'a>,
     unused: Vec<usize>,
     /// The change being tried: its edits, the batches made for it, and those that it does away with.
     edits: Vec<Edit>,
@@ -44,7 +45,7 @@ impl<'a> Sequences<'a> {
     pub(super) fn new(plant: &'a Plant<'a>, plan: &Plan) -> Self {
         let (unused, inserted, drafts, retired) = Default::default();
         Self {
-            slots: Slots::new(plant, plan),
+            slots: TimedPlan::new(plant, plan),
             unused,
             edits: Vec::new(),
             inserted,
@@ -56,7 +57,7 @@ impl<'a> Sequences<'a> {
 
     /// An empty batch on a machine, for the change being tried.
     pub(super) fn draft(&mut self, machine: usize) -> usize {
-        let Slots { batches, plant, .. } = &mut self.slots;
+        let TimedPlan { batches, plant, .. } = &mut self.slots;
         let draft = self.unused.pop().unwrap_or_else(|| {
             batches.push(Batch::new(Load::for_group_of(&plant.items[0])));
             batches.len() - 1
@@ -110,28 +111,30 @@ impl<'a> Sequences<'a> {
 
     /// Runs one more batch, if it can run.
     #[inline(always)]
-    fn pass(&self, walk: &mut Walk, batch: &Batch, load: &Load) -> Option<()> {
+    fn pass<const PEAKS: bool>(&self, walk: &mut Walk, batch: &Batch, load: &Load) -> Option<()> {
         if self.slots.is_unscheduled(walk.machine) {
             walk.energy += self.slots.absence_of(batch);
             return Some(());
         }
         let placement = self.slots.plant.place(walk.machine, walk.state, load)?;
         walk.energy += self.slots.energy_of(batch, load, &placement);
-        (walk.state, walk.lateness) =
-            (placement.after, walk.lateness.max(placement.after.free - batch.first_due));
+        walk.state = placement.after;
+        if PEAKS {
+            walk.lateness = walk.lateness.max(walk.state.free - batch.first_due);
+        }
         Some(())
     }
 
     /// Runs the batch that is in the next slot.
     #[inline(always)]
-    fn pass_slot(&self, walk: &mut Walk) -> Option<()> {
+    fn pass_slot<const PEAKS: bool>(&self, walk: &mut Walk) -> Option<()> {
         let batch = &self.slots.batches[self.slots.sequences[walk.machine][walk.next].batch];
         walk.next += 1;
-        self.pass(walk, batch, &batch.load)
+        self.pass::<PEAKS>(walk, batch, &batch.load)
     }
 
     /// Walks one machine's edits and the slot after them. There is no walk if they overlap or break a rule.
-    fn walk_edits(&self, edits: &[Edit]) -> Option<Walk> {
+    fn walk_edits<const PEAKS: bool>(&self, edits: &[Edit]) -> Option<Walk> {
         let (machine, next) = (edits[0].machine, edits[0].place);
         let slots = &self.slots.sequences[machine];
         let Slot { after: state, energy, lateness, .. } = slots[next - 1];
@@ -139,19 +142,19 @@ impl<'a> Sequences<'a> {
         for edit in edits {
             (walk.next <= edit.place).then_some(())?;
             while walk.next < edit.place {
-                self.pass_slot(&mut walk)?;
+                self.pass_slot::<PEAKS>(&mut walk)?;
             }
             for batch in self.inserted[edit.first..edit.end].iter().map(|&batch| &self.slots.batches[batch]) {
                 if batch.machine != machine {
-                    self.pass(&mut walk, batch, &self.slots.load(machine, &batch.items)?)?;
+                    self.pass::<PEAKS>(&mut walk, batch, &self.slots.load(machine, &batch.items)?)?;
                 } else if !batch.items.is_empty() {
-                    self.pass(&mut walk, batch, &batch.load)?;
+                    self.pass::<PEAKS>(&mut walk, batch, &batch.load)?;
                 }
             }
             walk.next = edit.place + edit.removed;
         }
         if walk.next < slots.len() {
-            self.pass_slot(&mut walk)?;
+            self.pass_slot::<PEAKS>(&mut walk)?;
         }
         Some(walk)
     }
@@ -167,12 +170,12 @@ impl<'a> Sequences<'a> {
             (walk.energy - before.energy, true)
         } else if walk.next == slots.len() {
             (walk.energy + self.slots.closing(free).0 - total, true)
-        } else if free < before.range.0 {
+        } else if free < before.rest.range.0 {
             (walk.energy - total, false)
         } else {
-            let is_exact =
-                free == before.after.free || (!PEAKS && before.slope == 0.0 && free <= before.range.1);
-            (walk.energy - before.energy + before.slope * (free - before.after.free) as f64, is_exact)
+            let is_exact = free == before.after.free
+                || (!PEAKS && before.rest.slope == 0.0 && free <= before.rest.range.1);
+            (walk.energy - before.energy + before.rest.slope * (free - before.after.free) as f64, is_exact)
         }
     }
 
@@ -191,7 +194,7 @@ impl<'a> Sequences<'a> {
         self.walks.clear();
         let mut rise = 0.0;
         for edits in self.edits.chunk_by(|one, other| one.machine == other.machine) {
-            let walk = self.walk_edits(edits)?;
+            let walk = self.walk_edits::<PEAKS>(edits)?;
             self.slots.work += (walk.next + 1 - edits[0].place) as u64;
             rise += self.least_rise::<PEAKS>(&walk).0;
             self.walks.push(walk);
@@ -213,7 +216,7 @@ impl<'a> Sequences<'a> {
                     break;
                 }
                 (rise + self.cost_of::<PEAKS>(peaks) <= slack).then_some(())?;
-                self.pass_slot(&mut walk)?;
+                self.pass_slot::<PEAKS>(&mut walk)?;
                 self.slots.work += 1;
                 let own;
                 (own, is_exact) = self.least_rise::<PEAKS>(&walk);
@@ -232,14 +235,14 @@ impl<'a> Sequences<'a> {
     fn raised(&self, (lateness, makespan): (i64, i64), walk: &Walk, rest_stays: bool) -> (i64, i64) {
         let slots = &self.slots.sequences[walk.machine];
         let (later, last) = match rest_stays && walk.next < slots.len() {
-            true => (slots[walk.next - 1].later_lateness, slots[slots.len() - 1].after.free),
+            true => (slots[walk.next - 1].rest.lateness, slots[slots.len() - 1].after.free),
             false => (walk.lateness, walk.state.free),
         };
         (lateness.max(walk.lateness).max(later), makespan.max(last))
     }
 
     fn commit(&mut self) {
-        let Slots { batches, batch_of, sequences, .. } = &mut self.slots;
+        let TimedPlan { batches, batch_of, sequences, .. } = &mut self.slots;
         for &draft in &self.drafts {
             batches[draft].items.iter().for_each(|&item| batch_of[item] = draft);
         }

@@ -2,12 +2,9 @@
 //!
 //! The energy is the cost. For a largest lateness it is the tardiness past a target just below the best known,
 //! plus a little for busy time, which tells apart plans of equal value.
-//!
-//! Each batch knows how the energy of the rest of its sequence depends on its end. Between the jumps that penalties
-//! and closed hours make, that is convex, so its slope gives a bound that turns most changes down at once.
 
 use super::batch::{Batch, FloatCosts, Piece};
-use crate::Overrun;
+use super::slot::{Own, Rest, Slot};
 use crate::calendar::NEVER;
 use crate::features::Features;
 use crate::general::earliest;
@@ -19,46 +16,7 @@ const BUSY_WEIGHT: f64 = 0.3;
 /// To leave out a fixed batch is so many times worse than to leave out an item.
 const FIXED_ABSENCE: f64 = 1e3;
 
-/// A batch in its place.
-#[derive(Clone, Copy)]
-pub(super) struct Slot {
-    pub(super) batch: usize,
-    pub(super) after: MachineState,
-    /// The energy and the largest lateness of the sequence up to here, and the largest lateness after here.
-    pub(super) energy: f64,
-    pub(super) lateness: i64,
-    pub(super) later_lateness: i64,
-    /// The rate at which the energy after here grows with the end.
-    pub(super) slope: f64,
-    /// From the first of these ends on, the slope bounds the energy after here from below. If the slope is 0, that
-    /// energy is the same up to the second.
-    pub(super) range: (i64, i64),
-    /// The same three for this batch's own cost, by the time at which its machine is free.
-    own_slope: f64,
-    own_range: (i64, i64),
-    /// The time by which the batch before could end later without moving this one.
-    idle: i64,
-}
-
-impl Slot {
-    /// A slot that [`Slots::refresh`] has yet to fill in.
-    pub(super) fn of(batch: usize) -> Self {
-        Self {
-            batch,
-            after: MachineState { family: 0, free: 0 },
-            energy: 0.0,
-            lateness: -NEVER,
-            later_lateness: -NEVER,
-            slope: 0.0,
-            range: (-NEVER, NEVER),
-            own_slope: 0.0,
-            own_range: (-NEVER, NEVER),
-            idle: 0,
-        }
-    }
-}
-
-pub(super) struct Slots<'a> {
+pub(super) struct TimedPlan<'a> {
     pub(super) plant: &'a Plant<'a>,
     pub(super) costs: FloatCosts,
     pub(super) pieces: Vec<Piece>,
@@ -85,7 +43,7 @@ pub(super) struct Slots<'a> {
     absence: f64,
 }
 
-impl<'a> Slots<'a> {
+impl<'a> TimedPlan<'a> {
     pub(super) fn new(plant: &'a Plant<'a>, plan: &Plan) -> Self {
         let (costs, mut pieces) =
             (FloatCosts::of(plant), plant.items.iter().map(Piece::of).collect::<Vec<_>>());
@@ -183,14 +141,14 @@ impl<'a> Slots<'a> {
             (new.after.free - target.load.length, target.load.length, 0.0);
         for piece in items.iter().map(|&item| &self.pieces[item]) {
             if !(self.has_estimates && stays_as_long(piece))
-                || (old.idle > 0 && piece.release == source.load.release)
+                || (old.own.idle > 0 && piece.release == source.load.release)
             {
                 return f64::NEG_INFINITY;
             }
             (start, length) = (start.max(piece.release), length.max(piece.time));
             rise += piece.cost(start + length - self.target) - piece.cost(old.after.free - self.target);
         }
-        rise + new.slope * (start + length - new.after.free) as f64
+        rise + new.rest.slope * (start + length - new.after.free) as f64
     }
 
     /// The batch of some items on a machine. Among the unscheduled, any items of one group may stay together.
@@ -205,6 +163,7 @@ impl<'a> Slots<'a> {
 
     pub(super) fn aim_at(&mut self, target: i64) {
         self.target = target;
+        self.sequences.iter_mut().flatten().for_each(|slot| slot.own = Own::UNTIMED);
         (0..self.sequences.len()).for_each(|machine| self.refresh(machine, 1));
     }
 
@@ -256,83 +215,64 @@ impl<'a> Slots<'a> {
             + batch.cost(&self.pieces, placement.after.free - self.target)
     }
 
-    /// Times a sequence anew from a place on. Its batches are known to keep the rules.
+    /// Times a sequence anew from a place on, as far as anything changes. Its batches are known to keep the rules.
     pub(super) fn refresh(&mut self, machine: usize, from: usize) {
         let mut slots = std::mem::take(&mut self.sequences[machine]);
+        let mut last_timed = from;
         for place in from..slots.len() {
-            let number = slots[place].batch;
+            let (number, Slot { after, energy, lateness, .. }) = (slots[place].batch, slots[place - 1]);
             if self.batches[number].machine != machine {
                 self.batches[number].load =
                     self.load(machine, &self.batches[number].items).expect("the move was checked");
             }
-            (self.batches[number].machine, self.batches[number].place) = (machine, place);
-            slots[place] = self.slot_after(machine, &slots[place - 1], number);
+            let (batch, slot) = (&mut self.batches[number], &mut slots[place]);
+            (batch.machine, batch.place) = (machine, place);
+            let first_due = batch.first_due;
+            if slot.own.before != after {
+                (slot.own, slot.after) = self.time(machine, after, &self.batches[number]);
+                (last_timed, self.work) = (place, self.work + 3);
+            }
+            (slot.energy, slot.lateness) =
+                (energy + slot.own.energy, lateness.max(slot.after.free - first_due));
         }
-        let last = slots[slots.len() - 1];
-        let (closing, slope) =
-            if self.is_unscheduled(machine) { (0.0, 0.0) } else { self.closing(last.after.free) };
-        let (mut slope, mut lateness) = (slope, -NEVER);
-        let mut range = (-NEVER, if slope > 0.0 { last.after.free } else { NEVER });
-        for place in (0..slots.len()).rev() {
-            let free = slots[place.saturating_sub(1)].after.free;
-            let slot = &mut slots[place];
-            (slot.slope, slot.range, slot.later_lateness) = (slope, range, lateness);
-            // Unless it waits, a batch moves step for step with the one before it.
-            let span = slot.after.free - free;
-            let lowest = if slot.idle > 0 { slot.own_range.0 } else { slot.own_range.0.max(range.0 - span) };
-            range = (lowest, slot.own_range.1.min(range.1 - span + slot.idle));
-            slope = if slot.idle > 0 { 0.0 } else { slope + slot.own_slope };
-            if self.plant.form == Form::Mixed && place > 0 {
-                lateness = lateness.max(slot.after.free - self.batches[slot.batch].first_due);
+        let last = slots.len() - 1;
+        let Slot { after: MachineState { free: end, .. }, energy, .. } = slots[last];
+        let (closing, slope) = if self.is_unscheduled(machine) { (0.0, 0.0) } else { self.closing(end) };
+        let rest = Rest { slope, range: (-NEVER, if slope > 0.0 { end } else { NEVER }), lateness: -NEVER };
+        let first = if std::mem::replace(&mut slots[last].rest, rest) == rest {
+            (last_timed + 1).min(last)
+        } else {
+            last
+        };
+        for place in (1..=first).rev() {
+            let slot = &slots[place];
+            let lateness = if self.plant.form == Form::Mixed {
+                slot.after.free - self.batches[slot.batch].first_due
+            } else {
+                -NEVER
+            };
+            let rest = slot.rest_before(lateness);
+            if std::mem::replace(&mut slots[place - 1].rest, rest) == rest && place < from {
+                break;
             }
         }
-        self.energies[machine] = last.energy + closing;
-        self.work += (3 * slots.len() - 2 * from) as u64;
+        self.energies[machine] = energy + closing;
+        self.work += slots.len() as u64;
         self.sequences[machine] = slots;
     }
 
+    /// A batch that runs after a state of its machine, and the state after it.
     #[inline(always)]
-    fn slot_after(&self, machine: usize, before: &Slot, number: usize) -> Slot {
-        let (plant, batch, free) = (self.plant, &self.batches[number], before.after.free);
+    fn time(&self, machine: usize, before: MachineState, batch: &Batch) -> (Own, MachineState) {
         if self.is_unscheduled(machine) {
-            return Slot { energy: before.energy + self.absence_of(batch), ..Slot::of(number) };
+            return (Own { before, energy: self.absence_of(batch), ..Own::UNTIMED }, before);
         }
-        let placement = plant.place(machine, before.after, &batch.load).expect("the move was checked");
-        let (Placement { setup, start, after }, load) = (placement, &batch.load);
-        let own = batch.sensitivity(&self.pieces, after.free - self.target, self.has_penalties);
-        let (begin, end) = (start - setup.time, after.free);
-        let mut idle = begin - free;
-        // How much later the batch could run at the same cost, and the free time below which it might gain by a jump.
-        let mut room = if own.slope > 0.0 {
-            0
-        } else {
-            (own.next_due + self.target - end).min(load.latest_start - start)
-        };
-        let mut lowest = if idle > 0 { -NEVER } else { own.last_missed + self.target + 1 - (end - free) };
-        match &plant.calendars[machine] {
-            None => {}
-            Some(calendar) if calendar.overrun() == Overrun::Pause => {
-                // A pause changes how far the end moves, so nothing is known but that it never moves the other way.
-                (idle, room, lowest) = (1, free - begin, if start > load.release { free } else { -NEVER });
-            }
-            Some(calendar) => {
-                let (attended, (closes, goes_down)) =
-                    (calendar.attended(setup.time, load.length), calendar.limits(begin));
-                room = room.min(closes - begin - attended).min(goes_down - end);
-                if idle > 0 && free >= plant.now.max(load.release - setup.time) {
-                    lowest = free.min(calendar.limits(free).0 - attended + 1);
-                }
-            }
-        }
-        Slot {
-            after,
-            energy: before.energy + self.energy_of(batch, load, &placement),
-            lateness: before.lateness.max(end - batch.first_due),
-            own_slope: own.slope,
-            own_range: (lowest, begin + room),
-            idle,
-            ..Slot::of(number)
-        }
+        let placement = self.plant.place(machine, before, &batch.load).expect("the move was checked");
+        let sensitivity =
+            batch.sensitivity(&self.pieces, placement.after.free - self.target, self.has_penalties);
+        let dues = (sensitivity.last_missed + self.target, sensitivity.next_due + self.target);
+        let own = Own::new(self.plant, machine, before, &batch.load, &placement, sensitivity.slope, dues);
+        (Own { energy: self.energy_of(batch, &batch.load, &placement), ..own }, placement.after)
     }
 }
 
