@@ -5,9 +5,11 @@ use std::path::PathBuf;
 use clap::Args;
 use serde::Serialize;
 
+use super::reading;
 use crate::failure::Failure;
 use crate::flags::{Format, SharedFlags};
 use crate::input::InstanceFlags;
+use crate::output::objective::ObjectiveRecord;
 use crate::output::profile::{self, KernelRow};
 use crate::output::{Grid, Output, json};
 use crate::session::Session;
@@ -15,7 +17,7 @@ use crate::session::Session;
 #[derive(Args, Debug)]
 #[command(after_help = "Example:\n  ovenbird bound examples/meters.csv --capacity 10 --method spf")]
 pub(crate) struct Bound {
-    /// The jobs: CSV, TSV, xlsx or JSON; - is standard input
+    /// The jobs: CSV, TSV, xlsx, ods, xls or JSON; - is standard input
     file: PathBuf,
     /// Whose bound; for a MIP method it is the LP relaxation
     #[arg(long, value_name = "NAME")]
@@ -27,7 +29,7 @@ pub(crate) struct Bound {
 #[derive(Serialize)]
 struct Document<'a> {
     method: &'a str,
-    objective: &'static str,
+    objective: ObjectiveRecord<'a>,
     bound: f64,
     seconds: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -39,8 +41,8 @@ impl Bound {
         let session = Session::begin(flags, None);
         let inputs = self.instance.paths([&self.file])?;
         let output = Output::check(flags, &inputs)?;
-        let instance = session.reading(&inputs, || self.instance.load(&self.file))?.instance;
-        let (method, objective) = (self.method.as_str(), instance.objective().name());
+        let instance = session.reading(&inputs, || reading::load(&self.instance, &self.file))?.instance;
+        let (method, objective) = (self.method.as_str(), ObjectiveRecord(instance.objective_terms()));
         let bound = session.all_or_nothing("working out the bound", || {
             Ok(ovenbird::bound(&instance, &session.settings(method))?)
         })?;
@@ -49,7 +51,7 @@ impl Bound {
             Format::Json => json::write(out, &Document { method, objective, bound, seconds, profile }),
             Format::Csv => {
                 let mut grid = Grid::new(["method", "objective", "bound"]);
-                grid.push([method, objective, &bound.to_string()]);
+                grid.push([method, &objective.to_string(), &bound.to_string()]);
                 grid.write_csv(out)
             }
             Format::Table => writeln!(out, "No schedule has {objective} below {bound} (method {method})."),

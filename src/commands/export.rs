@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
+use super::reading;
 use crate::failure::Failure;
 use crate::flags::SharedFlags;
 use crate::input::InstanceFlags;
@@ -16,7 +17,7 @@ use crate::terminal;
     after_help = "Example:\n  ovenbird export examples/meters.csv --capacity 10 --method spf --output meters.mps"
 )]
 pub(crate) struct Export {
-    /// The jobs: CSV, TSV, xlsx or JSON; - is standard input
+    /// The jobs: CSV, TSV, xlsx, ods, xls or JSON; - is standard input
     file: PathBuf,
     /// Whose model; `ovenbird methods FILE` lists the choices
     #[arg(long, value_name = "NAME")]
@@ -31,7 +32,7 @@ impl Export {
         let path = flags.output.as_deref().unwrap_or(Path::new("-"));
         let inputs = self.instance.paths([&self.file])?;
         let target = ModelFile::check(path, &inputs)?;
-        let instance = session.reading(&inputs, || self.instance.load(&self.file))?.instance;
+        let instance = session.reading(&inputs, || reading::load(&self.instance, &self.file))?.instance;
         let settings = session.settings(&self.method);
         let model =
             session.all_or_nothing("building the model", || Ok(ovenbird::export(&instance, &settings)?))?;

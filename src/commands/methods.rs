@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use ovenbird::{Method, Problem};
 use serde::Serialize;
 
+use super::reading;
 use crate::failure::Failure;
 use crate::flags::{Format, SharedFlags};
 use crate::input::InstanceFlags;
@@ -47,8 +48,9 @@ impl Methods {
         let inputs = self.instance.paths(&self.file)?;
         let output = Output::check(flags, &inputs)?;
         let rows: Vec<Row> = if let Some(file) = &self.file {
-            let instance =
-                Session::begin(flags, None).reading(&inputs, || self.instance.load(file))?.instance;
+            let instance = Session::begin(flags, None)
+                .reading(&inputs, || reading::load(&self.instance, file))?
+                .instance;
             Method::applicable(&instance).into_iter().map(|method| row(instance.problem(), method)).collect()
         } else {
             let of = |&problem: &Problem| Method::of(problem).iter().map(move |method| row(problem, method));

@@ -6,8 +6,10 @@ mod export;
 mod generate;
 mod methods;
 mod mip;
+mod reading;
 mod schema;
 mod solve;
+mod template;
 mod verify;
 
 use std::process::ExitCode;
@@ -33,6 +35,8 @@ pub(crate) enum Command {
     Mip(mip::Mip),
     /// Write instances of the papers' classes
     Generate(generate::Generate),
+    /// Write a workbook to fill in: a small plant, with a note on each heading
+    Template(template::Template),
     /// List the methods, or those that apply to a file
     Methods(methods::Methods),
     /// Print the JSON Schema of instances or of results
@@ -52,6 +56,7 @@ impl Command {
             Self::Export(command) => command.run(flags)?,
             Self::Mip(command) => command.run(flags)?,
             Self::Generate(command) => command.run(flags)?,
+            Self::Template(command) => command.run(flags)?,
             Self::Methods(command) => command.run(flags)?,
         }
         Ok(ExitCode::SUCCESS)

@@ -7,9 +7,10 @@ use std::time::Duration;
 use clap::Args;
 use ovenbird::{Progress, Schedule, Settings, Solution, Solving, Value};
 
+use super::reading;
 use crate::failure::Failure;
 use crate::flags::SharedFlags;
-use crate::input::{Input, InstanceFlags};
+use crate::input::{Input, InstanceFlags, Pins};
 use crate::output::{Answer, Deliveries, ProgressLine, profile};
 use crate::session::{Session, searching};
 use crate::terminal;
@@ -21,7 +22,8 @@ const STRANGERS_LISTED: usize = 10;
 
 const EXAMPLES: &str = "\
 A table has one job a row. It needs the column time, and may have job, family, size, weight, release, due,
-setup, count and machines. The usual synonyms are understood.
+setup, count, machines, operation, max_time, wait, max_wait and after. The usual synonyms are understood.
+`ovenbird template` writes a workbook that needs no flags.
 
 Examples:
   ovenbird solve examples/meters.csv --capacity 10
@@ -32,7 +34,7 @@ Examples:
 #[derive(Args, Debug)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Solve {
-    /// The jobs: CSV, TSV, xlsx or JSON; - is standard input
+    /// The jobs: CSV, TSV, xlsx, ods, xls or JSON; - is standard input
     file: PathBuf,
     /// How to solve; `ovenbird methods FILE` lists the choices
     #[arg(long, value_name = "NAME", default_value = "auto")]
@@ -40,7 +42,7 @@ pub(crate) struct Solve {
     /// Draw the schedule, as a page (.html) or as the chart alone (.svg)
     #[arg(long, value_name = "FILE")]
     gantt: Option<PathBuf>,
-    /// Replan from an earlier schedule, inserting the jobs that it lacks
+    /// Replan from an earlier schedule, inserting the jobs that it lacks; see --now
     #[arg(long, value_name = "SCHEDULE")]
     start: Option<PathBuf>,
     /// Do not break ties by tardiness, late jobs and batches
@@ -56,8 +58,8 @@ impl Solve {
         let inputs = self.instance.paths([&self.file].into_iter().chain(&self.start))?;
         let deliveries = Deliveries::check(flags, self.gantt.as_deref(), &inputs)?;
         let (input, start) = session.reading(&inputs, || {
-            let input = self.instance.load(&self.file)?;
-            let start = self.start.as_deref().map(|path| self.load_start(path, &input)).transpose()?;
+            let mut input = reading::load(&self.instance, &self.file)?;
+            let start = self.start.as_deref().map(|path| Self::load_start(path, &mut input)).transpose()?;
             Ok((input, start))
         })?;
         deliveries.check_room(&input.instance)?;
@@ -93,13 +95,13 @@ impl Solve {
     }
 
     /// Jobs that are done, and machines that are gone, drop out of the earlier schedule.
-    fn load_start(&self, path: &Path, input: &Input) -> Result<Schedule, Failure> {
-        let plan = self.instance.load_plan(path, input)?;
+    fn load_start(path: &Path, input: &mut Input) -> Result<Schedule, Failure> {
+        let (plan, report) = reading::load_plan(path, input, Pins::Binding)?;
         for stranger in plan.strangers.iter().take(STRANGERS_LISTED) {
             terminal::warn(format_args!("{stranger}, and is left out"));
         }
         if let Some(more @ 1..) = plan.strangers.len().checked_sub(STRANGERS_LISTED) {
-            terminal::warn(plan.describe(None, &format!("{more} more unknown names are left out")));
+            terminal::warn(plan.describe(None, &format!("{more} more unknown names are left out"), &report));
         }
         Ok(plan.schedule)
     }

@@ -22,6 +22,11 @@ pub(super) fn term(name: &str) -> Result<Objective, String> {
 pub(super) struct Terms(pub(super) Vec<(Objective, Quantity)>);
 
 impl Terms {
+    /// Whether they differ only in their order.
+    pub(super) fn is_like(&self, other: &Self) -> bool {
+        self.0.len() == other.0.len() && self.0.iter().all(|term| other.0.contains(term))
+    }
+
     /// As in `late-jobs=100,machine-time`, where a factor that is left out is 1.
     pub(super) fn parse(text: &str) -> Result<Self, String> {
         let mut terms: Vec<(Objective, Quantity)> = Vec::new();
@@ -40,5 +45,15 @@ impl Terms {
             terms.push((term, factor));
         }
         Ok(Self(terms))
+    }
+}
+
+impl std::fmt::Display for Terms {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let spell = |&(term, factor): &(Objective, Quantity)| match factor {
+            Quantity::ONE => term.name().to_owned(),
+            _ => format!("{}={factor}", term.name()),
+        };
+        out.write_str(&Vec::from_iter(self.0.iter().map(spell)).join(","))
     }
 }

@@ -1,8 +1,11 @@
 //! An instance as read, with the place that each part came from, so that faults can name it.
 
+use std::collections::BTreeMap;
+
 use ovenbird::{
     Changeover, Fault, FixedBatch, Flow, Instance, Job, Machine, Objective, Place, Quantity, SetupRule,
 };
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::limits::{self, LONGEST_NAME, MOST_STAGES};
 use super::names::Names;
@@ -17,6 +20,8 @@ pub(super) struct Part<T> {
     pub(super) file: FileId,
     pub(super) items: Vec<T>,
     rows: Vec<u64>,
+    /// For a job of several rows, the row of each operation.
+    operation_rows: FxHashMap<usize, Vec<u64>>,
     /// For JSON, where each item begins in the text.
     pub(super) offsets: Vec<usize>,
     /// For a table, each field and how messages name its column.
@@ -31,7 +36,14 @@ impl<T> Default for Part<T> {
 
 impl<T> Part<T> {
     pub(super) fn new(file: FileId) -> Self {
-        Self { file, items: Vec::new(), rows: Vec::new(), offsets: Vec::new(), labels: Vec::new() }
+        Self {
+            file,
+            items: Vec::new(),
+            rows: Vec::new(),
+            operation_rows: FxHashMap::default(),
+            offsets: Vec::new(),
+            labels: Vec::new(),
+        }
     }
 
     pub(super) fn of_table(file: FileId, mapping: &Mapping) -> Self {
@@ -44,7 +56,23 @@ impl<T> Part<T> {
         self.rows.push(row);
     }
 
-    fn spot(&self, index: usize, field: &str) -> Spot<'_> {
+    pub(super) fn push_routed(&mut self, item: T, rows: Vec<u64>) {
+        self.push(item, rows.iter().copied().min().unwrap_or_default());
+        self.operation_rows.extend((rows.len() > 1).then_some((self.items.len() - 1, rows)));
+    }
+
+    /// Replaces the items by up to so many copies of each, which keep their rows.
+    pub(super) fn repeat(&mut self, times: usize, copy: impl Fn(&T, usize) -> Option<T>) {
+        let (items, rows) = (std::mem::take(&mut self.items), std::mem::take(&mut self.rows));
+        for (index, item) in items.iter().enumerate() {
+            for item in (0..times).filter_map(|number| copy(item, number)) {
+                self.items.push(item);
+                self.rows.extend(rows.get(index));
+            }
+        }
+    }
+
+    pub(super) fn spot(&self, index: usize, field: &str) -> Spot<'_> {
         let label = self.labels.iter().find(|(own, _)| own == field).map(|(_, label)| label.as_str());
         Spot { file: self.file, row: self.rows.get(index).copied(), field: label }
     }
@@ -75,9 +103,42 @@ pub(super) struct Draft {
     pub(super) remarks: Vec<String>,
     /// Whether the table has setups and no sizes, so that a machine holds one job unless told otherwise.
     pub(super) may_assume_capacity: bool,
+    /// Whether sizes are cells that show per cents.
+    pub(super) has_per_cent_cells: bool,
+    /// The heading of weights that may be masses, and whether a quantity stands in for the sizes.
+    pub(super) bare_weight: Option<(String, bool)>,
+    /// The machines of each group.
+    pub(super) groups: BTreeMap<String, Vec<String>>,
+    /// The machines whose rows in a table have hours, and those that have an overrun rule.
+    pub(super) has_own_hours: FxHashSet<String>,
+    pub(super) has_own_overrun: FxHashSet<String>,
 }
 
 impl Draft {
+    /// The family of each job and operation that has one.
+    pub(super) fn families(&self) -> impl Iterator<Item = &str> {
+        self.jobs.items.iter().flat_map(families_of)
+    }
+
+    pub(super) fn initial_families(&self) -> impl Iterator<Item = &str> {
+        self.machines.items.iter().filter_map(|machine| machine.initial.as_deref())
+    }
+
+    /// Forgives a table of machines for typing the jobs' families differently.
+    pub(super) fn respell_initial_families(&mut self, report: &mut Report) {
+        if self.initial_families().next().is_some() {
+            let (names, spot) =
+                (Names::new(self.jobs.items.iter().flat_map(families_of)), self.machines.file.whole());
+            for family in self.machines.items.iter_mut().filter_map(|machine| machine.initial.as_mut()) {
+                *family = names.respell(family, spot, report).to_owned();
+            }
+        }
+    }
+
+    pub(super) fn sets_up_every_batch(&self) -> bool {
+        self.setup_rule == Some(SetupRule::EveryBatch)
+    }
+
     /// Checks the rules, and fails with these faults and all that reading found.
     pub(super) fn build(&mut self, locate: Locate<'_>, report: &mut Report) -> Result<Instance, Failure> {
         self.check_limits(report);
@@ -91,9 +152,7 @@ impl Draft {
         } else if self.capacity.is_some() && has_machines && own_capacities == self.machines.items.len() {
             report.warn(whole, "the shared capacity has no effect, since every machine has its own");
         }
-        for (one, other) in
-            Names::new(self.jobs.items.iter().filter_map(|job| job.family.as_deref())).look_alikes()
-        {
+        for (one, other) in Names::new(self.families()).look_alikes() {
             let (one, other) = (Quoted(one), Quoted(other));
             report.warn(
                 whole,
@@ -136,7 +195,7 @@ impl Draft {
         };
         for (index, job) in self.jobs.items.iter().enumerate() {
             check_name(&job.name, self.jobs.spot(index, "job"));
-            job.family.iter().for_each(|family| check_name(family, self.jobs.spot(index, "family")));
+            families_of(job).for_each(|family| check_name(family, self.jobs.spot(index, "family")));
         }
         for (index, machine) in self.machines.items.iter().enumerate() {
             check_name(&machine.name, self.machines.spot(index, "machine"));
@@ -156,6 +215,9 @@ impl Draft {
             Place::Fixed(index) => (self.fixed.place(index, field), None),
             _ => ((self.jobs.file.whole(), matches!(field, "now" | "objective").then_some(0)), None),
         };
+        if let Place::Operation(index, position) = fault.place {
+            spot.row = self.jobs.operation_rows.get(&index).map(|rows| rows[position]).or(spot.row);
+        }
         let key = format!("key {}", Quoted(field));
         if let Some((line, has_key)) = offset.and_then(|offset| locate(offset, operation, field)) {
             (spot.row, spot.field) = (Some(line), has_key.then_some(key.as_str()));
@@ -164,15 +226,20 @@ impl Draft {
     }
 }
 
+fn families_of(job: &Job) -> impl Iterator<Item = &str> {
+    job.family.as_deref().into_iter().chain(job.operations.iter().filter_map(|own| own.family.as_deref()))
+}
+
 /// What to do on the command line, where the rule alone does not make that plain.
 fn remedy(fault: &Fault) -> &'static str {
     let says = |words: &str| fault.message.contains(words);
     match fault.field {
         "capacity" if says("no capacity") => "; give --capacity N",
         "size" if says("larger than") => "; split the job, or raise the capacity",
-        "job" => "; give each job its own name",
+        "job" => "; give each job its own name, or number its rows in a column `operation`",
         "due" if says("no due date") => "; give it one, or choose another --objective",
         "machines" if says("unknown machine") => "; check the name, and list the machines with --machines",
+        "time" if says("has no time") => "; give it one, or a recipe for its family",
         "setup" if says("same family") => "; a family has one setup time",
         _ => "",
     }

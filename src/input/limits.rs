@@ -15,6 +15,14 @@ const LARGEST_FILE: u64 = 20_000_000_000;
 pub(super) const LONGEST_ROW: usize = 1_000_000;
 /// What is held in memory of one file: JSON, a workbook packed or unpacked, or a table's used cells.
 pub(super) const LARGEST_CONTENT: usize = 500_000_000;
+/// How far shifts reach under a time zone, where they do not simply repeat.
+pub(super) const YEARS_OF_SHIFTS: i64 = 5;
+/// The windows and down times of all machines together.
+pub(super) const MOST_WINDOWS: usize = 10_000_000;
+/// The rectangles around the cells of an xls workbook's sheets, which are held whole.
+pub(super) const MOST_XLS_CELLS: usize = 8_000_000;
+/// The machines in the lists of all operations together, once groups are spelt out.
+pub(super) const MOST_ALLOWANCES: usize = 20_000_000;
 /// A table with more rows than this, and no job names, is merged into kinds of job.
 pub(super) const MERGE_ABOVE: usize = 100_000;
 /// The header is sought among this many rows that are not empty.

@@ -9,7 +9,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::report::{Quoted, Report, Spot};
 
 /// What is left of a name without its case, spacing, final full stop and leading zeros.
-fn folded(name: &str) -> String {
+pub(super) fn folded(name: &str) -> String {
     let letters: String = name.nfkc().filter(|c| !c.is_whitespace()).flat_map(char::to_lowercase).collect();
     match Quantity::parse_rounding(&letters) {
         Ok((number, false)) if !letters.contains('e') => number.to_string(),
@@ -34,6 +34,10 @@ impl<'a> Names<'a> {
 
     pub(super) fn len(&self) -> usize {
         self.names.len()
+    }
+
+    pub(super) fn get(&self, number: usize) -> &'a str {
+        self.names[number]
     }
 
     fn loose(&self) -> &FxHashMap<String, (usize, Option<usize>)> {
@@ -78,6 +82,21 @@ impl<'a> Names<'a> {
         'a: 'n,
     {
         self.resolve(name, spot, report).map_or(name, |number| self.names[number])
+    }
+
+    /// Splits a cell that lists names. A known name is never split.
+    pub(super) fn split<'t>(&self, cell: &'t str) -> Vec<&'t str> {
+        let split = |text: &'t str, separators: &[char]| match self.exactly(text) {
+            Some(_) => vec![text],
+            None => text.split(separators).map(str::trim).filter(|part| !part.is_empty()).collect(),
+        };
+        let pieces = split(cell, &[';', '|', '\n']).into_iter().flat_map(|piece| split(piece, &[',']));
+        let words_or_whole = |piece| {
+            // Names often hold these, so they only part what are all known names.
+            let words = split(piece, &[' ', '/', '+']);
+            if words.iter().all(|word| self.find(word).is_some()) { words } else { vec![piece] }
+        };
+        pieces.flat_map(words_or_whole).collect()
     }
 
     /// Pairs of names that differ only in their typing.

@@ -52,8 +52,19 @@ impl Spot<'_> {
     }
 }
 
+/// What reading has to say besides its faults.
+pub(crate) enum Message {
+    /// How the input was understood.
+    Note(String),
+    Warning(String),
+}
+
 #[derive(Default)]
-pub(super) struct Report {
+pub(crate) struct Report {
+    /// In the order of their finding. Reading prints nothing itself.
+    pub(crate) messages: Vec<Message>,
+    /// Each name that a number format adds to, as its bare value and as it is shown.
+    pub(super) formatted_names: Vec<(String, String)>,
     /// Each file's name, and whether it has rows or lines.
     files: Vec<(String, &'static str)>,
     faults: Vec<(FileId, Option<u64>, String)>,
@@ -100,17 +111,22 @@ impl Report {
         self.failure()
     }
 
-    pub(super) fn note(&self, spot: Spot<'_>, text: impl Display) {
-        terminal::note(self.describe(spot, text));
+    pub(super) fn note(&mut self, spot: Spot<'_>, text: impl Display) {
+        self.messages.push(Message::Note(self.describe(spot, text)));
     }
 
     pub(super) fn warn(&mut self, spot: Spot<'_>, text: impl Display) {
         self.warning_count += 1;
         if self.warning_count <= MOST_WARNINGS {
-            terminal::warn(self.describe(spot, text));
+            self.messages.push(Message::Warning(self.describe(spot, text)));
         } else if self.warning_count == MOST_WARNINGS + 1 {
-            terminal::warn(format_args!("there are more warnings than these {MOST_WARNINGS}"));
+            self.messages
+                .push(Message::Warning(format!("there are more warnings than these {MOST_WARNINGS}")));
         }
+    }
+
+    pub(super) fn has_said(&self, topic: &str, spot: Spot<'_>) -> bool {
+        self.said.contains(&(spot.file, topic.to_owned()))
     }
 
     /// Warns of the first place in a file where `topic` comes up.
@@ -132,6 +148,11 @@ impl Report {
         }
         Failure::Input(lines.join("\n"))
     }
+}
+
+/// For a message about the first of several rows.
+pub(super) fn and_more(others: u64) -> String {
+    if others == 0 { String::new() } else { format!(", like {others} more below it") }
 }
 
 /// Quoted names with commas between them, and the number of those that do not fit.

@@ -16,13 +16,15 @@ use crate::output::extension;
 const SAMPLE_LENGTH: u64 = 1 << 16;
 
 /// Signatures of files that people take for tables, and what to tell them.
-const OTHER_KINDS: [(&[u8], &str); 5] = [
-    (b"\xd0\xcf\x11\xe0", "it is an old .xls workbook, or has a password; save it as .xlsx or CSV"),
+const OTHER_KINDS: [(&[u8], &str); 4] = [
     (b"\x1f\x8b", "it is gzipped; unpack it, or pipe it in with `gzip -dc FILE | ovenbird solve -`"),
     (b"%PDF", "it is a PDF; export the table as CSV or .xlsx"),
     (b"\xff\xfe\0\0", "it is UTF-32; save it as UTF-8"),
     (b"\0\0\xfe\xff", "it is UTF-32; save it as UTF-8"),
 ];
+
+/// How the files begin that some systems export under the name .xls.
+const MARKUP: [&[u8]; 5] = [b"<html", b"<!doctype", b"<?xml", b"<table", b"mime-version:"];
 
 pub(super) struct Source {
     pub(super) name: String,
@@ -73,7 +75,7 @@ impl Content {
         encoding: Option<&'static Encoding>,
     ) -> io::Result<Self> {
         let mut sample = take_sample(&mut rest)?;
-        if sample.starts_with(b"PK\x03\x04") {
+        if sample.starts_with(b"PK\x03\x04") || sample.starts_with(b"\xd0\xcf\x11\xe0") {
             return read_all(sample, rest).map(Self::Workbook);
         }
         if let Some((_, advice)) = OTHER_KINDS.iter().find(|(signature, _)| sample.starts_with(signature)) {
@@ -89,6 +91,12 @@ impl Content {
         }
         while sample.starts_with("\u{feff}".as_bytes()) {
             sample.drain(.."\u{feff}".len());
+        }
+        let head = sample.trim_ascii_start().iter().take(16).map(u8::to_ascii_lowercase).collect::<Vec<_>>();
+        if MARKUP.iter().any(|signature| head.starts_with(signature)) {
+            return Err(io::Error::other(
+                "it is HTML or XML, whatever its name; open it, and save it as .xlsx or CSV",
+            ));
         }
         let mut marks = sample.iter().filter(|byte| !byte.is_ascii_whitespace());
         match (marks.next(), marks.next()) {

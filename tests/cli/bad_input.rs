@@ -21,7 +21,6 @@ fn each_kind_of_fault_in_a_table() {
         ("job,time\nA,\n", "row 2, column \"time\": the time is missing"),
         ("job,time\nA,1e13\n", "\"1e13\" is too large"),
         ("job,time,count\nA,1,2.5\n", "\"2.5\" must be a whole number"),
-        ("job,time,due\nA,1,2\nB,1,\n", "row 3, column \"due\": job B has no due date"),
         ("job,time\nA,1,5\n", "row 2: \"5\" stands past the header's 2 columns"),
         ("job,time\n\"A,1\nB,2\n", "row 2: a quote opens here"),
         ("job,time\n\"A,1\n\"B\",2\n", "row 2: a quote opens here"),
@@ -52,7 +51,7 @@ fn each_kind_of_fault_in_json() {
         ),
         (
             "{\"capacity\": 1, \"jobs\": [{\"time\": 1},\n{\"time\": 1, \"size\": 2}]}",
-            "line 2: job 2 has size 2",
+            "line 2, key \"size\": job 2 has size 2",
         ),
         ("{\"capacity\": 1, \"jobs\": [{\"time\": 1, \"time\": 2}]}", "\"time\" is given twice"),
         ("{\"capacity\": 1, \"jobs\": [{\"time\": 1, \"times\": [2]}]}", "both `time` and `times`"),
@@ -62,7 +61,7 @@ fn each_kind_of_fault_in_json() {
         ("{\"capacity\": 1, \"objective\": \"speed\", \"jobs\": [{\"time\": 1}]}", "choose from makespan"),
         ("{\"capacity\": 1, \"machines\": 1e9, \"jobs\": [{\"time\": 1}]}", "100000 machines"),
         ("{\"capacity\": 1, \"machines\": [], \"jobs\": [{\"time\": 1}]}", "there are no machines"),
-        ("{\"version\": 2, \"jobs\": 0}", "version 2"),
+        ("{\"version\": 3, \"jobs\": 0}", "version 3"),
     ] {
         solve_json(text).refuses(&[expected]);
     }

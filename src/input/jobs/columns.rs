@@ -2,14 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use super::fields::{FIELDS, QUANTITIES, TIME};
+use super::fields::{FAMILY, FIELDS, JOB, MASS, QUANTITY, TIME};
+use super::{exports, likelihood};
 use crate::input::report::{Quoted, Report, listing};
-use crate::input::table::{Cells, Header, Mapping, Table, Vocabulary, recognised};
+use crate::input::table::{Cells, Field, Header, Mapping, Table, Vocabulary, recognised};
 
 /// One `--column FIELD=HEADING`. With no heading, the field has no column.
 #[derive(Clone, Debug)]
 pub(crate) struct Choice {
-    field: String,
+    pub(in crate::input) field: String,
     heading: String,
 }
 
@@ -18,7 +19,7 @@ impl Choice {
         let (field, heading) =
             text.split_once('=').ok_or("write it as FIELD=HEADING, such as size=Pallets")?;
         let key = Header::parse(field).key;
-        let field = match (FIELDS.iter().find(|field| field.name == key), stage_of(&key)) {
+        let field = match (FIELDS.iter().find(|field| field.is_named(&key)), stage_of(&key)) {
             (Some(field), _) => field.name.to_owned(),
             (None, Some(stage)) => format!("time_{stage}"),
             (None, None) => {
@@ -50,7 +51,11 @@ pub(super) fn stage_of(key: &str) -> Option<u32> {
 }
 
 /// The user's choices, with the usual headings behind them.
-pub(in crate::input) struct JobColumns<'a>(pub(in crate::input) &'a [Choice]);
+pub(in crate::input) struct JobColumns<'a> {
+    pub(in crate::input) choices: &'a [Choice],
+    /// Whether a table of recipes may give the times.
+    pub(in crate::input) has_recipes: bool,
+}
 
 impl Vocabulary for JobColumns<'_> {
     fn subject(&self) -> &'static str {
@@ -58,21 +63,26 @@ impl Vocabulary for JobColumns<'_> {
     }
 
     fn score(&self, row: &Cells) -> usize {
-        let chosen =
-            self.0.iter().filter(|choice| !choice.heading.is_empty() && !choice.matches(row).is_empty());
-        let others =
-            Header::keys(row).filter(|key| stage_of(key).is_some() || QUANTITIES.contains(&key.as_str()));
+        let chosen = self
+            .choices
+            .iter()
+            .filter(|choice| !choice.heading.is_empty() && !choice.matches(row).is_empty());
+        let others = Header::keys(row)
+            .filter(|key| stage_of(key).is_some() || QUANTITY.rank(key).or(MASS.rank(key)).is_some());
         recognised(FIELDS, row) + chosen.count() + others.count()
     }
 
     fn suits(&self, header: &Cells) -> bool {
         let is_chosen = self
-            .0
+            .choices
             .iter()
             .any(|choice| choice.field.starts_with("time") && !choice.matches(header).is_empty());
         let has_time = is_chosen
             || Header::keys(header).any(|key| TIME.rank(&key).is_some() || stage_of(&key).is_some());
-        has_time && !Header::keys(header).any(|key| key == "from")
+        let has = |field: &Field| Header::keys(header).any(|key| field.rank(&key).is_some());
+        // Changeovers have a time too, and machines have hours.
+        let is_other = Header::keys(header).any(|key| key == "from" || (key == "capacity" && !has(&JOB)));
+        (has_time || (self.has_recipes && has(&FAMILY))) && !is_other
     }
 
     fn sheet_remedy(&self) -> String {
@@ -84,11 +94,12 @@ impl JobColumns<'_> {
     pub(super) fn map(&self, table: &Table, report: &mut Report) -> Mapping {
         let mut mapping = Mapping::default();
         self.apply_choices(table, &mut mapping, report);
-        let is_open = |field: &str| self.0.iter().all(|choice| choice.field != field);
+        let is_open = |field: &str| self.choices.iter().all(|choice| choice.field != field);
         let remedy = |field: &str| format!("pick one with --column {field}=HEADING, or by its number");
+        let is_odoo = exports::map_odoo(table, &mut mapping, &is_open);
         let mut stages: BTreeMap<u32, Vec<usize>> = BTreeMap::new();
         // Stages give way to a time that the user has named.
-        if self.0.iter().all(|choice| choice.field != "time" || choice.heading.is_empty()) {
+        if self.choices.iter().all(|choice| choice.field != "time" || choice.heading.is_empty()) {
             for (index, heading) in mapping.unused(table) {
                 if let Some(stage) = stage_of(&Header::parse(heading).key) {
                     stages.entry(stage).or_default().push(index);
@@ -101,25 +112,59 @@ impl JobColumns<'_> {
                 mapping.choose_among(table, &field, &rivals, &remedy(&field), report);
             }
         }
-        for field in FIELDS.iter().filter(|field| is_open(field.name)) {
-            mapping.choose(table, field.name, |key| field.rank(key), &remedy(field.name), report);
+        if is_open("time") && mapping.get("time").is_none() {
+            likelihood::choose_duration(table, &mut mapping, &remedy("time"), report);
         }
+        for field in FIELDS.iter().filter(|field| is_open(field.name) && field.name != "pieces") {
+            // Only rows with names can be told to be one job's.
+            let is_moot = matches!(field.name, "operation" | "sequence")
+                && (mapping.get("job").is_none() || mapping.get("time_1").is_some());
+            if mapping.get(field.name).is_none() && !is_moot {
+                let has_stages = field.name == "time" && mapping.get("time_1").is_some();
+                let rank =
+                    |key: &str| field.rank(key).filter(|&rank| !has_stages || rank < Field::LAST_RESORT);
+                mapping.choose(table, field.name, rank, &remedy(field.name), report);
+            }
+        }
+        ["release", "due"].into_iter().for_each(|field| mapping.attach_time_of_day(table, field));
+        if is_open("sequence") && mapping.get("sequence").is_none() {
+            exports::order_job_cards(table, &mut mapping);
+        }
+        likelihood::settle_mass(table, &mut mapping, &is_open, report);
         if is_open("weight") {
-            settle_weight(table, &mut mapping, is_open("size"), report);
+            likelihood::warn_of_priority(table, &mapping, report);
         }
-        let vacant =
-            ["size", "count"].into_iter().find(|&field| is_open(field) && mapping.get(field).is_none());
-        if let Some(field) = vacant {
-            settle_quantity(table, &mut mapping, field, report);
+        likelihood::settle_quantity(table, &mut mapping, &is_open, report);
+        mapping.attach_units(table);
+        if let Some(heading) = exports::settle_minutes(&mut mapping, is_odoo) {
+            report.note(
+                table.file.whole(),
+                format_args!(
+                    "{} is in minutes, as such exports have it; else add its unit, as in (h)",
+                    Quoted(&heading)
+                ),
+            );
         }
-        mapping.carried = mapping.unused(table).into_iter().map(|(index, _)| index).collect();
+        let shown = mapping.columns.iter().filter(|column| {
+            ["status", "operation", "sequence", "pieces"].contains(&column.field.as_str())
+                && mapping.get("size").is_none_or(|size| size.index != column.index)
+        });
+        mapping.carried = mapping
+            .unused(table)
+            .into_iter()
+            .map(|(index, _)| index)
+            .chain(shown.map(|column| column.index))
+            .collect();
+        mapping.carried.sort_unstable();
         show(table, &mapping, report);
         mapping
     }
 
     fn apply_choices(&self, table: &Table, mapping: &mut Mapping, report: &mut Report) {
         let (header, spot) = (&table.header.cells, table.file.row(table.header.number));
-        for choice @ Choice { field, heading } in self.0.iter().filter(|choice| !choice.heading.is_empty()) {
+        for choice @ Choice { field, heading } in
+            self.choices.iter().filter(|choice| !choice.heading.is_empty())
+        {
             let numbered = heading.parse::<usize>().ok().filter(|number| (1..=header.len()).contains(number));
             let cause = match (&choice.matches(header)[..], numbered) {
                 _ if mapping.get(field).is_some() => "is the second choice for that field".to_owned(),
@@ -139,50 +184,6 @@ impl JobColumns<'_> {
             report.fault(spot, format_args!("--column {field}={} {cause}", Quoted(heading)));
         }
     }
-}
-
-/// A weight in kilograms is no measure of importance, and a priority can run either way.
-fn settle_weight(table: &Table, mapping: &mut Mapping, size_is_open: bool, report: &mut Report) {
-    let lacks_size = size_is_open && mapping.get("size").is_none();
-    let Some(column) = mapping.columns.iter_mut().find(|column| column.field == "weight") else { return };
-    let (heading, spot) = (Quoted(&column.heading), table.file.whole().field(&column.label));
-    if column.header.has_mass_unit() && lacks_size {
-        report.warn(
-            spot,
-            format_args!(
-                "this is read as each job's size; if it is its importance, give --column weight={heading}"
-            ),
-        );
-        column.field = "size".to_owned();
-    } else if column.header.has_mass_unit() {
-        let remedy = format!(
-            "give --column size={heading} or --column weight={heading}, or --column weight= for neither"
-        );
-        report.fault(spot, format_args!("this can be a job's size or its importance; {remedy}"));
-    } else if column.header.key.starts_with("prio") {
-        let remedy =
-            "if 1 is the most urgent, turn the numbers round, or leave them out with --column weight=";
-        report.warn(
-            spot,
-            format_args!("this is read as `weight`, so a larger number counts for more; {remedy}"),
-        );
-    }
-}
-
-fn settle_quantity(table: &Table, mapping: &mut Mapping, field: &str, report: &mut Report) {
-    let rank = |key: &str| QUANTITIES.iter().position(|&quantity| quantity == key);
-    mapping.choose(table, field, rank, &format!("pick one with --column {field}=HEADING"), report);
-    let Some(column) = mapping.get(field) else { return };
-    let heading = Quoted(&column.heading);
-    let text = match field {
-        "size" => format!(
-            "this is read as each job's `size`; if it counts identical jobs, give --column count={heading}"
-        ),
-        _ => format!(
-            "this is read as a `count` of identical jobs; if not, give --column size={heading} or --column count="
-        ),
-    };
-    report.warn(table.file.whole().field(&column.label), text);
 }
 
 /// Shows the mapping, unless every heading is a field's own name.

@@ -85,6 +85,8 @@ impl Sums {
 pub(super) struct Totals<'a> {
     pub(super) file: FileId,
     pub(super) mapping: &'a Mapping,
+    /// Whether every job has a time of its own.
+    pub(super) has_times: bool,
     /// The times come first.
     pub(super) numeric: &'a [(&'a Column, Kind)],
 }
@@ -153,8 +155,10 @@ impl Totals<'_> {
         // A job with a name of its own may well be for a customer called Total.
         let text = name.filter(|name| !name.is_empty()).unwrap_or(record.lead());
         let (label, matches, spot) = (label_of(text), above.matches(values), self.file.row(record.row));
-        let (lacks_time, lacks_name) =
-            (values[0].is_none(), name == Some("") || (name.is_none() && family == Some("")));
+        let (lacks_time, lacks_name) = (
+            values.first().is_none_or(Option::is_none) && (self.has_times || family == Some("")),
+            name == Some("") || (name.is_none() && family == Some("")),
+        );
         let is_telling = matches > 0 && above.rows >= FEWEST_SUMMED && record.copies == 1;
         // With no names, the label may be a family's, which its other jobs carry too.
         let is_family = name.is_none() && family == Some(text);
@@ -162,7 +166,11 @@ impl Totals<'_> {
         let is_numbered =
             name.is_some_and(|name| name.len() < 3 || name.contains(|c: char| c.is_ascii_digit()));
         let holds_only_sums = values.contains(&None) && values.iter().flatten().count() == matches;
+        // Only the first row of a route needs the job's name.
+        let is_operation =
+            ["operation", "sequence"].into_iter().filter_map(text_of).any(|text| !text.is_empty());
         let is_total = match label {
+            Label::None if is_operation => return true,
             Label::Whole | Label::Among if is_family => lacks_time || is_telling,
             Label::Whole => matches > 0 || lacks_time || is_last,
             Label::Among => is_telling || (matches > 0 && is_last) || (lacks_time && record.starts_block),

@@ -2,6 +2,8 @@
 
 mod date;
 mod decimal;
+mod shifts;
+mod sizes;
 mod span;
 mod survey;
 mod times;
@@ -10,19 +12,23 @@ use clap::Args;
 pub(super) use date::{DateOrder, Written};
 use decimal::Decimal;
 use encoding_rs::Encoding;
+use jiff::SignedDuration;
 use jiff::tz::TimeZone;
 use ovenbird::{NumberError, Quantity};
+pub(super) use shifts::Shifts;
 use survey::Survey;
+pub(super) use times::is_no_date;
 
 use super::report::{FileId, Quoted, Report, Spot};
-use super::table::{Cell, Column, Record, Table, UNCALCULATED};
+use super::table::{Column, Record, Table, UNCALCULATED};
+use super::units::{self, split_unit};
 use crate::clock::{Clock, TimeUnit};
 
 const SPREADSHEET_ERRORS: [&str; 8] =
     ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!"];
 
 // The flags that settle what a file leaves open.
-#[derive(Args, Debug, Default)]
+#[derive(Args, Clone, Debug, Default)]
 pub(crate) struct NotationFlags {
     /// What the number 1 means as a time: s, min, h or d [default: as the headings say]
     #[arg(long, value_name = "UNIT", value_parser = time_unit)]
@@ -33,6 +39,9 @@ pub(crate) struct NotationFlags {
     /// The plant's time zone, such as Europe/Berlin, so that shifts and dates keep to the wall clock in summer time
     #[arg(long, value_name = "ZONE", value_parser = time_zone)]
     pub(super) time_zone: Option<&'static TimeZone>,
+    /// The time of day of a due date that has none, such as 17:00 [default: 00:00]
+    #[arg(long, value_name = "TIME", value_parser = time_of_day)]
+    due_time: Option<SignedDuration>,
     /// The order of the numbers in dates such as 01/02/2026
     #[arg(long, value_name = "ORDER", ignore_case = true)]
     pub(super) date_order: Option<DateOrder>,
@@ -46,6 +55,27 @@ pub(crate) struct NotationFlags {
 
 fn time_unit(word: &str) -> Result<TimeUnit, &'static str> {
     TimeUnit::named(word).ok_or("give s, min, h or d")
+}
+
+impl NotationFlags {
+    /// These flags, with others for those that are not given.
+    pub(super) fn or(self, others: Self) -> Self {
+        Self {
+            time_unit: self.time_unit.or(others.time_unit),
+            origin: self.origin.or(others.origin),
+            time_zone: self.time_zone.or(others.time_zone),
+            due_time: self.due_time.or(others.due_time),
+            date_order: self.date_order.or(others.date_order),
+            decimal: self.decimal.or(others.decimal),
+            encoding: self.encoding.or(others.encoding),
+        }
+    }
+}
+
+fn time_of_day(text: &str) -> Result<SignedDuration, &'static str> {
+    shifts::minute_of_day(&text.to_lowercase())
+        .map(SignedDuration::from_mins)
+        .ok_or("give a time such as 17:00")
 }
 
 /// The zone lives as long as the program, so that a [`Clock`] can be copied.
@@ -64,10 +94,28 @@ fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
     Number,
+    /// A size or a capacity, which may have a unit.
+    Size,
     /// A length of time.
     Span,
     /// A time since the origin, or a date.
     Moment,
+    /// A moment whose date alone stands for `--due-time`.
+    Due,
+    /// A moment whose date alone plainly stands for the start of that day.
+    Start,
+    /// A moment whose date alone stands for the end of that day.
+    End,
+}
+
+impl Kind {
+    fn is_time(self) -> bool {
+        !matches!(self, Self::Number | Self::Size)
+    }
+
+    fn is_moment(self) -> bool {
+        self.is_time() && self != Self::Span
+    }
 }
 
 /// A cell's value, and what the user should know of how it came about.
@@ -104,6 +152,10 @@ pub(super) struct Notation<'a> {
     pub(super) clock: Clock,
     /// Whether the unit comes from cells alone, which leaves bare numbers without one.
     unit_is_inferred: bool,
+    /// What sizes are brought to.
+    pub(super) size_unit: Option<String>,
+    /// How many pieces the row has, for times that are per piece.
+    pub(super) pieces: Option<Quantity>,
 }
 
 impl<'a> Notation<'a> {
@@ -118,10 +170,25 @@ impl<'a> Notation<'a> {
         let mut survey = Survey::default();
         for record in records {
             for &(column, kind) in columns {
-                survey.observe(record.cell(column), column, kind != Kind::Number);
+                survey.observe(
+                    record.cell(column),
+                    unit_of(record, column),
+                    column,
+                    kind.is_time(),
+                    kind == Kind::Size,
+                );
             }
         }
-        Self { flags, file: table.file, delimiter: table.delimiter, survey, clock, unit_is_inferred: false }
+        Self {
+            flags,
+            file: table.file,
+            delimiter: table.delimiter,
+            survey,
+            clock,
+            unit_is_inferred: false,
+            size_unit: None,
+            pieces: None,
+        }
     }
 
     pub(super) fn spot<'c>(&self, record: Record<'_>, column: &'c Column) -> Spot<'c> {
@@ -135,7 +202,10 @@ impl<'a> Notation<'a> {
         column: &Column,
         report: &mut Report,
     ) -> Option<&'r str> {
-        let text = record.cell(column).text();
+        let (value, text) = (record.cell(column).text(), record.cell(column).name());
+        if value != text && matches!(column.field.as_str(), "job" | "machine" | "machines") {
+            report.formatted_names.push((value.to_owned(), text.to_owned()));
+        }
         if let Some(cause) = spreadsheet_error(text) {
             report.fault(self.spot(record, column), format_args!("{} {cause}", Quoted(text)));
         }
@@ -144,7 +214,7 @@ impl<'a> Notation<'a> {
 
     /// A cell's value, if it has one, with nothing reported.
     pub(super) fn peek(&mut self, record: Record<'_>, column: &Column, kind: Kind) -> Option<Quantity> {
-        self.read(record.cell(column), column, kind).ok().map(|reading| reading.value)
+        self.read(record, column, kind).ok().map(|reading| reading.value)
     }
 
     /// A cell's value. There is none if the cell is blank, or at fault.
@@ -159,12 +229,20 @@ impl<'a> Notation<'a> {
         if cell.is_blank() {
             return None;
         }
-        let text = Quoted(cell.text());
-        match self.read(cell, column, kind) {
+        let text = Quoted(cell.name());
+        if kind.is_moment() && times::is_no_date(cell) {
+            report.warn_once(
+                "no date",
+                spot,
+                format_args!("{text} is read as no date, as is any other such cell"),
+            );
+            return None;
+        }
+        match self.read(record, column, kind) {
             Ok(Reading { value, caveat }) => {
+                self.warn_of_unknown_unit(record, column, kind, report);
                 if let Some(caveat) = caveat {
-                    let shown =
-                        if kind == Kind::Number { value.to_string() } else { self.clock.length(value) };
+                    let shown = if kind.is_time() { self.clock.length(value) } else { value.to_string() };
                     report.warn_once(caveat, spot, format_args!("{text} is read as {shown}: {caveat}"));
                 }
                 return Some(value);
@@ -187,23 +265,70 @@ impl<'a> Notation<'a> {
         count
     }
 
-    fn read(&mut self, cell: Cell<'_>, column: &Column, kind: Kind) -> Result<Reading, Refusal> {
+    /// Reads a cell that must be filled in.
+    pub(super) fn needed(
+        &mut self,
+        record: Record<'_>,
+        column: &Column,
+        kind: Kind,
+        report: &mut Report,
+    ) -> Option<Quantity> {
+        let cell = record.cell(column);
+        if cell.is_blank() || (kind.is_moment() && times::is_no_date(cell)) {
+            report.fault(self.spot(record, column), "the time is missing; fill it in, or delete the row");
+            return None;
+        }
+        self.value(record, column, kind, report)
+    }
+
+    fn read(&mut self, record: Record<'_>, column: &Column, kind: Kind) -> Result<Reading, Refusal> {
+        let (cell, mut unit) = (record.cell(column), unit_of(record, column));
         let text = cell.text();
         if let Some(cause) = spreadsheet_error(text) {
             return Err(Refusal::Here(cause.to_owned()));
         }
-        let number = if cell.is_number {
-            Some(Reading::new(Quantity::parse_rounding(text), None))
-        } else {
-            self.number(text)
+        let number = match cell.is_number {
+            // A workbook holds 40% as 0.4.
+            true if unit == "%" && !cell.shown.is_empty() => {
+                Some(Reading::new(Quantity::parse_rounding(&format!("{text}e2")), None))
+            }
+            true => Some(Reading::new(Quantity::parse_rounding(text), None)),
+            false => self.number(text).or_else(|| {
+                let (number, own) = split_unit(text);
+                let is_known = if kind.is_time() {
+                    units::Pace::named(own).is_some_and(|pace| pace.pieces.is_some())
+                } else {
+                    sizes::is_unit(own, kind)
+                };
+                unit = own;
+                self.number(number).filter(|_| is_known)
+            }),
         };
-        match (number, kind) {
-            (Some(number), Kind::Number) => number,
-            (Some(number), _) => self.bare_time(number?, column, kind),
-            (None, Kind::Number) => {
+        match (number, kind.is_time()) {
+            (Some(number), false) => self.amount(number?, unit, column, kind),
+            (Some(number), true) => self.bare_time(number?, unit, column, kind),
+            (None, false) => {
                 Err(Refusal::Here(format!("is not a number; write one such as 3 or 2.5{}", self.hint())))
             }
-            (None, _) => self.written_time(text, column, kind),
+            (None, true) => self.written_time(record, column, kind),
+        }
+    }
+
+    /// Says that a number's unit is none that can be converted.
+    fn warn_of_unknown_unit(&self, record: Record<'_>, column: &Column, kind: Kind, report: &mut Report) {
+        let (cell, own) = (record.cell(column), unit_of(record, column));
+        let unit = if own.is_empty() { &column.header.unit } else { own };
+        if !unit.is_empty()
+            && kind.is_time()
+            && units::Pace::named(unit).is_none()
+            && (cell.is_number || self.number(cell.text()).is_some())
+        {
+            let outcome = self.clock.unit.map_or("all times must share it".to_owned(), |own| {
+                format!("these are taken for {}", own.name())
+            });
+            let text =
+                format_args!("the unit {} is not known, and is not converted; {outcome}", Quoted(unit));
+            report.warn_once(&column.label, self.spot(record, column), text);
         }
     }
 
@@ -242,6 +367,15 @@ impl<'a> Notation<'a> {
     }
 }
 
+/// The unit that a number's format or a column of units gives it, or else nothing.
+pub(super) fn unit_of<'r>(record: Record<'r>, column: &Column) -> &'r str {
+    let cell = record.cell(column);
+    match if cell.is_number { split_unit(cell.shown).1 } else { "" } {
+        "" => column.unit_slot.map_or("", |slot| record.slot(slot).text()),
+        unit => unit,
+    }
+}
+
 pub(super) fn as_count(value: Quantity) -> Option<u64> {
     let one = Quantity::ONE.millionths();
     (value >= Quantity::ONE && value.millionths() % one == 0).then(|| (value.millionths() / one) as u64)
@@ -251,6 +385,7 @@ fn spreadsheet_error(text: &str) -> Option<&'static str> {
     if text == UNCALCULATED {
         Some("stands for a formula with no saved result; open the workbook and save it again")
     } else {
-        SPREADSHEET_ERRORS.contains(&text).then_some("is a spreadsheet's error; mend the formula")
+        (SPREADSHEET_ERRORS.contains(&text) || text.starts_with("Err:5"))
+            .then_some("is a spreadsheet's error; mend the formula")
     }
 }

@@ -5,6 +5,7 @@ use super::decimal::Decimal;
 use super::span::Span;
 use crate::clock::TimeUnit;
 use crate::input::table::{Cell, Column};
+use crate::input::units::{Measure, Pace, split_unit};
 
 #[derive(Default)]
 pub(super) struct Survey {
@@ -14,15 +15,39 @@ pub(super) struct Survey {
     orders_refuted: Vec<DateOrder>,
     /// The shortest unit that any cell carries.
     pub(super) finest_unit: Option<TimeUnit>,
+    /// The units that sizes carry.
+    pub(super) measures: Vec<Measure>,
 }
 
 impl Survey {
-    pub(super) fn observe(&mut self, cell: Cell<'_>, column: &Column, is_time: bool) {
+    pub(super) fn observe(
+        &mut self,
+        cell: Cell<'_>,
+        unit: &str,
+        column: &Column,
+        is_time: bool,
+        is_size: bool,
+    ) {
         let text = cell.text();
-        if cell.is_number || text.is_empty() || self.observe_number(text) || !is_time {
+        if text.is_empty() {
             return;
         }
-        if let Some(span) = Span::parse(text, column.header.counts_minutes_and_seconds()) {
+        let is_number = cell.is_number || self.observe_number(text);
+        let (number, unit) = if is_number { ("", unit) } else { split_unit(text) };
+        if is_size && let Some(measure) = Some(unit).filter(|unit| !unit.is_empty()).and_then(Measure::named)
+        {
+            self.observe_number(number);
+            if !self.measures.contains(&measure) {
+                self.measures.push(measure);
+            }
+        } else if is_time && !unit.is_empty() {
+            self.finest_unit =
+                self.finest_unit.into_iter().chain(Pace::named(unit).map(|pace| pace.unit)).min();
+        }
+        if is_number || !is_time {
+            return;
+        }
+        if let Some(span) = Span::parse(text, column.header.has_seconds) {
             self.finest_unit = self.finest_unit.into_iter().chain(span.finest_unit()).min();
             for (number, _) in span.parts.iter().filter(|_| !span.has_colon) {
                 self.observe_number(number);

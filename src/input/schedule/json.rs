@@ -2,11 +2,12 @@
 
 use ovenbird::Quantity;
 
-use super::{Assembly, Entry};
+use super::assembly::{Assembly, Entry};
 use crate::clock::{self, Clock};
 use crate::failure::Failure;
-use crate::input::Input;
+use crate::input::choices::Terms;
 use crate::input::json::{Document, Node};
+use crate::input::load::Input;
 use crate::input::notation::Written;
 use crate::input::report::Report;
 
@@ -52,13 +53,13 @@ pub(super) fn read(
         );
     };
     version.map_or(Ok(()), |version| version.check_version(report))?;
-    let own = input.instance.objective().name();
-    let other = objective.filter(|node| node.digits() != own);
-    if let Some(node) = other {
-        let text = format_args!(
-            "this was planned for {}, but is judged by {own}; --objective changes that",
-            node.digits()
-        );
+    let (own, planned) = (Terms(input.instance.objective_terms().to_vec()), objective.map(spell_objective));
+    let other = objective
+        .zip(planned)
+        .filter(|(_, planned)| !Terms::parse(planned).is_ok_and(|terms| terms.is_like(&own)));
+    if let Some((node, planned)) = &other {
+        let text =
+            format_args!("this was planned for {planned}, but is judged by {own}; --objective changes that");
         report.warn(node.spot(), text);
     }
     let Clock { origin: own_origin, unit: own_unit, .. } = input.clock;
@@ -74,6 +75,14 @@ pub(super) fn read(
         }
     }
     Ok(value.filter(|_| other.is_none()).map(|node| node.digits().to_owned()))
+}
+
+/// As `--objective` takes it.
+fn spell_objective(node: Node<'_>) -> String {
+    let terms = node.entries().map(|terms| {
+        Vec::from_iter(terms.iter().map(|(term, factor)| format!("{term}={}", factor.digits())))
+    });
+    terms.map_or_else(|| node.digits().to_owned(), |terms| terms.join(","))
 }
 
 /// Which of a batch's `start` and `start_time` counts.
@@ -114,26 +123,50 @@ fn since_origin(text: &str, clock: Clock) -> Option<Quantity> {
 }
 
 fn batch(node: Node<'_>, times: Times, assembly: &mut Assembly<'_>, report: &mut Report) -> Option<Entry> {
-    let keys = ["stage", "machine", "start", "end", "jobs", "repeat", "start_time", "end_time"];
-    let [stage, machine, start, end, names, repeat, start_time, end_time] = node.object(keys, report)?;
+    let keys = [
+        "stage",
+        "machine",
+        "start",
+        "end",
+        "jobs",
+        "repeat",
+        "start_time",
+        "end_time",
+        "operations",
+        "fixed",
+    ];
+    let [stage, machine, start, end, names, repeat, start_time, end_time, operations, fixed] =
+        node.object(keys, report)?;
     let has_start = start.is_some() || (start_time.is_some() && !matches!(times, Times::Numbers));
     let (Some(names), true) = (names, has_start) else {
         return node.refuse("must have the keys start and jobs", report);
     };
-    let (row, spot, mut jobs, mut is_empty) = (node.line(), node.spot(), Vec::<(usize, u64)>::new(), true);
+    let (start, end) = (times.read(start, start_time, report), times.read(end, end_time, report));
+    let numbers = operations.map(|list| {
+        Vec::from_iter(list.list(report).into_iter().map(|node| node.whole(report).unwrap_or(1)))
+    });
+    let (row, spot, mut jobs) = (node.line(), node.spot(), Vec::<((usize, usize), u64)>::new());
+    let (mut count, mut has_strangers) = (0, false);
     names.each(report, |name, report| {
-        is_empty = false;
-        match (name.name(report).and_then(|name| assembly.job(&[&name], spot, report)), jobs.last_mut()) {
-            (Some(job), Some((last, copies))) if *last == job => *copies += 1,
-            (job, _) => jobs.extend(job.map(|job| (job, 1))),
+        let operation = numbers.as_ref().map(|numbers| numbers.get(count).copied().unwrap_or(1));
+        count += 1;
+        match (
+            name.name(report).and_then(|name| assembly.member(&[&name], operation, start, spot, report)),
+            jobs.last_mut(),
+        ) {
+            (Some(member), Some((last, copies))) if *last == member => *copies += 1,
+            (Some(member), _) => jobs.push((member, 1)),
+            (None, _) => has_strangers = true,
         }
     });
-    let (start, end) = (times.read(start, start_time, report), times.read(end, end_time, report));
+    if let Some(operations) = operations.filter(|_| numbers.is_some_and(|numbers| numbers.len() != count)) {
+        return operations.refuse("must have one number for each name in `jobs`", report);
+    }
     let repeat = repeat.and_then(|node| node.whole(report)).unwrap_or(1);
     let stage = stage.map(|node| node.whole(report).unwrap_or(1));
     let machine = machine.and_then(|node| node.name(report));
     let lane = assembly.lane(stage, machine.as_deref().as_slice(), spot, report)?;
+    let is_pinned = fixed.and_then(|node| node.truth(report)).unwrap_or(false);
 
-    // A batch of strangers alone has been reported already.
-    (is_empty || !jobs.is_empty()).then_some(Entry { row, lane, start: start?, end, repeat, jobs })
+    Some(Entry { row, lane, start: start?, end, repeat, jobs, has_strangers, is_pinned, family: None })
 }

@@ -3,35 +3,52 @@
 use ovenbird::Quantity;
 use rustc_hash::FxHashMap;
 
-use super::{Assembly, Entry, Lane};
+use super::assembly::{Assembly, Entry, Lane};
 use crate::failure::Failure;
-use crate::input::Input;
-use crate::input::jobs::skips_as_total;
-use crate::input::notation::{Kind, Notation, NotationFlags};
+use crate::input::jobs::{skips_as_total, truth};
+use crate::input::load::Input;
+use crate::input::notation::{Kind, Notation, is_no_date};
 use crate::input::report::{FileId, Quoted, Report};
 use crate::input::source::Source;
-use crate::input::table::{Cell, Cells, Field, Mapping, Record, Records, Table, Vocabulary, recognised};
+use crate::input::table::{
+    Cell, Cells, Field, Header, Mapping, Record, Records, Table, Vocabulary, recognised,
+};
 use crate::output::needs_apostrophe;
 
-const fn field(name: &'static str, synonyms: &'static [&'static str]) -> Field {
-    Field { name, synonyms, fallbacks: &[] }
-}
-
-/// The first two are needed. Those from `family` on repeat the instance, for the reader's sake.
+/// The first two are needed. Those from `size` on repeat the instance, for the reader's sake.
 const FIELDS: &[Field] = &[
-    field("job", &["order", "lot", "jobid", "jobname"]),
-    field("start", &["starttime", "begin"]),
-    field("end", &["endtime", "finish"]),
-    field("stage", &[]),
-    field("machine", &["oven", "furnace"]),
-    field("batch", &["load"]),
-    field("copies", &["count"]),
-    field("repeat", &[]),
-    field("family", &[]),
-    field("size", &[]),
-    field("due", &[]),
-    field("late", &[]),
+    Field::new("job", "order lot jobid jobname"),
+    Field::new("start", "starttime begin"),
+    Field::new("end", "endtime finish"),
+    Field::new("machine", "oven furnace"),
+    Field::new("stage", ""),
+    Field::new("operation", "").or("op"),
+    Field::new("batch", "load"),
+    Field::new("copies", "count"),
+    Field::new("repeat", ""),
+    Field::new("fixed", "pinned pin locked"),
+    Field::new("family", ""),
+    Field::new("size", ""),
+    Field::new("setup", ""),
+    Field::new("due", ""),
+    Field::new("late", ""),
 ];
+
+/// A plan with the headings that `solve` writes may carry the planner's own columns, under any other headings.
+fn map(table: &Table, report: &mut Report) -> Mapping {
+    let keys: Vec<String> = table.header.cells.iter().map(|cell| Header::parse(cell.text()).key).collect();
+    let place = |field: &Field| keys.iter().position(|key| field.is_named(key));
+    if FIELDS[..4].iter().any(|field| place(field).is_none()) {
+        return Mapping::of(table, FIELDS, report);
+    }
+    let mut mapping = Mapping::default();
+    let last_own = FIELDS.last().and_then(place).unwrap_or(keys.len());
+    for field in FIELDS {
+        let synonym = || keys[..last_own].iter().position(|key| field.rank(key).is_some());
+        place(field).or_else(synonym).into_iter().for_each(|index| mapping.assign(table, field.name, index));
+    }
+    mapping
+}
 
 struct PlanColumns;
 
@@ -52,17 +69,17 @@ impl Vocabulary for PlanColumns {
 pub(super) fn read(
     source: Source,
     input: &Input,
-    flags: &NotationFlags,
     assembly: &mut Assembly<'_>,
     report: &mut Report,
 ) -> Result<FileId, Failure> {
     let mut table = Table::open(source, None, &PlanColumns, report)?;
-    let mapping = Mapping::of(&table, FIELDS, report);
+    let mapping = map(&table, report);
     let (instance, is_text) = (&input.instance, table.delimiter.is_some());
     let needs = [
         ("job", true),
         ("start", true),
         ("stage", instance.stages() > 1),
+        ("operation", instance.has_routes()),
         ("machine", instance.machines().len() > 1),
     ];
     for (field, _) in needs.into_iter().filter(|&(_, is_needed)| is_needed) {
@@ -70,17 +87,22 @@ pub(super) fn read(
     }
     report.check()?;
     let records = Records::collect(&mut table, &mapping, None, report)?;
-    let kinds = [("start", Kind::Moment), ("end", Kind::Moment), ("size", Kind::Number)];
-    let numeric: Vec<_> =
-        kinds.into_iter().filter_map(|(field, kind)| Some((mapping.get(field)?, kind))).collect();
-    let notation = Notation::of(&table, records.iter(), &numeric, flags, input.clock);
-    let mut reader = RowReader { mapping: &mapping, notation, file: table.file, is_text };
+    let kinds = [("start", Kind::Start), ("end", Kind::Start), ("size", Kind::Number)];
+    let numeric = mapping.with_kinds(&kinds);
+    let notation = Notation::of(&table, records.iter(), &numeric, &input.notation, input.clock);
+    let mut reader = RowReader {
+        mapping: &mapping,
+        notation,
+        file: table.file,
+        is_text,
+        has_routes: instance.has_routes(),
+    };
 
     let mut entries: Vec<Entry> = Vec::new();
     let mut places: FxHashMap<(Lane, Quantity, u64), usize> = FxHashMap::default();
     let mut labels: FxHashMap<(usize, &str), (Lane, Quantity)> = FxHashMap::default();
     for record in records.iter() {
-        if assembly.job_names.find(record.lead()).is_none() && skips_as_total(record, table.file, report) {
+        if assembly.jobs.names.find(record.lead()).is_none() && skips_as_total(record, table.file, report) {
             continue;
         }
         let Some(entry) = reader.entry(record, assembly, report) else { continue };
@@ -99,6 +121,7 @@ pub(super) fn read(
             Some(known) => {
                 known.end = known.end.or(entry.end);
                 known.jobs.extend(entry.jobs);
+                known.is_pinned |= entry.is_pinned;
             }
             None => entries.push(entry),
         }
@@ -112,6 +135,7 @@ struct RowReader<'a> {
     notation: Notation<'a>,
     file: FileId,
     is_text: bool,
+    has_routes: bool,
 }
 
 impl RowReader<'_> {
@@ -119,11 +143,11 @@ impl RowReader<'_> {
         self.mapping.get(field).map(|column| record.cell(column)).unwrap_or_default()
     }
 
-    /// The ways to read a name: without the apostrophe that CSV output adds, as it stands, and trimmed.
-    fn spellings<'r>(&self, record: Record<'r>, field: &str) -> [&'r str; 3] {
+    /// The ways to read a name: without the apostrophe that CSV output adds, as it stands, trimmed, and as a workbook shows it.
+    fn spellings<'r>(&self, record: Record<'r>, field: &str) -> [&'r str; 4] {
         let cell = self.cell(record, field);
         let unguarded = cell.raw.strip_prefix('\'').filter(|name| self.is_text && needs_apostrophe(name));
-        [unguarded.unwrap_or(cell.raw), cell.raw, cell.text()]
+        [unguarded.unwrap_or(cell.raw), cell.raw, cell.text(), cell.name()]
     }
 
     fn entry(
@@ -133,18 +157,30 @@ impl RowReader<'_> {
         report: &mut Report,
     ) -> Option<Entry> {
         let (row, spot) = (record.row, self.file.row(record.row));
-        let mut time = |field| self.notation.value(record, self.mapping.get(field)?, Kind::Moment, report);
+        let mut time = |field| self.notation.value(record, self.mapping.get(field)?, Kind::Start, report);
         let (start, end) = (time("start"), time("end"));
         let mut whole = |field| self.notation.whole(record, self.mapping.get(field)?, report);
         let (stage, copies, repeat) = (whole("stage"), whole("copies"), whole("repeat"));
+        let operation = self.has_routes.then(|| whole("operation")).flatten();
+        let mark = self.cell(record, "fixed").text();
+        let is_pinned = truth(mark).unwrap_or_else(|| {
+            report.fault(
+                spot,
+                format_args!(
+                    "{} says neither yes nor no; to pin the batch, write yes under `fixed`",
+                    Quoted(mark)
+                ),
+            );
+            false
+        });
         let blanks = [
             ("job", self.cell(record, "job").raw.is_empty()),
-            ("start", self.cell(record, "start").is_blank()),
+            ("start", is_no_date(self.cell(record, "start")) || self.cell(record, "start").is_blank()),
         ];
         for (field, _) in blanks.into_iter().filter(|&(_, is_blank)| is_blank) {
             report.fault(spot, format_args!("the {field} is missing; fill it in, or delete the row"));
         }
-        let job = assembly.job(&self.spellings(record, "job"), spot, report);
+        let member = assembly.member(&self.spellings(record, "job"), operation, start, spot, report);
         let lane = assembly.lane(stage, &self.spellings(record, "machine"), spot, report)?;
 
         Some(Entry {
@@ -153,7 +189,12 @@ impl RowReader<'_> {
             start: start?,
             end,
             repeat: repeat.unwrap_or(1),
-            jobs: vec![(job?, copies.unwrap_or(1))],
+            jobs: Vec::from_iter(member.map(|member| (member, copies.unwrap_or(1)))),
+            has_strangers: member.is_none(),
+            is_pinned,
+            family: Some(self.spellings(record, "family")[0])
+                .filter(|family| member.is_none() && !family.is_empty())
+                .map(str::to_owned),
         })
     }
 }

@@ -1,21 +1,46 @@
 //! Matches a table's headings to the fields that are sought.
 
-use super::{Cells, Header, Table};
+use super::header::Header;
+use super::opened::Table;
+use super::row::Cells;
 use crate::input::report::{Quoted, Report, listing};
+use crate::input::units::is_among;
 
-/// Something that a table may have a column for. Headings are given as [`Header::key`]s.
+/// Something that a table may have a column for. Headings are given as [`Header::key`]s, with spaces between them.
 pub(in crate::input) struct Field {
     pub(in crate::input) name: &'static str,
-    pub(in crate::input) synonyms: &'static [&'static str],
-    /// Headings that mean this only when there is nothing better.
-    pub(in crate::input) fallbacks: &'static [&'static str],
+    synonyms: &'static str,
+    fallbacks: &'static str,
+    last_resorts: &'static str,
 }
 
 impl Field {
+    /// The rank of the first of the last resorts.
+    pub(in crate::input) const LAST_RESORT: usize = 3;
+
+    pub(in crate::input) const fn new(name: &'static str, synonyms: &'static str) -> Self {
+        Self { name, synonyms, fallbacks: "", last_resorts: "" }
+    }
+
+    /// Sets headings that mean this only when there is nothing better.
+    pub(in crate::input) const fn or(self, fallbacks: &'static str) -> Self {
+        Self { fallbacks, ..self }
+    }
+
+    /// Sets headings to take after those, the likeliest first. Exports often have several of them at once.
+    pub(in crate::input) const fn or_first_of(self, last_resorts: &'static str) -> Self {
+        Self { last_resorts, ..self }
+    }
+
+    pub(in crate::input) fn is_named(&self, key: &str) -> bool {
+        self.name.bytes().filter(|&byte| byte != b'_').eq(key.bytes())
+    }
+
     /// How well a heading fits, where less is better.
     pub(in crate::input) fn rank(&self, key: &str) -> Option<usize> {
-        let is_own = self.name.bytes().filter(|&byte| byte != b'_').eq(key.bytes());
-        [is_own, self.synonyms.contains(&key), self.fallbacks.contains(&key)].iter().position(|&fits| fits)
+        let tiers = [self.is_named(key), is_among(key, self.synonyms), is_among(key, self.fallbacks)];
+        let last = || self.last_resorts.split(' ').position(|own| own == key && !key.is_empty());
+        tiers.iter().position(|&fits| fits).or_else(|| Some(Self::LAST_RESORT + last()?))
     }
 }
 
@@ -36,6 +61,10 @@ pub(in crate::input) struct Column {
     pub(in crate::input) header: Header,
     /// How messages name it.
     pub(in crate::input) label: String,
+    /// The slot of a column that gives its unit row by row.
+    pub(in crate::input) unit_slot: Option<usize>,
+    /// The slot of a column that gives the times of day for its dates.
+    pub(in crate::input) clock_slot: Option<usize>,
 }
 
 /// The columns that are read, in the order of their choosing.
@@ -47,18 +76,13 @@ pub(in crate::input) struct Mapping {
 }
 
 impl Mapping {
-    /// Takes the best column for each field, and warns of those that are left.
-    pub(in crate::input) fn of(table: &Table, fields: &[Field], report: &mut Report) -> Self {
-        let mut mapping = Self::default();
-        for field in fields {
-            mapping.choose(table, field.name, |key| field.rank(key), "rename one of them", report);
-        }
-        mapping.warn_of_unused(table, "", report);
-        mapping
-    }
-
     pub(in crate::input) fn get(&self, field: &str) -> Option<&Column> {
         self.columns.iter().find(|column| column.field == field)
+    }
+
+    /// The columns of those fields that have one, each with what goes with its field.
+    pub(in crate::input) fn with_kinds<K: Copy>(&self, kinds: &[(&str, K)]) -> Vec<(&Column, K)> {
+        kinds.iter().filter_map(|&(field, kind)| Some((self.get(field)?, kind))).collect()
     }
 
     /// The column for a field that the table must have. Its lack is a fault.
@@ -84,7 +108,16 @@ impl Mapping {
             false => format!("column {}", Quoted(&heading)),
         };
         let (slot, header) = (self.columns.len(), Header::parse(&heading));
-        self.columns.push(Column { field: field.to_owned(), index, slot, heading, header, label });
+        self.columns.push(Column {
+            field: field.to_owned(),
+            index,
+            slot,
+            heading,
+            header,
+            label,
+            unit_slot: None,
+            clock_slot: None,
+        });
     }
 
     /// The places and headings of the columns that no field has taken.
@@ -105,7 +138,14 @@ impl Mapping {
         report: &mut Report,
     ) {
         let ranked = |(index, heading)| Some((rank(&Header::parse(heading).key)?, index));
-        let ranked: Vec<(usize, usize)> = self.unused(table).into_iter().filter_map(ranked).collect();
+        let mut ranked: Vec<(usize, usize)> = self.unused(table).into_iter().filter_map(ranked).collect();
+        // `Due time` is no rival of the `Due date` that it completes.
+        if ranked.len() > 1 {
+            let all = ranked.clone();
+            ranked.retain(|&(_, index)| {
+                !all.iter().any(|other| other.1 + 1 == index) || !table.completes_date(index)
+            });
+        }
         let best = ranked.iter().map(|&(rank, _)| rank).min();
         let rivals = ranked.iter().filter(|&&(rank, _)| Some(rank) == best).map(|&(_, index)| index);
         self.choose_among(table, field, &Vec::from_iter(rivals), remedy, report);

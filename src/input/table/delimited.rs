@@ -4,8 +4,8 @@ use std::io::{BufRead, BufReader, Cursor, Read};
 
 use csv_core::{ReadRecordResult, ReaderBuilder};
 
+use super::heading::{Heading, Vocabulary};
 use super::row::{BadRow, Cell, Row, Rows};
-use super::{Heading, Vocabulary};
 use crate::input::limits::{self, LONGEST_ROW, MOST_COLUMNS};
 use crate::input::source::legacy_text;
 

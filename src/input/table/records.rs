@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Cell, Cells, Column, Mapping, Row, Table};
+use super::columns::{Column, Mapping};
+use super::opened::Table;
+use super::row::{Cell, Cells, Row};
 use crate::failure::Failure;
 use crate::input::limits::{self, LARGEST_CONTENT, MOST_RECORDS};
 use crate::input::report::Report;
@@ -96,7 +98,7 @@ impl Records {
             let index = records.add(entry, lead, indices.iter().map(|&index| row.cells.get(index)));
             last_row = row.number;
             for &index in &mapping.carried[..records.carried_width] {
-                records.carried.push(Cell::of_text(row.cells.get(index).text()));
+                records.carried.push(Cell::of_text(row.cells.get(index).name()));
             }
             if records.carried.bytes() > LARGEST_CONTENT {
                 (records.carried, records.carried_width) = (Cells::default(), 0);
@@ -151,6 +153,7 @@ impl Records {
             self.key.clear();
             for cell in cells.clone() {
                 self.key.extend_from_slice(cell.raw.as_bytes());
+                self.key.extend_from_slice(cell.shown.as_bytes());
                 self.key.push(KEY_SEPARATOR + u8::from(cell.is_number));
             }
             if let Some(&known) = kinds.get(self.key.as_slice()) {

@@ -1,5 +1,7 @@
 //! One row of a table, whatever the kind of file.
 
+use std::ops::RangeInclusive;
+
 /// A cell's text.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(in crate::input) struct Cell<'a> {
@@ -7,11 +9,13 @@ pub(in crate::input) struct Cell<'a> {
     pub(in crate::input) raw: &'a str,
     /// Whether a workbook holds it as a number, so that a point in it is a decimal point for sure.
     pub(in crate::input) is_number: bool,
+    /// What a workbook shows, where the format adds to the value: `000123`, `2.5 h` or `40%`. Else it is empty.
+    pub(in crate::input) shown: &'a str,
 }
 
 impl<'a> Cell<'a> {
     pub(in crate::input) fn of_text(raw: &'a str) -> Self {
-        Self { raw, is_number: false }
+        Self { raw, is_number: false, shown: "" }
     }
 
     /// Without padding, or quotes that padding hid from the CSV reader.
@@ -20,6 +24,11 @@ impl<'a> Cell<'a> {
         let text = self.raw.trim_matches(is_padding);
         let unquoted = text.strip_prefix('"').and_then(|inner| inner.strip_suffix('"'));
         unquoted.filter(|_| self.raw.starts_with(' ')).map_or(text, str::trim)
+    }
+
+    /// The text as its reader sees it.
+    pub(in crate::input) fn name(self) -> &'a str {
+        if self.shown.is_empty() { self.text() } else { self.shown }
     }
 
     pub(in crate::input) fn is_blank(self) -> bool {
@@ -31,8 +40,8 @@ impl<'a> Cell<'a> {
 #[derive(Clone, Debug, Default)]
 pub(in crate::input) struct Cells {
     text: String,
-    /// Where each cell ends, and whether it is a number. The limits keep `text` far below 4 GB.
-    ends: Vec<(u32, bool)>,
+    /// Where each cell ends, the length of what it shows, and whether it is a number. The limits keep `text` far below 4 GB.
+    ends: Vec<(u32, u16, bool)>,
 }
 
 impl Cells {
@@ -43,7 +52,9 @@ impl Cells {
 
     pub(in crate::input) fn push(&mut self, cell: Cell<'_>) {
         self.text.push_str(cell.raw);
-        self.ends.push((self.text.len() as u32, cell.is_number));
+        let shown = u16::try_from(cell.shown.len()).unwrap_or(0);
+        self.text.push_str(&cell.shown[..shown.into()]);
+        self.ends.push((self.text.len() as u32, shown, cell.is_number));
     }
 
     pub(in crate::input) fn len(&self) -> usize {
@@ -57,9 +68,11 @@ impl Cells {
 
     /// A cell past the end is blank.
     pub(in crate::input) fn get(&self, index: usize) -> Cell<'_> {
-        let Some(&(end, is_number)) = self.ends.get(index) else { return Cell::default() };
+        let Some(&(end, shown, is_number)) = self.ends.get(index) else { return Cell::default() };
         let start = index.checked_sub(1).map_or(0, |before| self.ends[before].0);
-        Cell { raw: &self.text[start as usize..end as usize], is_number }
+        let (raw, shown) =
+            self.text[start as usize..end as usize].split_at((end - start) as usize - usize::from(shown));
+        Cell { raw, is_number, shown }
     }
 
     pub(in crate::input) fn iter(&self) -> impl Iterator<Item = Cell<'_>> {
@@ -81,17 +94,20 @@ pub(in crate::input) struct Row {
     pub(super) line: Vec<u8>,
     /// Whether its text was not UTF-8.
     pub(super) is_legacy: bool,
+    pub(super) is_hidden: bool,
+    /// In a workbook, the columns of each merged cell that begins in it.
+    pub(super) merged: Option<Vec<RangeInclusive<usize>>>,
 }
 
 /// Why a row, and so the rest of its file, cannot be read.
 #[derive(Debug)]
-pub(super) struct BadRow {
-    pub(super) number: u64,
-    pub(super) cause: String,
+pub(in crate::input) struct BadRow {
+    pub(in crate::input) number: u64,
+    pub(in crate::input) cause: String,
 }
 
 /// A file's rows in order. Empty ones may be left out.
-pub(super) trait Rows {
+pub(in crate::input) trait Rows {
     /// Fills `row`, unless the file has ended.
     fn advance(&mut self, row: &mut Row) -> Result<bool, BadRow>;
 
