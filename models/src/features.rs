@@ -63,6 +63,8 @@ impl Features {
     /// The rules by which one operation waits for another.
     pub(crate) const PRECEDENCE: Self =
         Self::STAGES.union(Self::PARALLEL_STAGES).union(Self::ROUTES).union(Self::MAX_WAITS);
+    /// The rules that do not combine with a `flow` rule that ties the stages' batches together.
+    pub(crate) const BEYOND_STRICT_FLOW: Self = Self::PARALLEL_STAGES.union(Self::ROUTES).union(Self::FIXED);
     /// The rules that can leave no complete schedule.
     pub(crate) const DEAD_ENDS: Self =
         Self::CALENDARS.union(Self::BANS).union(Self::MAX_WAITS).union(Self::FIXED);

@@ -6,7 +6,6 @@ mod graph;
 mod source;
 
 #[test]
-#[ignore = "the models still have circles"]
 fn the_models_have_no_import_circle() {
     // Cargo runs a test in its package's folder.
     let modules = source::load(&|file| std::fs::read_to_string(format!("models/src/{file}")).ok());

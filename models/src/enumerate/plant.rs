@@ -4,7 +4,7 @@
 
 use crate::number::Grid;
 use crate::{
-    Batch, Instance, Machine, Objective, Overrun, Quantity, ResolvedOperation, Schedule, Value, verify,
+    Batch, Flow, Instance, Machine, Objective, Overrun, Quantity, ResolvedOperation, Schedule, Value, verify,
 };
 
 /// One operation of one copy of a job.
@@ -253,8 +253,27 @@ impl Enumeration<'_> {
         }
     }
 
+    /// Whether each stage has the first's batches, and their order, as far as the flow rule asks.
+    fn keeps_flow(&self) -> bool {
+        let flow = if self.instance.stages() > 1 { self.instance.flow() } else { Flow::Inconsistent };
+        let contents = |sequence: &Vec<Slot>| {
+            let jobs = |slot: &Slot| {
+                slot.tasks.iter().map(|&task| self.tasks[task].operation.job).collect::<Vec<_>>()
+            };
+            let mut batches: Vec<_> = sequence.iter().map(jobs).collect();
+            if flow == Flow::Consistent {
+                batches.sort_unstable();
+            }
+            batches
+        };
+        flow == Flow::Inconsistent
+            || self.sequences.iter().all(|own| contents(own) == contents(&self.sequences[0]))
+    }
+
     fn evaluate(&mut self) {
-        let Some([setup_time, setup_cost]) = self.settle() else { return };
+        let Some([setup_time, setup_cost]) = self.keeps_flow().then(|| self.settle()).flatten() else {
+            return;
+        };
         let (instance, each) = (self.instance, self.steps.len());
         let slots = || {
             self.sequences

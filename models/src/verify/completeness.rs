@@ -104,10 +104,10 @@ pub(super) fn check_counts(report: &mut Report<'_>, entries: &[Entry<'_>]) -> Op
 }
 
 /// The entries come by stage and start.
-pub(super) fn check_flow(report: &mut Report<'_>, entries: &[Entry<'_>]) {
-    let (flow, stages) = (report.instance.flow(), report.instance.stages());
+pub(super) fn flow_violations(instance: &Instance, entries: &[Entry<'_>]) -> Vec<Violation> {
+    let (flow, stages) = (instance.flow(), instance.stages());
     if flow == Flow::Inconsistent || stages == 1 {
-        return;
+        return Vec::new();
     }
     let mut contents = vec![Vec::new(); stages];
     for entry in entries {
@@ -119,12 +119,11 @@ pub(super) fn check_flow(report: &mut Report<'_>, entries: &[Entry<'_>]) {
         contents.iter_mut().for_each(|batches| batches.sort_unstable());
     }
     let what = if flow == Flow::Consistent { "batches" } else { "batches or their order" };
-    for stage in (1..stages).filter(|&stage| contents[stage] != contents[0]) {
-        let message = format!(
-            "the {what} at stage {} differ from stage 1, which `{}` flow forbids",
-            stage + 1,
-            flow.name()
-        );
-        report.violations.push(Violation { batch: None, message });
-    }
+    let violation = |stage: usize| {
+        let (number, rule) = (stage + 1, flow.name());
+        let message =
+            format!("the {what} at stage {number} differ from stage 1, which `{rule}` flow forbids");
+        Violation { batch: None, message }
+    };
+    (1..stages).filter(|&stage| contents[stage] != contents[0]).map(violation).collect()
 }

@@ -48,9 +48,10 @@ pub fn verify(instance: &Instance, schedule: &Schedule) -> Verdict {
     let mut terms = Terms::default();
     sequences::check(&mut report, &entries, &mut terms);
     precedence::check(&mut report, &entries);
-    let is_sound = report.violations.is_empty();
+    let flow = completeness::flow_violations(instance, &entries);
+    let is_sound = report.violations.is_empty() && flow.is_empty();
     let unscheduled = completeness::check_counts(&mut report, &entries).filter(|_| is_sound);
-    completeness::check_flow(&mut report, &entries);
+    report.violations.extend(flow);
     let tie_breakers = terms::add_up(instance, &entries, &mut terms);
     let value = instance.objective_terms().iter().map(|&(term, factor)| terms.get(term).scaled(factor)).sum();
     Verdict {

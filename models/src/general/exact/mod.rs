@@ -12,12 +12,11 @@ use self::task::{Task, TaskMachine};
 pub(super) use self::windows::Windows;
 use super::flow_line;
 use super::plan::Plan;
-use super::plant::{Cost, Form, Plant};
+use super::plant::{Cost, Form, NO_CUTOFF, Plant};
 use super::priced::Prices;
 use super::reach::Reach;
 use super::rules::{ONE_STAGE, PRICES};
 use crate::Error;
-use crate::features::Features;
 use crate::run::Run;
 
 const MOST_MACHINES: usize = 12;
@@ -49,7 +48,7 @@ impl<'a> Prover<'a> {
     pub(super) fn new(plant: &'a Plant<'a>, reach: &'a Reach<'a>) -> Self {
         let (supports, most_items) = match plant.instance.stages() {
             1 => (ONE_STAGE, item_set::MOST_ITEMS),
-            stages => (Features::VERSION_1, flow_line::MOST_JOBS * stages),
+            stages => (flow_line::SUPPORTS, flow_line::MOST_JOBS * stages),
         };
         let applies = plant.keeps_to(supports)
             && plant.is_itemised()
@@ -101,7 +100,11 @@ impl<'a> Prover<'a> {
     fn search_stages(&mut self, run: &Run<'_>, cutoff: Cost) -> Result<(), Error> {
         let (plan, unbeaten) = flow_line::search(run, self.plant, cutoff, self.credit);
         plan.map(|plan| plan.offer(run, self.plant)).transpose()?;
-        unbeaten.inspect(|&cutoff| run.rule_out_below(self.plant.value(cutoff)));
+        match unbeaten {
+            Some(NO_CUTOFF) => run.rule_out_complete(),
+            Some(cutoff) => run.rule_out_below(self.plant.value(cutoff)),
+            None => {}
+        }
         (self.expected, self.credit, self.is_finished) =
             (self.credit.saturating_mul(2), 0, unbeaten.is_some());
         Ok(())

@@ -3,15 +3,20 @@
 //! Under `permutation` each step adds a batch to all stages. Otherwise the stages are filled one by one.
 
 use crate::Flow;
+use crate::features::Features;
 use crate::general::plan::Plan;
-use crate::general::plant::{Cost, Item, Load, MachineState, Plant};
+use crate::general::plant::{Cost, Form, Item, Load, MachineState, Placement, Plant, Tally};
+use crate::general::rules::ONE_STAGE;
 use crate::pruning::PruningRule;
 use crate::run::Run;
 
 pub(crate) const MOST_JOBS: usize = 12;
+/// With one machine a stage, every rule of one stage, where no batch is fixed.
+pub(crate) const SUPPORTS: Features =
+    ONE_STAGE.union(Features::STAGES).difference(Features::FIXED).difference(Features::MACHINES);
 
 /// No job ends before it would if no other stood in its way, with the least setup at each stage that is not set up
-/// for it. No term falls as an end rises.
+/// for it. No term falls as an end rises, and no batch or setup costs less than nothing.
 pub(crate) const OWN_PATH: PruningRule = "each job's own path";
 /// The jobs that a stage has yet to run take at least their sizes times their times over its capacity, from the
 /// first moment at which one can start. The last of them then has at least the least tail to go.
@@ -25,6 +30,8 @@ struct State {
     machines: Vec<MachineState>,
     /// For each job, the stages that it has passed and when it left the last.
     passed: [(usize, i64); MOST_JOBS],
+    /// The cost of the batches and setups so far.
+    spent: Cost,
 }
 
 struct Search<'a> {
@@ -60,7 +67,7 @@ pub(crate) fn search(
         Search { run, plant, jobs, stages, batches, sequences, best: None, cutoff, work_left: work };
     let passed = std::array::from_fn(|job| (0, plant.items.get(job * stages).map_or(0, |item| item.release)));
     let is_complete =
-        search.descend(&State { machines: plant.first_states.clone(), passed }, 0, all).is_some();
+        search.descend(&State { machines: plant.first_states.clone(), passed, spent: 0 }, 0, all).is_some();
     let sequence = |(stage, sets): (usize, Vec<Set>)| sets.into_iter().map(|set| items(set, stage)).collect();
     let plan = |sets: Vec<Vec<Set>>| Plan {
         sequences: sets.into_iter().enumerate().map(sequence).collect(),
@@ -98,7 +105,7 @@ impl Search<'_> {
             (choices.iter().copied().filter(|batch| batch & !left == 0).collect(), state.clone());
         for batch in choices {
             next.machines.clone_from(&state.machines);
-            next.passed = state.passed;
+            (next.passed, next.spent) = (state.passed, state.spent);
             if stages.clone().all(|stage| self.run_batch(&mut next, stage, batch).is_some()) {
                 self.sequences[stages.clone()].iter_mut().for_each(|sequence| sequence.push(batch));
                 self.descend(&next, stage, left - batch)?;
@@ -116,8 +123,9 @@ impl Search<'_> {
             load = self.plant.add(stage, &load, &self.route(job)[stage])?;
             load.release = load.release.max(state.passed[job].1);
         }
-        let after = self.plant.place(stage, state.machines[stage], &load)?.after;
+        let Placement { setup, after, .. } = self.plant.place(stage, state.machines[stage], &load)?;
         state.machines[stage] = after;
+        state.spent += self.plant.batch_cost(load.length, setup);
         members(batch).for_each(|job| state.passed[job] = (stage + 1, after.free));
         Some(())
     }
@@ -125,7 +133,7 @@ impl Search<'_> {
     /// The bound of [`OWN_PATH`], and for a largest lateness also that of [`STAGE_WORK`].
     fn bound(&self, state: &State) -> Cost {
         let (plant, pruning) = (self.plant, self.run.pruning);
-        let (mut passed, mut bound) = (state.passed, plant.no_cost());
+        let (mut passed, mut bound) = (state.passed, Tally { sum: state.spent, ..Tally::EMPTY });
         for (stage, machine) in state.machines.iter().enumerate() {
             let (mut head, mut area, mut tail) = (i64::MAX, 0, i64::MAX);
             for (job, (next, end)) in
@@ -140,12 +148,13 @@ impl Search<'_> {
                 (head, tail) = (head.min(start), tail.min(rest - route[self.stages - 1].due));
                 area += Cost::from(item.size) * Cost::from(item.time);
             }
-            if area > 0 && !plant.adds_costs() && pruning.applies(STAGE_WORK) {
+            if area > 0 && plant.form == Form::Maximum && pruning.applies(STAGE_WORK) {
                 let rounded = if pruning.overdoes(STAGE_WORK) { area } else { area - 1 };
-                bound = bound.max(Cost::from(head + tail) + rounded / Cost::from(plant.capacities[0]) + 1);
+                let work = (rounded / Cost::from(plant.capacities[stage]) + 1) as i64;
+                bound.lateness = bound.lateness.max(head + tail + work);
             }
         }
-        let costs = (0..self.jobs).map(|job| plant.cost(&self.route(job)[self.stages - 1], passed[job].1));
-        costs.fold(bound, |total, cost| plant.join(total, cost))
+        let tallies = (0..self.jobs).map(|job| Tally::of(&self.route(job)[self.stages - 1], passed[job].1));
+        plant.costs.total(tallies.fold(bound, Tally::join))
     }
 }

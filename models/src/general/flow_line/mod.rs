@@ -1,4 +1,4 @@
-//! Stages with one machine each, under the rules of format version 1 and any `flow` rule.
+//! Stages with one machine each, under any `flow` rule. No batch is fixed.
 //!
 //! The plant's items go job by job, and its machines are the stages.
 
@@ -8,6 +8,6 @@ mod exact;
 mod moves;
 mod start;
 
-pub(super) use self::exact::{MOST_JOBS, search};
+pub(super) use self::exact::{MOST_JOBS, SUPPORTS, search};
 pub(super) use self::moves::Stages;
 pub(super) use self::start::{offer_first, offer_repaired};

@@ -1,6 +1,7 @@
 //! The moves on several stages. A move names jobs, not places, so that it can be made at any run of stages.
 //!
-//! Each stage is timed anew only from its first batch that changes, or whose jobs arrive at another time.
+//! Each stage is timed anew only from its first batch that changes, or whose jobs arrive at another time. Jobs that
+//! the plan leaves out stay out.
 
 use std::ops::Range;
 
@@ -166,10 +167,8 @@ impl<'a> Stages<'a> {
 
     /// The sums, and the cost of the largest lateness and the makespan, with the trial's stages from `first` on.
     fn terms_from(&self, first: usize) -> (f64, f64) {
-        let lasts = self.lines[..first]
-            .iter()
-            .chain(&self.trial[first..])
-            .map(|line| &line.entries[self.pieces.len() - 1]);
+        let lasts =
+            self.lines[..first].iter().chain(&self.trial[first..]).filter_map(|line| line.entries.last());
         lasts
             .fold((0.0, 0.0), |(sum, _), last| (sum + last.sum, self.costs.of_peaks(last.lateness, last.end)))
     }
@@ -221,7 +220,11 @@ impl<'a> Stages<'a> {
 
 impl Moves for Stages<'_> {
     fn step(&mut self, random: &mut Random, slack: f64) -> bool {
-        let (count, last) = (self.pieces.len(), self.plant.machines());
+        let (count, last) = (self.lines[0].entries.len(), self.plant.machines());
+        if count == 0 {
+            self.work += 1;
+            return false;
+        }
         let kinds = [
             Move::Join,
             Move::Join,
@@ -256,8 +259,8 @@ impl Moves for Stages<'_> {
 
     fn relocate(&mut self, random: &mut Random, item: usize) {
         let job = item / self.plant.machines();
-        let (kind, other) =
-            (if random.coin() { Move::Join } else { Move::Split }, random.below(self.pieces.len()));
+        let (kind, entries) = (if random.coin() { Move::Join } else { Move::Split }, &self.lines[0].entries);
+        let other = entries[random.below(entries.len())].job;
         self.attempt(kind, [job, other], random.coin(), 0..self.plant.machines(), 0.0);
     }
 

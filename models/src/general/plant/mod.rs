@@ -15,4 +15,4 @@ pub(super) use self::costs::{Costs, Form, Tally};
 pub(super) use self::item::{Cost, Item, MachineState};
 pub(super) use self::rules::{Load, Placement};
 pub(super) use self::setups::Setup;
-pub(super) use self::view::Plant;
+pub(super) use self::view::{NO_CUTOFF, Plant};

@@ -11,6 +11,8 @@ use crate::{Instance, Value};
 
 /// The cost of no job under maximum lateness. It is below every real cost, and far from overflow.
 const NO_LATENESS: Cost = Cost::MIN / 4;
+/// The cutoff of a run that has no complete schedule. It is above every real cost.
+pub(crate) const NO_CUTOFF: Cost = -NO_LATENESS;
 
 /// What has already happened is no part of it: fixed batches that began before `now` only leave the machines'
 /// first states, the releases of what follows them, and a tally.
@@ -156,21 +158,9 @@ impl Plant<'_> {
         self.form == Form::Sum
     }
 
-    /// Unless the form is mixed: what an item adds to a sum, or its lateness.
-    #[inline]
-    pub(crate) fn cost(&self, item: &Item, end: i64) -> Cost {
-        if self.adds_costs() { item.cost(end) } else { Cost::from(end - item.due) }
-    }
-
-    /// Unless the form is mixed: the cost of no job at all.
+    /// No plan costs less.
     pub(crate) fn no_cost(&self) -> Cost {
         if self.adds_costs() { 0 } else { NO_LATENESS }
-    }
-
-    /// Unless the form is mixed: the cost of two parts of a plan together.
-    #[inline]
-    pub(crate) fn join(&self, one: Cost, other: Cost) -> Cost {
-        if self.adds_costs() { one + other } else { one.max(other) }
     }
 
     /// The worth of a cost of 1. Only local search works on a plant with tie-breakers, which has none.
@@ -190,6 +180,6 @@ impl Plant<'_> {
     /// The run's cutoff and its bound. One that it lacks is beyond every real cost.
     pub(crate) fn cutoff_and_bound(&self, run: &Run<'_>) -> (Cost, Cost) {
         let cost = |value: Option<Value>, otherwise| value.map_or(otherwise, |value| self.cost_of(value));
-        (cost(run.cutoff(), -NO_LATENESS), cost(run.bound(), self.no_cost()))
+        (cost(run.cutoff(), NO_CUTOFF), cost(run.bound(), self.no_cost()))
     }
 }

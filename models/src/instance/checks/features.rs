@@ -61,9 +61,12 @@ pub(super) fn check_combinations(instance: &Instance, findings: &mut Findings) {
         );
         findings.fault(Place::Instance, "count", message);
     }
-    if instance.stages > 1 && instance.flow() != Flow::Inconsistent {
+    if instance.stages > 1
+        && instance.flow() != Flow::Inconsistent
+        && instance.features.intersects(Features::BEYOND_STRICT_FLOW)
+    {
         let message = format!(
-            "`{}` flow does not combine with several machines a stage, or with the rules of format version 2",
+            "`{}` flow does not combine with several machines a stage, with `after` or with fixed batches",
             instance.flow().name()
         );
         findings.fault(Place::Instance, "flow", message);
