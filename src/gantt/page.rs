@@ -17,7 +17,7 @@ const PAPER_HEIGHT: f64 = 560.0;
 /// On the first sheet, about what the headings take, and each row of the tables above the plot.
 const HEADINGS_HEIGHT: f64 = 140.0;
 const ROW_HEIGHT: f64 = 25.0;
-const LEAST_ZOOM_BELOW_TABLES: f64 = 0.7;
+const LEAST_ZOOM_BELOW_TABLES: f64 = 0.6;
 /// Smaller type could not be read, so a taller plot goes on over several sheets.
 const LEAST_PRINT_ZOOM: f64 = 0.55;
 

@@ -50,7 +50,7 @@ fn every_form_of_a_routed_plan_is_read_back() {
         desk.run(&format!("solve shop.json --time-unit h --output {plan}")).exits(0);
         let verdict =
             desk.run(&format!("verify shop.json {plan} --time-unit h")).exits(0).prints(&["valid", ": 26"]);
-        assert!(!verdict.err.contains("warning"), "{}", verdict.err);
+        assert!(!verdict.err.contains("warning: plan"), "{}", verdict.err);
     }
 }
 

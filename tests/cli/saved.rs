@@ -17,3 +17,19 @@ fn files_of_version_1_open_whole() {
         assert_eq!(verified.result()["value"], 79.75, "{schedule}");
     }
 }
+
+/// In LibreOffice, order WO-217 was moved to the box on Friday and pinned, and its end was cleared.
+#[test]
+fn a_plan_that_libreoffice_edited_and_saved_is_a_start() {
+    let desk = Desk::with("orders.csv", include_bytes!("saved/2/orders.csv"))
+        .and("shifts.csv", include_bytes!("saved/2/shifts.csv"))
+        .and("pinned.xlsx", include_bytes!("saved/2/pinned.xlsx"));
+    let shop = "orders.csv --machines shifts.csv --origin 2026-03-02T06:00";
+    let result =
+        desk.solve(&format!("{shop} --start pinned.xlsx --now 2026-03-03T06:00 --time-limit 1")).result();
+    let fixed: Vec<_> =
+        result["batches"].as_array().unwrap().iter().filter(|batch| batch["fixed"] == true).collect();
+    let pinned = serde_json::json!({"stage": 1, "machine": "box", "start": 97.5, "end": 102.5, "jobs": ["WO-217"],
+        "start_time": "2026-03-06 07:30", "end_time": "2026-03-06 12:30", "fixed": true});
+    assert_eq!((fixed.len(), fixed[fixed.len() - 1]), (7, &pinned));
+}

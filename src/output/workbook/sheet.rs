@@ -31,7 +31,7 @@ pub(super) struct Look {
 /// Text stands to the left. Figures stand to the right, clear of the filter's button in their heading.
 fn aligned(format: Format, is_text: bool) -> Format {
     if is_text {
-        format.set_align(FormatAlign::Left).set_indent(0)
+        format.set_align(FormatAlign::Left).set_indent(1)
     } else {
         format.set_align(FormatAlign::Right).set_indent(2)
     }
