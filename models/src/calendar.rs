@@ -214,11 +214,10 @@ impl Calendar {
     /// and take `work` in all, with their setups. It is a float since it may be out of all range.
     pub(crate) fn horizon(&self, from: f64, batches: f64, work: f64) -> f64 {
         let from = from.max(self.down.last().map_or(0, |span| span.1) as f64);
-        let (opens, closes) =
-            (self.windows.first().map_or(0, |w| w.0), self.windows.last().map_or(0, |w| w.1));
+        let [opens, last_opens] =
+            [self.windows.first(), self.windows.last()].map(|own| own.map_or(0, |own| own.0));
         match self.period.map(|period| period as f64) {
-            None if closes == NEVER => from + work,
-            None => from.max(closes as f64) + work,
+            None => from.max(last_opens as f64) + work,
             Some(period) if self.overrun == Overrun::Pause => {
                 from.max(opens as f64) + (work / self.open_before[self.windows.len()] as f64 + 1.0) * period
             }

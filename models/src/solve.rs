@@ -79,8 +79,8 @@ impl<'a> Solving<'a> {
             run.warn("the method had no schedule yet, so the batches are filled by a plain rule".to_owned());
         }
         if run.improvements() == 0 {
-            let cause = "no schedule was found that keeps the fixed batches: one has no room for its setup or for \
-                         what it must wait for, or follows a forbidden changeover";
+            let cause = "the search found no schedule that keeps the fixed batches: one has no room for its setup or \
+                         for what it must wait for, or follows a forbidden changeover; release it, or allow more time";
             return Err(Error::NotApplicable(cause.to_owned()));
         }
         run.finish()

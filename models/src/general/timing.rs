@@ -4,24 +4,31 @@ use super::plan::Plan;
 use super::plant::{Load, Placement, Plant};
 use crate::calendar::NEVER;
 use crate::run::Run;
-use crate::{Batch, Error, Schedule, Value};
+use crate::{Batch, Error, Quantity, Schedule, Value};
 
 /// A plan whose longest waits cannot be kept is pushed later for ever. It is given up after so many rounds more
 /// than it has batches, which without calendars is a proof.
 const SPARE_ROUNDS: usize = 1_000;
+/// A plan that a search has already timed gets as many rounds as any search allows.
+pub(super) const MOST_SPARE_ROUNDS: usize = 50_000;
 
 /// By machine and place, each batch's earliest timing. There is none if the plan breaks a rule.
 ///
 /// A longest wait that is exceeded pushes the earlier batch, and the plan is timed again. Times only rise, and
 /// never past those of any valid timing, so the first that holds is the earliest.
 pub(super) fn earliest(plant: &Plant<'_>, plan: &Plan) -> Option<Vec<Vec<Placement>>> {
+    earliest_within(plant, plan, SPARE_ROUNDS)
+}
+
+fn earliest_within(plant: &Plant<'_>, plan: &Plan, spare_rounds: usize) -> Option<Vec<Vec<Placement>>> {
     let load_all = |(machine, batches): (usize, &Vec<Vec<usize>>)| {
         batches.iter().map(|items| plant.load(machine, items)).collect::<Option<Vec<Load>>>()
     };
     let mut loads: Vec<Vec<Load>> = plan.sequences.iter().enumerate().map(load_all).collect::<Option<_>>()?;
     let (order, places) = topological_order(plant, plan)?;
     let mut placements = vec![Vec::<Placement>::new(); plant.machines()];
-    for _ in 0..order.len() + SPARE_ROUNDS {
+    let last_time = plant.clock.steps(Quantity::MAX * 2);
+    for _ in 0..order.len() + spare_rounds {
         placements.iter_mut().for_each(Vec::clear);
         let mut is_settled = true;
         for &(machine, place) in &order {
@@ -38,6 +45,7 @@ pub(super) fn earliest(plant: &Plant<'_>, plan: &Plan) -> Option<Vec<Vec<Placeme
             let release = waits().map(|(item, before)| end(before) + item.wait).fold(load.release, i64::max);
             let state = placements[machine].last().map_or(plant.first_states[machine], |last| last.after);
             let placement = plant.place(machine, state, &Load { release, ..*load })?;
+            (placement.after.free <= last_time).then_some(())?;
             for (item, before) in waits().filter(|(item, _)| item.max_wait < NEVER) {
                 let (machine, place) = places[before]?;
                 let (earlier, least_end) = (&mut loads[machine][place], placement.start - item.max_wait);
@@ -98,7 +106,8 @@ impl Plan {
         }
         // The rules of format version 2 are checked run by run, so there each run is a batch of its own.
         let joins_runs = instance.format_version() == 1;
-        for (machine, placements) in earliest(plant, self)?.into_iter().enumerate() {
+        for (machine, placements) in earliest_within(plant, self, MOST_SPARE_ROUNDS)?.into_iter().enumerate()
+        {
             for (items, placement) in self.sequences[machine].iter().zip(placements) {
                 let repeat = plant.items[items[0]].lot.repeat;
                 let end = placement.start + (placement.after.free - placement.start) / repeat as i64;

@@ -29,7 +29,8 @@ fn a_bound_past_the_cutoff_only_rules_out_what_beats_the_cutoff() {
 
 #[test]
 fn each_kind_of_claim_is_withdrawn_if_it_overshoots() {
-    let cases: [(fn(&Run<'_>), &str); 4] = [
+    type Claims = fn(&Run<'_>);
+    let cases: [(Claims, &str); 4] = [
         (|run| run.raise_bound(whole(4)), "the bound 4 was withdrawn"),
         (|run| run.raise_bound_below(whole(9), whole(4)), "the bound 4 was withdrawn"),
         (|run| run.rule_out_below(whole(4)), "the proof that nothing beats 4 was withdrawn"),

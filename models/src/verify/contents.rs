@@ -27,8 +27,11 @@ pub(super) fn read<'a>(report: &mut Report<'_>, index: usize, batch: &'a Batch) 
     } else {
         let held = || batch.members().map(|(job, position, _)| &instance.route(job)[position]);
         let length = held().map(|own| own.time_on(batch.machine).unwrap_or(own.time)).max()?;
-        let (start, end, repeat, family) = (batch.start, batch.end, batch.repeat, held().next()?.family);
-        return Some(Entry { index, batch, start, end, repeat, family, length, is_fixed: false });
+        let first =
+            batch.members().map(|(job, position, _)| instance.operations_of(job).start + position).min()?;
+        let (start, end, repeat, family) =
+            (batch.start, batch.end, batch.repeat, instance.operations()[first].family);
+        return Some(Entry { index, batch, start, end, repeat, first, family, length, is_fixed: false });
     };
     report.violations.push(report.describe(index, batch, batch.start, cause));
     None
@@ -41,7 +44,8 @@ pub(super) fn check(report: &mut Report<'_>, entry: &Entry<'_>) {
     if load > capacity {
         report.add(entry, &format!("holds {load}, which is over the capacity of {capacity}"));
     }
-    if let Some((_, other, _)) = entry.held(instance).find(|(_, own, _)| own.family != entry.family) {
+    let family = entry.held(instance).next().map(|(_, own, _)| own.family);
+    if let Some((_, other, _)) = entry.held(instance).find(|(_, own, _)| Some(own.family) != family) {
         let [first, other] = [entry.batch.jobs[0].0, other.job].map(|job| &instance.jobs()[job].name);
         report.add(entry, &format!("mixes the families of jobs {first} and {other}"));
     }

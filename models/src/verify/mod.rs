@@ -42,7 +42,7 @@ pub fn verify(instance: &Instance, schedule: &Schedule) -> Verdict {
         entries.extend(contents::read(&mut report, index, batch));
     }
     entries = completeness::single_runs(instance, entries);
-    entries.sort_by_key(|entry| (entry.batch.stage, entry.start, entry.end));
+    entries.sort_by_key(|entry| (entry.batch.stage, entry.start, entry.end, entry.first));
     completeness::mark_fixed(&mut report, &mut entries);
     entries.iter().for_each(|entry| contents::check(&mut report, entry));
     let mut terms = Terms::default();

@@ -21,6 +21,8 @@ pub(super) struct Entry<'a> {
     pub(super) start: Quantity,
     pub(super) end: Quantity,
     pub(super) repeat: u64,
+    /// The lowest number among its operations, and that one's family.
+    pub(super) first: usize,
     pub(super) family: usize,
     /// The time of its longest operation.
     pub(super) length: Quantity,

@@ -73,7 +73,11 @@ fn check_start(
     };
     if let Some(end) = busy_until.filter(|&end| start < end) {
         report.add(entry, &format!("overlaps an earlier batch, which ends at {end}"));
-    } else if start < earliest && now > Quantity::ZERO && !entry.is_fixed {
+    } else if start < earliest
+        && !entry.is_fixed
+        && (now > Quantity::ZERO || !report.instance.fixed().is_empty())
+    {
+        // Otherwise the job's release has the say.
         report.add(entry, &format!("is not fixed, and so may not start before now, {now}"));
     } else if start >= free && room < setup {
         report.add(entry, &format!("leaves no room for its setup of {setup}, which can begin at {free}"));

@@ -4,6 +4,7 @@
 //! the exact parts are also started from a poor schedule.
 
 mod audit;
+mod corners;
 mod every_rule;
 pub(super) mod plants;
 mod polishing;

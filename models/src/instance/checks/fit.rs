@@ -31,9 +31,13 @@ pub(super) fn check(instance: &Instance, calendars: &[Option<Calendar>], finding
             SetupRule::Change if may_be_set_up(machine, operation.family) => Quantity::ZERO,
             _ => setups[operation.family],
         };
+        // Once a job has begun, its release has no more say.
+        let has_begun =
+            (instance.first_operations[operation.job]..number).any(|earlier| fixed_copies[earlier] > 0);
+        let release = if has_begun { Quantity::ZERO } else { job.release };
         let fits = |(machine, time): (usize, Quantity)| {
             let [now, setup, release, length] =
-                [instance.now(), setup(machine), job.release, time].map(Quantity::millionths);
+                [instance.now(), setup(machine), release, time].map(Quantity::millionths);
             operation.size <= instance.capacity(machine)
                 && operation.max_time.is_none_or(|max_time| time <= max_time)
                 && calendars[machine]
@@ -43,8 +47,7 @@ pub(super) fn check(instance: &Instance, calendars: &[Option<Calendar>], finding
         if fixed_copies[number] < job.count && !operation.times(calendars.len()).any(fits) {
             let owner =
                 Owner::new(&instance.given, operation.job, number - instance.first_operations[operation.job]);
-            let (time, setup, from) =
-                (operation.time, setups[operation.family], job.release.max(instance.now()));
+            let (time, setup, from) = (operation.time, setups[operation.family], release.max(instance.now()));
             let with_setup =
                 if setup > Quantity::ZERO { format!(" after a setup of {setup}") } else { String::new() };
             let message = format!(

@@ -115,6 +115,8 @@ pub(super) fn resolve(
         *busy_until = batch.end.max(*busy_until);
         ends.extend(batch.operations.iter().map(|&operation| (operation, batch.end)));
     }
+    // Facts may start together. This order decides what their machine is left set up for, and `verify` uses it too.
+    batches.sort_by_key(|(_, batch)| (batch.start, batch.end, batch.operations[0]));
     batches.into_iter().map(|(_, batch)| batch).collect()
 }
 
@@ -136,17 +138,20 @@ fn broken_rule(
         let end_before =
             (number > instance.first_operations[own.job]).then(|| ends.get(&(number - 1))).flatten();
         let waited = end_before.map(|&end| batch.start - end);
+        // A limit that ran out before now cannot be kept by any schedule.
+        let max_wait =
+            own.max_wait.filter(|&most| end_before.is_some_and(|&end| end + most >= instance.now()));
         let cause = if own.family != family {
             "is of another family".to_owned()
         } else if own.time_on(batch.machine).is_none() {
             "does not allow that machine".to_owned()
         } else if own.max_time.is_some_and(|max_time| batch.length > max_time) {
             format!("may not stay for {}", batch.length)
-        } else if batch.start < job.release {
+        } else if batch.start < job.release && number == instance.first_operations[own.job] {
             format!("is released at {}", job.release)
         } else {
-            let waited = waited
-                .filter(|&waited| waited < own.wait || own.max_wait.is_some_and(|most| waited > most))?;
+            let waited =
+                waited.filter(|&waited| waited < own.wait || max_wait.is_some_and(|most| waited > most))?;
             format!("may not wait {waited} after its operation before")
         };
         Some(format!("holds job {}, which {cause}", job.name))

@@ -78,6 +78,8 @@ struct Resolver<'a, 'b> {
     machine_numbers: &'b FxHashMap<&'a str, usize>,
     capacities: &'b [Quantity],
     largest_capacity: Option<Quantity>,
+    /// By job and position, the copies that have already begun.
+    begun: FxHashMap<(&'a str, usize), u64>,
     findings: &'b mut Findings,
     routes: Routes<'a>,
 }
@@ -90,7 +92,15 @@ pub(super) fn resolve<'a>(
 ) -> Routes<'a> {
     static DEFAULTS: Operation = Operation::DEFAULTS;
     let (largest_capacity, routes) = (capacities.iter().copied().max(), Routes::default());
-    let mut resolver = Resolver { given, machine_numbers, capacities, largest_capacity, findings, routes };
+    let mut begun = FxHashMap::default();
+    for batch in given.fixed.iter().filter(|batch| batch.start < given.now) {
+        for (place, name) in batch.jobs.iter().enumerate() {
+            *begun.entry((name.as_str(), batch.operations.get(place).copied().unwrap_or(0))).or_default() +=
+                1;
+        }
+    }
+    let mut resolver =
+        Resolver { given, machine_numbers, capacities, largest_capacity, begun, findings, routes };
     for (number, job) in given.jobs.iter().enumerate() {
         resolver.routes.first_operations.push(resolver.routes.operations.len());
         let count = if job.operations.is_empty() { job.times.len().max(1) } else { job.operations.len() };
@@ -148,7 +158,9 @@ impl<'a> Resolver<'a, '_> {
             max_wait: own.max_wait.filter(|_| !is_first),
             options: options.map(Vec::into_boxed_slice),
         };
-        self.check_room(owner, &operation);
+        if self.begun.get(&(job.name.as_str(), owner.position)).is_none_or(|&copies| copies < job.count) {
+            self.check_room(owner, &operation);
+        }
         self.check_waits(owner, own, &operation);
         self.note_setup(owner, operation.family, setup);
         self.routes.operations.push(operation);

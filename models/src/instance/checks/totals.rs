@@ -48,6 +48,11 @@ pub(super) fn check(
     {
         "the objective could exceed 10^25; use smaller factors or larger units"
     } else {
+        if most(Objective::WeightedCompletion) > LARGEST_VALUE {
+            findings
+                .warnings
+                .push("the weighted terms may pass 10^26, and are then reported as 1.7 × 10^26".to_owned());
+        }
         return Quantity::from(horizon * ROUNDING_FACTOR) + Quantity::from_millionths(1);
     };
     findings.fault(Place::Instance, "jobs", cause.to_owned());

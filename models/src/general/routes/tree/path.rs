@@ -2,6 +2,7 @@
 
 use crate::calendar::NEVER;
 use crate::general::plant::{Load, MachineState, Placement, Plant, Tally};
+use crate::general::timing;
 use crate::number::gcd;
 use crate::pruning::{Pruning, PruningRule};
 
@@ -11,7 +12,7 @@ use crate::pruning::{Pruning, PruningRule};
 pub(super) const CIRCLE_OF_LAGS: PruningRule = "circle of lags";
 
 /// A timing that has neither settled nor been refuted after so many rounds stays undecided.
-const MOST_ROUNDS: usize = 50_000;
+const MOST_ROUNDS: usize = timing::MOST_SPARE_ROUNDS;
 
 /// A batch, and its timing if no longest wait had to be kept.
 #[derive(Clone)]
@@ -160,7 +161,8 @@ fn waits(
 /// that start before it. Then it and all later batches could start one period sooner, which makes no wait longer. So
 /// each batch adds at most that much, and its own length. The float is doubled against rounding.
 fn horizon(plant: &Plant<'_>) -> i64 {
-    let periods = plant.instance.machines().iter().filter_map(|machine| machine.period);
+    let periods =
+        plant.instance.machines().iter().filter_map(|machine| machine.hours.as_ref().and(machine.period));
     let common = periods
         .map(|period| plant.clock.steps(period))
         .try_fold(1, |common, period| (common / gcd(common, period)).checked_mul(period));

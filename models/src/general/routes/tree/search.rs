@@ -7,7 +7,6 @@ use crate::Error;
 use crate::calendar::Timing;
 use crate::general::plan::Plan;
 use crate::general::plant::{Cost, Item, Load, MachineState, Plant, Tally};
-use crate::general::routes::start::offer_if_valid;
 use crate::pruning::PruningRule;
 use crate::run::Run;
 
@@ -226,7 +225,9 @@ impl<'a> Tree<'a> {
         if self.plant.costs.total(tally) < self.cutoff {
             let mut plan = Plan::empty(self.plant);
             self.path.steps.iter().for_each(|step| plan.sequences[step.machine].push(step.items.clone()));
-            self.has_gaps |= offer_if_valid(self.run, self.plant, &plan)?.is_none();
+            // A plan that runs past all countable times has no schedule.
+            let offered = plan.schedule(self.plant).map(|schedule| self.run.offer(schedule));
+            self.has_gaps |= offered.transpose()?.is_none();
             self.read_cutoff();
         }
         Ok(())
