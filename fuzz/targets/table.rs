@@ -1,4 +1,4 @@
-//! The readers of jobs, machines, changeovers and schedules, as CSV, TSV, xlsx or JSON.
+//! The readers of jobs, machines, recipes, changeovers, down times and schedules, as text, workbooks or JSON.
 
 #![no_main]
 
@@ -22,18 +22,19 @@ mod output {
     mod grid;
     pub(crate) mod instance;
     pub(crate) mod json;
+    pub(crate) mod objective;
 
     pub(crate) use extension::extension;
     pub(crate) use grid::needs_apostrophe;
 }
 
 use std::io::{Cursor, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use clap::Parser;
 use failure::Failure;
-use input::{Input, InstanceFlags, Plan};
+use input::{Input, InstanceFlags, Pins, Plan, Report};
 use tempfile::TempDir;
 use zip::write::{SimpleFileOptions, ZipWriter};
 
@@ -52,8 +53,9 @@ struct Bench {
     /// The ways to read the fuzzed file as jobs.
     as_jobs: [InstanceFlags; 2],
     /// The ways to read it beside `JOBS`.
-    as_shop: [InstanceFlags; 2],
-    scheduled: Input,
+    as_shop: [InstanceFlags; 4],
+    /// The ways to read `JOBS` for a fuzzed schedule.
+    scheduled: [InstanceFlags; 2],
 }
 
 static BENCH: LazyLock<Bench> = LazyLock::new(|| {
@@ -63,8 +65,8 @@ static BENCH: LazyLock<Bench> = LazyLock::new(|| {
     let flags = |more: &[&str]| Flags::parse_from(["", "--capacity", "1000"].iter().chain(more)).shop;
     Bench {
         as_jobs: [flags(&[]), flags(&[&CALENDAR[..], &["--machines", "2"]].concat())],
-        as_shop: ["--machines", "--changeovers"].map(|flag| flags(&[flag, fuzzed.to_str().unwrap()])),
-        scheduled: flags(&CALENDAR).load(&jobs).unwrap(),
+        as_shop: ["--machines", "--changeovers", "--recipes", "--down"].map(|flag| flags(&[&CALENDAR[..], &[flag, fuzzed.to_str().unwrap()]].concat())),
+        scheduled: [flags(&CALENDAR), flags(&[&CALENDAR[..], &["--now", "5"]].concat())],
         folder,
     }
 });
@@ -80,19 +82,25 @@ impl Bench {
     fn check_instance(&self, loaded: Result<Input, Failure>) {
         let Ok(input) = loaded.map_err(check_refusal) else { return };
         let json = as_json(&input);
-        let back = InstanceFlags::default().load(&self.file("written", json.as_bytes()));
+        let back = load(&InstanceFlags::default(), &self.file("written", json.as_bytes()));
         let back = back.unwrap_or_else(|failure| panic!("{} in\n{json}", failure.message()));
         assert_eq!(input.instance.jobs(), back.instance.jobs(), "in\n{json}");
         assert_eq!(json, as_json(&back));
     }
 
     /// Any schedule that is read can be verified, and each fault has a place in the file.
-    fn check_plan(&self, loaded: Result<Plan, Failure>) {
-        let Ok(plan) = loaded.map_err(check_refusal) else { return };
-        for violation in ovenbird::verify(&self.scheduled.instance, &plan.schedule).violations {
-            assert!(plan.describe(violation.batch, &violation.message).contains("fuzzed"));
+    fn check_plan(&self, flags: &InstanceFlags, path: &Path) {
+        let (mut input, mut report) = (load(flags, &self.folder.path().join("jobs")).unwrap(), Report::default());
+        let Ok(plan) = Plan::read(path, &input, &mut report).map_err(check_refusal) else { return };
+        let Ok(()) = plan.fix(&mut input, Pins::IfSound, &mut report).map_err(check_refusal) else { return };
+        for violation in ovenbird::verify(&input.instance, &plan.schedule).violations {
+            assert!(plan.describe(violation.batch, &violation.message, &report).contains("fuzzed"));
         }
     }
+}
+
+fn load(flags: &InstanceFlags, path: &Path) -> Result<Input, Failure> {
+    flags.read(path, &mut Report::default())
 }
 
 fn as_json(input: &Input) -> String {
@@ -120,12 +128,23 @@ fn workbook(sheet: &[u8]) -> Vec<u8> {
         ("xl/sharedStrings.xml", b"<sst><si><t>time</t></si><si><t>steel</t></si></sst>"),
         (
             "xl/styles.xml",
-            br#"<styleSheet><cellXfs><xf/><xf numFmtId="22"/><xf numFmtId="46"/></cellXfs></styleSheet>"#,
+            br#"<styleSheet><numFmts><numFmt numFmtId="164" formatCode="000 &quot;min&quot;"/></numFmts><cellXfs><xf/><xf numFmtId="22"/><xf numFmtId="46"/><xf numFmtId="9"/><xf numFmtId="164"/></cellXfs></styleSheet>"#,
         ),
         ("xl/worksheets/a.xml", sheet),
     ];
+    packed(&parts)
+}
+
+/// An xls file with these records.
+fn compound_file(records: &[u8]) -> Vec<u8> {
+    let mut file = cfb::CompoundFile::create_with_version(cfb::Version::V3, Cursor::new(Vec::new())).unwrap();
+    file.create_stream("Workbook").unwrap().write_all(records).unwrap();
+    file.into_inner().into_inner()
+}
+
+fn packed(parts: &[(&str, &[u8])]) -> Vec<u8> {
     let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, content) in parts {
+    for &(name, content) in parts {
         let stored = SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
         archive.start_file(name, stored).unwrap();
         archive.write_all(content).unwrap();
@@ -134,12 +153,17 @@ fn workbook(sheet: &[u8]) -> Vec<u8> {
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let packed = bytes.starts_with(b"<worksheet").then(|| workbook(bytes));
+    let packed = match bytes {
+        _ if bytes.starts_with(b"<worksheet") => Some(workbook(bytes)),
+        _ if bytes.starts_with(b"<spreadsheet") => Some(packed(&[("mimetype", b""), ("content.xml", bytes)])),
+        [0x09, 0x08, ..] => Some(compound_file(bytes)),
+        _ => None,
+    };
     let fuzzed = BENCH.file("fuzzed", packed.as_deref().unwrap_or(bytes));
     // One reading a run is several times as fast as all, and a mutation soon changes the length.
-    match bytes.len() % 5 {
-        way @ 0..2 => BENCH.check_instance(BENCH.as_jobs[way].load(&fuzzed)),
-        way @ 2..4 => BENCH.check_instance(BENCH.as_shop[way - 2].load(&BENCH.folder.path().join("jobs"))),
-        _ => BENCH.check_plan(BENCH.as_jobs[1].load_plan(&fuzzed, &BENCH.scheduled)),
+    match bytes.len() % 8 {
+        way @ 0..2 => BENCH.check_instance(load(&BENCH.as_jobs[way], &fuzzed)),
+        way @ 2..6 => BENCH.check_instance(load(&BENCH.as_shop[way - 2], &BENCH.folder.path().join("jobs"))),
+        way => BENCH.check_plan(&BENCH.scheduled[way - 6], &fuzzed),
     }
 });

@@ -79,6 +79,10 @@ impl Report {
         FileId(self.files.len() - 1)
     }
 
+    pub(super) fn for_same_files(&self) -> Self {
+        Self { files: self.files.clone(), ..Self::default() }
+    }
+
     /// The place, and then the text.
     pub(super) fn describe(&self, spot: Spot<'_>, text: impl Display) -> String {
         let (name, row_word) = &self.files[spot.file.0];

@@ -114,13 +114,15 @@ impl Pace {
     }
 }
 
-/// Whether a unit that is not known is plainly one of time, or a rate, and so cannot be taken for another.
-pub(super) fn is_foreign_time(unit: &str) -> bool {
-    const WORDS: &str =
-        "ms week weeks wk wks wochen month months year years shift shifts workdays workingdays arbeitstage";
+/// Whether a unit that is not known is plainly a rate, or one of time other than `own`.
+pub(super) fn is_foreign_time(unit: &str, own: TimeUnit) -> bool {
+    const WORDS: &str = "ms week weeks wk wks wochen month months year years shift shifts working business workdays \
+                         workingdays arbeitstage";
     let unit = tidy(unit);
-    let is_time = |word: &str| is_among(word, WORDS) || (word.len() > 2 && TimeUnit::named(word).is_some());
-    unit.split([' ', '/', '-']).any(is_time) || unit.ends_with("/h")
+    let is_other = |word: &str| word.len() > 2 && TimeUnit::named(word).is_some_and(|named| named != own);
+    let is_rate =
+        unit.split_once('/').is_some_and(|(_, per)| per.len() < 5 && TimeUnit::named(per).is_some());
+    is_rate || unit.split([' ', '/', '-', ',']).any(|word| is_among(word, WORDS) || is_other(word))
 }
 
 /// The number and the unit in text such as `800 kg`, `40%` or `€ 5`.

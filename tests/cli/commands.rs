@@ -108,12 +108,18 @@ fn the_schemas_have_the_keys_that_are_read_and_written() {
     let schema = desk.run("schema instance").result();
     desk.write(
         "odd.json",
-        r#"{"?": 0, "machines": [{"?": 0}], "changeovers": [{"?": 0}], "jobs": [{"?": 0}]}"#,
+        r#"{"?": 0, "machines": [{"?": 0}], "changeovers": [{"?": 0}], "jobs": [{"?": 0, "operations": [{"?": 0}]}], "fixed": [{"?": 0}]}"#,
     );
     let warnings = desk.solve("odd.json").err;
     let lists: Vec<_> = warnings.lines().filter_map(|line| line.split_once("the keys here are ")).collect();
-    let parts =
-        [&schema, &schema["$defs"]["machine"], &schema["$defs"]["changeover"], &schema["$defs"]["job"]];
+    let parts = [
+        &schema,
+        &schema["$defs"]["machine"],
+        &schema["$defs"]["changeover"],
+        &schema["$defs"]["job"],
+        &schema["$defs"]["operation"],
+        &schema["$defs"]["fixed-batch"],
+    ];
     assert_eq!(lists.len(), parts.len());
     for ((_, list), part) in lists.into_iter().zip(parts) {
         let mut known: Vec<&str> = list.split(", ").collect();

@@ -82,8 +82,19 @@ fn the_pages_commands_run() {
 
 #[test]
 fn the_helps_examples_run() {
-    let commands =
-        ["", "solve", "verify", "bound", "export", "mip", "generate", "methods", "schema", "completions"];
+    let commands = [
+        "",
+        "solve",
+        "verify",
+        "bound",
+        "export",
+        "mip",
+        "generate",
+        "template",
+        "methods",
+        "schema",
+        "completions",
+    ];
     let helps = commands.map(|command| Desk::new().run(&format!("{command} --help")).exits(0).out);
     assert!(run_in_order("--help", helps.concat().lines().map(str::trim_start)) >= commands.len());
 }

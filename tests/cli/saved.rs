@@ -33,3 +33,34 @@ fn a_plan_that_libreoffice_edited_and_saved_is_a_start() {
         "start_time": "2026-03-06 07:30", "end_time": "2026-03-06 12:30", "fixed": true});
     assert_eq!((fixed.len(), fixed[fixed.len() - 1]), (7, &pinned));
 }
+
+#[test]
+fn files_of_version_2_open_whole() {
+    let desk = Desk::with("instance.json", include_bytes!("saved/2/instance.json"))
+        .and("schedule.json", include_bytes!("saved/2/schedule.json"))
+        .and("schedule.csv", include_bytes!("saved/2/schedule.csv"))
+        .and("schedule.xlsx", include_bytes!("saved/2/schedule.xlsx"));
+    let saved: serde_json::Value = serde_json::from_str(&desk.read("schedule.json")).unwrap();
+    for schedule in ["schedule.json", "schedule.csv", "schedule.xlsx"] {
+        let verified = desk.run(&format!("verify instance.json {schedule} --format json"));
+        assert_eq!(verified.err, "", "{schedule}");
+        let verdict = verified.result();
+        assert_eq!((&verdict["value"], &verdict["terms"]), (&saved["value"], &saved["terms"]), "{schedule}");
+        let replanned = desk.solve(&format!("instance.json --start {schedule} --time-limit 0"));
+        assert!(
+            replanned.result()["value"].as_f64().unwrap() <= saved["value"].as_f64().unwrap(),
+            "{schedule}"
+        );
+    }
+}
+
+#[test]
+fn a_filled_template_opens_as_libreoffice_saved_it() {
+    let desk = Desk::with("plant.ods", include_bytes!("saved/2/plant.ods"))
+        .and("plant.xls", include_bytes!("saved/2/plant.xls"))
+        .and("plan.xlsx", include_bytes!("saved/2/plant-plan.xlsx"));
+    for plant in ["plant.ods", "plant.xls"] {
+        let terms = &desk.run(&format!("verify {plant} plan.xlsx --format json")).result()["terms"];
+        assert_eq!((&terms["makespan"], &terms["setup-time"]), (&23.into(), &3.5.into()), "{plant}");
+    }
+}

@@ -136,7 +136,7 @@ impl Notation<'_> {
         } else if pace.is_none()
             && !written.is_empty()
             && let Some(unit) = self.clock.unit
-            && (units::is_foreign_time(written) || !own.is_empty())
+            && (units::is_foreign_time(written, unit) || !own.is_empty())
         {
             let cause = format!(
                 "is in {}, which cannot be converted to {}; give it in s, min, h or d, or as a date",

@@ -74,6 +74,8 @@ pub(super) struct Assembly<'a> {
     now: Option<Quantity>,
     pub(super) jobs: Known<'a>,
     machines: Known<'a>,
+    /// Under `--now`, for each job, its last operation in the schedule and the last that has begun, from 1.
+    progress: FxHashMap<usize, (u64, u64)>,
     pub(super) batches: Vec<Batch>,
     pub(super) origins: Vec<Origin>,
     pub(super) vacated: Vec<Vacated>,
@@ -88,6 +90,7 @@ impl<'a> Assembly<'a> {
             now: input.now,
             jobs: Known::new(instance.jobs().iter().map(|job| job.name.as_str()), input),
             machines: Known::new(instance.machines().iter().map(|machine| machine.name.as_str()), input),
+            progress: FxHashMap::default(),
             batches: Vec::new(),
             origins: Vec::new(),
             vacated: Vec::new(),
@@ -97,6 +100,27 @@ impl<'a> Assembly<'a> {
 
     fn has_begun(&self, start: Option<Quantity>) -> bool {
         start.zip(self.now).is_some_and(|(start, now)| start < now)
+    }
+
+    /// Notes an operation before any is looked up, to find the routes whose first operations have left the table.
+    pub(super) fn foresee(&mut self, spellings: &[&str], operation: &str, start: Option<Quantity>) {
+        let find = |name: &&str| self.jobs.names.exactly(name).or_else(|| self.jobs.bare.get(name).copied());
+        let job = self.now.and_then(|_| {
+            spellings.iter().find_map(find).or_else(|| self.jobs.names.find(spellings.last()?))
+        });
+        if let Some((job, number)) = job.zip(operation.parse::<u64>().ok()) {
+            let begun = if self.has_begun(start) { number } else { 0 };
+            let known = self.progress.entry(job).or_default();
+            *known = (known.0.max(number), known.1.max(begun));
+        }
+    }
+
+    /// How many operations a job's route has lost at its front. Only those that have begun can be lost so.
+    fn lost_operations(&self, job: usize) -> u64 {
+        let (last, begun) = self.progress.get(&job).copied().unwrap_or_default();
+        Some(last.saturating_sub(self.instance.route(job).len() as u64))
+            .filter(|&lost| lost <= begun)
+            .unwrap_or(0)
     }
 
     /// A job and its operation, in a batch with this start. The operation may be left out where there is only one.
@@ -122,7 +146,16 @@ impl<'a> Assembly<'a> {
             return None;
         };
         let count = if self.instance.stages() == 1 { self.instance.route(job).len() } else { 1 };
-        match operation.filter(|_| self.instance.stages() == 1) {
+        let lost = self.lost_operations(job);
+        match operation.filter(|_| self.instance.stages() == 1).map(|number| number.saturating_sub(lost)) {
+            Some(0) => {
+                let text = format_args!(
+                    "job {} has fewer operations than it had, so its first are taken to have left the table, as for any such job",
+                    Quoted(name)
+                );
+                report.warn_once("shorter", spot, text);
+                None
+            }
             Some(number) if number <= count as u64 => Some((job, number as usize - 1)),
             Some(number) => self
                 .stranger("operation", &format!("{number} of {name}"), spot, report)

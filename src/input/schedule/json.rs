@@ -69,7 +69,12 @@ pub(super) fn read(
         own if stated.0.is_some() && own != stated => Times::Clock(input.clock),
         _ => Times::Both(input.clock),
     };
-    for node in batches.list(report) {
+    let batches = batches.list(report);
+    if input.now.is_some() {
+        let mut unheard = report.for_same_files();
+        batches.iter().for_each(|&node| foresee(node, times, assembly, &mut unheard));
+    }
+    for node in batches {
         if let Some(entry) = batch(node, times, assembly, report) {
             assembly.add(entry);
         }
@@ -120,6 +125,19 @@ impl Times {
 fn since_origin(text: &str, clock: Clock) -> Option<Quantity> {
     let written = Written::parse(text)?;
     clock.time_of(*written.readings(&[]).first()?, written.utc_offset)
+}
+
+/// Faults are left for the reading that follows.
+fn foresee(node: Node<'_>, times: Times, assembly: &mut Assembly<'_>, report: &mut Report) {
+    let Some([Some(names), Some(operations), start, start_time]) =
+        node.object(["jobs", "operations", "start", "start_time"], report)
+    else {
+        return;
+    };
+    let start = times.read(start, start_time, report);
+    for (name, operation) in names.names(report).iter().zip(operations.list(report)) {
+        assembly.foresee(&[name], operation.digits(), start);
+    }
 }
 
 fn batch(node: Node<'_>, times: Times, assembly: &mut Assembly<'_>, report: &mut Report) -> Option<Entry> {

@@ -34,20 +34,19 @@ const FIELDS: &[Field] = &[
     Field::new("late", ""),
 ];
 
-/// A plan with the headings that `solve` writes may carry the planner's own columns, under any other headings.
-fn map(table: &Table, report: &mut Report) -> Mapping {
+/// The columns of a plan that has the headings which `solve` writes. Any others are the planner's own.
+fn own_mapping(table: &Table) -> Option<Mapping> {
     let keys: Vec<String> = table.header.cells.iter().map(|cell| Header::parse(cell.text()).key).collect();
-    let place = |field: &Field| keys.iter().position(|key| field.is_named(key));
-    if FIELDS[..4].iter().any(|field| place(field).is_none()) {
-        return Mapping::of(table, FIELDS, report);
-    }
     let mut mapping = Mapping::default();
-    let last_own = FIELDS.last().and_then(place).unwrap_or(keys.len());
     for field in FIELDS {
-        let synonym = || keys[..last_own].iter().position(|key| field.rank(key).is_some());
-        place(field).or_else(synonym).into_iter().for_each(|index| mapping.assign(table, field.name, index));
+        let place = keys.iter().position(|key| field.is_named(key));
+        let pinned = || keys.iter().position(|key| field.name == "fixed" && key == "pinned");
+        place.or_else(pinned).into_iter().for_each(|index| mapping.assign(table, field.name, index));
     }
-    mapping
+    ["job", "batch", "machine", "start", "end"]
+        .iter()
+        .all(|field| mapping.get(field).is_some())
+        .then_some(mapping)
 }
 
 struct PlanColumns;
@@ -73,7 +72,9 @@ pub(super) fn read(
     report: &mut Report,
 ) -> Result<FileId, Failure> {
     let mut table = Table::open(source, None, &PlanColumns, report)?;
-    let mapping = map(&table, report);
+    let own = own_mapping(&table);
+    let has_operations = own.is_some() || input.instance.has_routes();
+    let mapping = own.unwrap_or_else(|| Mapping::of(&table, FIELDS, report));
     let (instance, is_text) = (&input.instance, table.delimiter.is_some());
     let needs = [
         ("job", true),
@@ -90,14 +91,16 @@ pub(super) fn read(
     let kinds = [("start", Kind::Start), ("end", Kind::Start), ("size", Kind::Number)];
     let numeric = mapping.with_kinds(&kinds);
     let notation = Notation::of(&table, records.iter(), &numeric, &input.notation, input.clock);
-    let mut reader = RowReader {
-        mapping: &mapping,
-        notation,
-        file: table.file,
-        is_text,
-        has_routes: instance.has_routes(),
-    };
+    let mut reader = RowReader { mapping: &mapping, notation, file: table.file, is_text, has_operations };
 
+    if let Some((column, start)) =
+        mapping.get("operation").zip(mapping.get("start")).filter(|_| has_operations)
+    {
+        for record in records.iter() {
+            let start = reader.notation.peek(record, start, Kind::Start);
+            assembly.foresee(&reader.spellings(record, "job"), record.cell(column).text(), start);
+        }
+    }
     let mut entries: Vec<Entry> = Vec::new();
     let mut places: FxHashMap<(Lane, Quantity, u64), usize> = FxHashMap::default();
     let mut labels: FxHashMap<(usize, &str), (Lane, Quantity)> = FxHashMap::default();
@@ -135,7 +138,7 @@ struct RowReader<'a> {
     notation: Notation<'a>,
     file: FileId,
     is_text: bool,
-    has_routes: bool,
+    has_operations: bool,
 }
 
 impl RowReader<'_> {
@@ -161,7 +164,7 @@ impl RowReader<'_> {
         let (start, end) = (time("start"), time("end"));
         let mut whole = |field| self.notation.whole(record, self.mapping.get(field)?, report);
         let (stage, copies, repeat) = (whole("stage"), whole("copies"), whole("repeat"));
-        let operation = self.has_routes.then(|| whole("operation")).flatten();
+        let operation = self.has_operations.then(|| whole("operation")).flatten();
         let mark = self.cell(record, "fixed").text();
         let is_pinned = truth(mark).unwrap_or_else(|| {
             report.fault(

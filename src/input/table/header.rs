@@ -41,8 +41,10 @@ impl Header {
         if bracketed == "operations" {
             return Self { key: words.concat() + &bracketed, ..Self::default() };
         }
-        let is_unit =
-            |word: &mut String| TimeUnit::named(word).is_some() || units::is_among(word, OTHER_UNITS);
+        // In an English heading, a tag is no German day.
+        let is_unit = |word: &mut String| {
+            (TimeUnit::named(word).is_some() && word != "tag") || units::is_among(word, OTHER_UNITS)
+        };
         let trailing = if words.len() > 1 && bracketed.is_empty() { words.pop_if(is_unit) } else { None };
         if trailing.is_some() && words.len() > 1 {
             words.pop_if(|word| word == "in");

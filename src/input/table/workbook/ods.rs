@@ -14,6 +14,8 @@ use super::sheet::{self, Sheet};
 use crate::input::limits::{self, LONGEST_ROW, MOST_COLUMNS, MOST_RECORDS};
 
 const SECONDS_A_DAY: f64 = 86_400.0;
+/// Equal neighbours are written once, with their number. Only longer runs than this count towards the limit.
+const FREE_REPEATS: usize = 16;
 /// The date whose number is 0.
 const EPOCH: Date = jiff::civil::date(1899, 12, 30);
 
@@ -26,6 +28,7 @@ pub(super) fn read(archive: &mut Archive<'_>) -> Result<Vec<Sheet>, String> {
         archive.xml("content.xml").ok_or_else(|| damaged("it has no content, or has a password"))?;
     let (mut sheets, mut hidden_styles, mut style, mut is_spreadsheet) =
         (Vec::new(), FxHashSet::default(), None, false);
+    let mut room = MOST_RECORDS;
     while let Some(event) = xml.next()? {
         let Event::Start(tag) = event else { continue };
         let text = |name| attribute(&tag, name).map(String::from);
@@ -38,7 +41,7 @@ pub(super) fn read(archive: &mut Archive<'_>) -> Result<Vec<Sheet>, String> {
             "table" if is_spreadsheet => {
                 let is_hidden = text("style-name").is_some_and(|style| hidden_styles.contains(&style));
                 let name = text("name").unwrap_or_default();
-                Sheet::append(&mut sheets, &name, is_hidden, |sheet| read_table(&mut xml, sheet));
+                Sheet::append(&mut sheets, &name, is_hidden, |sheet| read_table(&mut xml, sheet, &mut room));
             }
             _ => {}
         }
@@ -46,7 +49,7 @@ pub(super) fn read(archive: &mut Archive<'_>) -> Result<Vec<Sheet>, String> {
     if is_spreadsheet { Ok(sheets) } else { Err(damaged("it is no spreadsheet")) }
 }
 
-fn read_table(xml: &mut Xml<'_>, sheet: &mut Sheet) -> Result<(), String> {
+fn read_table(xml: &mut Xml<'_>, sheet: &mut Sheet, room: &mut usize) -> Result<(), String> {
     let (mut rows, mut column) = (0..0_u32, 0_u32);
     loop {
         let tag = match xml.next()?.ok_or_else(|| damaged("it is cut short"))? {
@@ -68,8 +71,11 @@ fn read_table(xml: &mut Xml<'_>, sheet: &mut Sheet) -> Result<(), String> {
                 column = columns.end;
                 if value.raw.is_empty() || name != "table-cell" {
                     continue;
-                } else if rows.len() > MOST_RECORDS {
-                    return Err(limits::too_many("repeats of a row", MOST_RECORDS));
+                }
+                let repeats = rows.len().saturating_mul(columns.len());
+                *room = room.saturating_sub(repeats.saturating_sub(FREE_REPEATS));
+                if *room == 0 {
+                    return Err(limits::too_many("repeats of filled cells", MOST_RECORDS));
                 } else if columns.end as usize > MOST_COLUMNS {
                     return Err(limits::too_many("columns", MOST_COLUMNS));
                 }
