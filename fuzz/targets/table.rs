@@ -65,7 +65,8 @@ static BENCH: LazyLock<Bench> = LazyLock::new(|| {
     let flags = |more: &[&str]| Flags::parse_from(["", "--capacity", "1000"].iter().chain(more)).shop;
     Bench {
         as_jobs: [flags(&[]), flags(&[&CALENDAR[..], &["--machines", "2"]].concat())],
-        as_shop: ["--machines", "--changeovers", "--recipes", "--down"].map(|flag| flags(&[&CALENDAR[..], &[flag, fuzzed.to_str().unwrap()]].concat())),
+        as_shop: ["--machines", "--changeovers", "--recipes", "--down"]
+            .map(|flag| flags(&[&CALENDAR[..], &[flag, fuzzed.to_str().unwrap()]].concat())),
         scheduled: [flags(&CALENDAR), flags(&[&CALENDAR[..], &["--now", "5"]].concat())],
         folder,
     }
@@ -90,7 +91,8 @@ impl Bench {
 
     /// Any schedule that is read can be verified, and each fault has a place in the file.
     fn check_plan(&self, flags: &InstanceFlags, path: &Path) {
-        let (mut input, mut report) = (load(flags, &self.folder.path().join("jobs")).unwrap(), Report::default());
+        let (mut input, mut report) =
+            (load(flags, &self.folder.path().join("jobs")).unwrap(), Report::default());
         let Ok(plan) = Plan::read(path, &input, &mut report).map_err(check_refusal) else { return };
         let Ok(()) = plan.fix(&mut input, Pins::IfSound, &mut report).map_err(check_refusal) else { return };
         for violation in ovenbird::verify(&input.instance, &plan.schedule).violations {

@@ -42,11 +42,11 @@ const SHEETS: [Sheet; 6] = [
             ),
         ],
         &[
-            "gears|10|harden||400|high|2026-03-02 06:00|2026-03-03 14:00|||||Acme",
-            "gears|20|temper|||||||0.5|4||Acme",
+            "axles|10|harden||400|high|2026-03-02 06:00|2026-03-03 14:00|||||Acme",
+            "axles|20|temper|||||||0.5|4||Acme",
             "shafts|10|harden||450|normal|2026-03-02 08:00|2026-03-03 18:00|||||Borel",
             "shafts|20|temper|||||||0.5|4||Borel",
-            "pins||temper|2|120|low|2026-03-02 06:00||box|||gears|Acme",
+            "bolts||temper|2|120|low|2026-03-02 06:00||muffle|||axles|Acme",
             "plates||anneal||800|urgent|2026-03-02 06:00|2026-03-03 08:00|||||Corvin",
         ],
     ),
@@ -65,8 +65,8 @@ const SHEETS: [Sheet; 6] = [
             ("available from", "When it becomes free. Empty means at once."),
         ],
         &[
-            "pit|900|furnaces|Mon-Fri 06:00-22:00; Sat 06:00-12:00|unattended|harden|",
-            "box|500|furnaces|Mon-Fri 06:00-22:00|never||2026-03-02 10:00",
+            "bell|900|furnaces|Mon-Fri 06:00-22:00; Sat 06:00-12:00|unattended|harden|",
+            "muffle|500|furnaces|Mon-Fri 06:00-22:00|never||2026-03-02 10:00",
         ],
     ),
     (
@@ -78,7 +78,7 @@ const SHEETS: [Sheet; 6] = [
             ("max_time (h)", "The longest that a job may stay in a batch."),
             ("setup (h)", "The time to set a machine up for it, where no changeover says otherwise."),
         ],
-        &["harden|pit|5|6|1", "harden|box|4|6|1", "temper|furnaces|3||0.5", "anneal|pit|10||1"],
+        &["harden|bell|5|6|1", "harden|muffle|4|6|1", "temper|furnaces|3||0.5", "anneal|bell|10||1"],
     ),
     (
         "changeovers",
@@ -88,7 +88,7 @@ const SHEETS: [Sheet; 6] = [
             ("time (h)", "The time between them, in place of the setup. Write no to forbid the change."),
             ("machine", "The machine that this row is for. Empty means all."),
         ],
-        &["harden|temper|2|", "anneal|*|1.5|", "temper|harden|no|box"],
+        &["harden|temper|2|", "anneal|*|1.5|", "temper|harden|no|muffle"],
     ),
     (
         "down",
@@ -98,7 +98,7 @@ const SHEETS: [Sheet; 6] = [
             ("to", "When it works again. A date with no time includes that day."),
             ("reason", "For your own use."),
         ],
-        &["pit|2026-03-04 06:00|2026-03-04 14:00|new lining", "|2026-04-03 00:00|2026-04-07 00:00|Easter"],
+        &["bell|2026-03-04 06:00|2026-03-04 14:00|new lining", "|2026-04-03 00:00|2026-04-07 00:00|Easter"],
     ),
     (
         "settings",

@@ -43,6 +43,7 @@ fn units_of_time_stand_beside_or_above_their_numbers() {
         "job,family,Setup (min),Duration,Unit\nA,x,30,1.5,H\nB,y,0,45,MIN\n",
         "job,family,Setup,Setup unit,Run time,Time unit\nA,x,0.5,h,90,min\nB,y,0,h,0.75,Std\n",
         "job,family,Setup,Duration,UoM\nA,x,0.5,1.5,h\nB,y,0,45,min\n",
+        "job,family,Setup (h),Duration,in\nA,x,0.5,1.5,h\nB,y,0,45,min\n",
         "job,family,Hours,\n,,Setup,Duration\nA,x,0.5,1.5\nB,y,0,0.75\n",
         ",,Time (h),\njob,family,Setup,Run\nA,x,0.5,1.5\nB,y,0,0.75\n",
     ] {

@@ -105,7 +105,7 @@ fn operation(rows: &[Step<'_>], name: &str, file: FileId, report: &mut Report) -
             _ => {
                 let remedy = "number the rows apart, or give each its own machine and time";
                 report.fault(
-                    file.row(row.record.row),
+                    file.row(rows[index.max(1)].record.row),
                     format_args!("job {name} has this operation twice; {remedy}"),
                 );
                 return Operation::new(1);

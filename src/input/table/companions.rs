@@ -49,12 +49,19 @@ impl Mapping {
 
     /// Gives each column of units to the columns that it is for, by its heading, its place and its content.
     pub(in crate::input) fn attach_units(&mut self, table: &Table) {
-        for (index, heading) in self.unused(table) {
+        let unheaded =
+            (0..table.header.cells.len()).filter(|&index| table.header.cells.get(index).is_blank());
+        let unheaded = unheaded.filter(|&index| self.columns.iter().all(|column| column.index != index));
+        let candidates: Vec<_> = unheaded.map(|index| (index, "")).chain(self.unused(table)).collect();
+        for (index, heading) in candidates {
             let key = Header::parse(heading).key;
             let is_time =
                 table.sample(index).any(|cell| Pace::named(cell.text()).is_some() && cell.text() != "m");
             let is_size = !is_time && table.sample(index).any(|cell| Measure::named(cell.text()).is_some());
-            let Some(subject) = unit_subject(&key) else { continue };
+            let Some(subject) = unit_subject(&key).or_else(|| holds_only_units(table, index).then_some(""))
+            else {
+                continue;
+            };
             if table.sample(index).any(|cell| cell.text().starts_with(|c: char| c.is_ascii_digit())) {
                 continue;
             }
@@ -111,6 +118,17 @@ impl Mapping {
             self.assign(table, &format!("{field} time"), index);
         }
     }
+}
+
+/// Whether a column has units of time or of mass, whatever its heading. Lone letters are as likely to be grades.
+fn holds_only_units(table: &Table, index: usize) -> bool {
+    let texts = || table.sample(index).map(Cell::text);
+    let is_unit =
+        |text: &str| Pace::named(text).is_some() || Measure::named(text).is_some_and(Measure::is_mass);
+    texts().all(is_unit)
+        && texts().any(|text| {
+            text == "h" || (text.len() > 1 && !is_among(&text.to_lowercase(), "day std tag to mt"))
+        })
 }
 
 fn has_own_units(table: &Table, index: usize) -> bool {

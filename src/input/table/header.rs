@@ -28,7 +28,7 @@ impl Header {
             }
             None => (text.to_owned(), String::new()),
         };
-        let mut words = words(&name.replace('/', " / "));
+        let mut words = words(&name.replace('/', " / ").replace("UoM", "Uom"));
         let per = (1..words.len())
             .find(|&at| units::is_among(&words[at - 1], "per pro je /") && units::is_piece(&words[at]));
         let is_per_piece = per.filter(|&at| at > 1).map(|at| words.drain(at - 1..=at)).is_some();
