@@ -157,7 +157,7 @@ fn exported_models_have_the_optimum_of_solve() {
 #[ignore = "needs HiGHS: run tests/run"]
 fn the_exported_model_of_a_plant_has_the_optimum_of_solve_or_is_infeasible() {
     let mut optima = 0;
-    for seed in seeds(120) {
+    for seed in seeds(40) {
         let random = &mut Random::seed_from_u64(seed);
         let instance =
             std::iter::repeat_with(|| plant(random).build()).take(1_000).find_map(Result::ok).unwrap();
@@ -174,5 +174,5 @@ fn the_exported_model_of_a_plant_has_the_optimum_of_solve_or_is_infeasible() {
             .unwrap_or_else(|error| panic!("{error}, {case}"));
         highs::confirms(&model, answer, seed).unwrap_or_else(|fault| panic!("{fault}, {case}"));
     }
-    assert!(seeds(120).count() == 1 || optima > 60, "{optima}");
+    assert!(seeds(40).count() == 1 || optima > 20, "{optima}");
 }

@@ -1,7 +1,7 @@
 //! A set of a task's items.
 //!
 //! Each node of the search holds one, and each step in filling a batch copies one. `FixedBitSet` would put every
-//! copy on the heap.
+//! copy on the heap, and copying it with one member changed takes about ten times as long.
 
 /// The most items in one task.
 pub(super) const MOST_ITEMS: usize = 256;

@@ -111,9 +111,9 @@ impl<'a> Prover<'a> {
     }
 
     fn search(&mut self, run: &Run<'_>, prices: Option<Prices<'_>>) -> Result<(), Error> {
-        // A cutoff that has come since the first look is still a true one.
-        let has_cutoff = run.cutoff().is_some();
-        let (plant, (cutoff, bound)) = (self.plant, self.plant.cutoff_and_bound(run));
+        let (plant, known) = (self.plant, run.cutoff());
+        let (cutoff, bound) =
+            (known.map_or(NO_CUTOFF, |value| plant.cost_of(value)), plant.cutoff_and_bound(run).1);
         let machines = plant.machine_classes().into_iter().enumerate().flat_map(|(class, machines)| {
             machines
                 .into_iter()
@@ -135,13 +135,13 @@ impl<'a> Prover<'a> {
             plan.offer(run, plant)?;
         }
         let is_proof = outcome.is_complete && !(has_plan && plant.form == Form::Maximum);
-        if has_cutoff || has_plan {
+        if known.is_some() || has_plan {
             if is_proof {
                 run.rule_out_below(plant.value(outcome.cutoff));
             } else if let Some(least) = outcome.least_dropped.filter(|&least| least > bound) {
                 run.raise_bound_below(plant.value(outcome.cutoff), plant.value(least));
             }
-        } else if is_proof && run.cutoff().is_none() {
+        } else if is_proof {
             run.rule_out_complete();
         }
         let (spent, (value, raised)) = (task.work.get(), plant.cutoff_and_bound(run));

@@ -6,9 +6,11 @@
 
 mod bundle;
 mod classes;
+mod first_prices;
 mod paths;
 
 use self::bundle::Bundle;
+use self::first_prices::first_prices;
 use self::paths::Paths;
 
 use super::bounds;
@@ -28,12 +30,8 @@ const FEWEST_TICKS_A_JOB: f64 = 3.0;
 const REFINEMENT: i64 = 3;
 /// Jobs are priced up to this multiple of the known schedule's makespan. Any horizon gives a valid bound.
 const HORIZON_FACTOR: f64 = 1.25;
-/// The times at which the first prices sample the worth of capacity.
-const SAMPLES: i64 = 200;
 /// The first step hopes to close this share of the gap.
 const FIRST_HOPE: f64 = 0.05;
-/// A job that is on time in the known schedule starts with this share of its penalty as its price.
-const FIRST_PENALTY_SHARE: f64 = 0.3;
 
 /// Prices have settled when a round of passes closes less than this share of what is left of the gap.
 const ROUND_PASSES: u32 = 60;
@@ -297,36 +295,4 @@ impl Prices<'_> {
             .is_none()
             .then(|| (self.of_items[item].ceil() as Cost + known + 1).saturating_sub(bound))
     }
-}
-
-/// Prices to start from. A unit of capacity is worth the weight of the late items that end after it in a plan,
-/// and an item the least that it would pay in cost and capacity. For deadlines, all capacity is worth the same.
-fn first_prices(plant: &Plant<'_>, plan: &Plan, horizon: i64) -> Vec<f64> {
-    let capacity: f64 = plant.capacities.iter().map(|&capacity| capacity as f64 + 0.1).sum();
-    let area = |item: &Item| item.time as f64 * (item.size as f64 + 0.1) / capacity;
-    if plant.form == Form::Maximum {
-        return plant.items.iter().map(area).collect();
-    }
-    let span = horizon / SAMPLES + 1;
-    let mut worth = vec![0.0; SAMPLES as usize + 1];
-    let (sample_at, mut is_late) =
-        (|time: i64| (time / span).min(SAMPLES) as usize, vec![true; plant.items.len()]);
-    for (machine, batches) in plan.sequences.iter().enumerate() {
-        for (batch, MachineState { free, .. }) in batches.iter().zip(plan.states(plant, machine)) {
-            for (&index, item) in batch.iter().map(|index| (index, &plant.items[*index])) {
-                is_late[index] = item.due < free;
-                worth[sample_at(free)] += (item.rate + if is_late[index] { item.weight } else { 0 }) as f64;
-            }
-        }
-    }
-    (0..SAMPLES as usize).rev().for_each(|sample| worth[sample] += worth[sample + 1]);
-    let price = |(item, is_late): (&Item, bool)| {
-        let ends = (0..=SAMPLES).map(|sample| (sample * span).max(item.release.max(0) + item.time));
-        let paid = |end: i64| {
-            Item { penalty: 0, ..*item }.cost(end) as f64 + area(item) * worth[sample_at(end - item.time / 2)]
-        };
-        ends.map(paid).fold(f64::INFINITY, f64::min)
-            + item.penalty as f64 * if is_late { 1.0 } else { FIRST_PENALTY_SHARE }
-    };
-    plant.items.iter().zip(is_late).map(price).collect()
 }

@@ -18,7 +18,9 @@ use crate::general::time_points::TimePoints;
 use crate::pruning::PruningRule;
 use crate::run::{Random, Run};
 use crate::testing::config;
-use crate::{Changeover, Error, Instance, Job, Machine, Objective, Overrun, Quantity, Value};
+use crate::{
+    Changeover, Error, FixedBatch, Instance, Job, Machine, Objective, Overrun, Quantity, SetupRule, Value,
+};
 
 const SEARCH_RULES: [PruningRule; 6] =
     [FULL_BATCHES, NO_LONG_WAITS, EQUAL_MACHINES, DEADLINE_WORK, EARLIEST_ENDS, DOMINANCE];
@@ -99,7 +101,7 @@ fn awkward(seed: u64, jobs: usize, copies: u64) -> Instance {
     ];
     let machines = (0..1 + seed / 4 % 2).map(|name| Machine::new(name.to_string()).capacity(6));
     let plant = Instance::builder().jobs(jobs).machines(machines).objective(objectives[seed as usize % 4]);
-    plant.changeovers(changeovers.into_iter().filter(|_| seed % 3 > 0)).build().unwrap()
+    plant.changeovers(changeovers.into_iter().filter(|_| !seed.is_multiple_of(3))).build().unwrap()
 }
 
 /// A plant that the relaxation on time points supports.
@@ -110,7 +112,7 @@ fn with_late_jobs(seed: u64, operations: usize) -> Instance {
     rules.extend(
         [Objective::LateJobs, terms[seed as usize % 4], terms[seed as usize / 4 % 4]].map(Rule::Term),
     );
-    rules.extend((seed % 5 == 0).then_some(Rule::Hours(Overrun::Never)));
+    rules.extend(seed.is_multiple_of(5).then_some(Rule::Hours(Overrun::Never)));
     draw(seed, &rules, operations)
 }
 
@@ -133,7 +135,7 @@ fn the_search_passes_on_plants_of_twelve_jobs() {
 }
 
 #[test]
-fn the_search_passes_on_awkward_numbers_at_twelve_to_forty_jobs() {
+fn the_search_passes_on_awkward_numbers_and_many_copies() {
     for (seed, (jobs, copies)) in
         seeds(12).zip([(12, 1), (12, 1), (4, 5), (12, 1), (3, 13)].into_iter().cycle())
     {
@@ -156,6 +158,32 @@ fn the_relaxation_on_time_points_passes() {
         audit(&instance, subsets::optimum(&Plant::new(&instance)))
             .inspect(|audit| audit.check(&[], time_points));
     }
+}
+
+#[test]
+fn untimed_batches_may_repeat_one_changeover() {
+    let jobs = [Job::new("a", 2).family("A").size(1).due(0).count(4)];
+    let plant = Instance::builder().capacity(1).jobs(jobs).setup_rule(SetupRule::EveryBatch);
+    let plant = plant.changeovers([Changeover::new("A", "A", 1).cost(3)]);
+    let instance =
+        plant.objective_terms([(Objective::LateJobs, 10), (Objective::SetupCost, 1)]).build().unwrap();
+    let optimum = Some(Quantity::from(4 * 10 + 3 * 3).into());
+    let alone = |run: &Run<'_>| {
+        let plant = Plant::new(run.instance);
+        TimePoints::new(&plant, &Reach::new(&plant)).unwrap().solve(run, &run.stop)
+    };
+    audit(&instance, optimum).unwrap().check(&[], alone);
+}
+
+#[test]
+fn a_detour_by_a_fixed_batch_may_begin_before_now() {
+    let jobs = [Job::new("b", 1).family("B"), Job::new("c", 1).family("C")];
+    let mut machine = Machine::new("oven").capacity(1);
+    machine.initial = Some("A".to_owned());
+    let plant = Instance::builder().jobs(jobs).machines([machine]).objective(Objective::Makespan).now(10);
+    let plant = plant.changeovers([Changeover::new("A", "B", 5), Changeover::new("A", "C", 20)]);
+    let instance = plant.fixed([FixedBatch::new("oven", 10, ["b"])]).build().unwrap();
+    audit(&instance, Some(Quantity::from(12).into())).unwrap().check(&SEARCH_RULES, search);
 }
 
 #[test]

@@ -162,6 +162,17 @@ struct Size {
 }
 
 impl Size {
+    /// The whole size is not known yet, so the refusal says how far the listing got.
+    fn check(&self, run: &Run<'_>) -> Result<(), Error> {
+        let [rows, columns, nonzeros] = self.totals;
+        run.check_size(NAME, rows, columns, nonzeros).map_err(|error| match error {
+            Error::TooLarge(cause) => {
+                Error::TooLarge(cause.replacen("about", "its first part alone has about", 1))
+            }
+            other => other,
+        })
+    }
+
     /// One interval of a batching, in which so many members may run.
     fn add(&mut self, plant: &Plant<'_>, batching: &Batching, suiting: usize) {
         let (share, lengths) =
@@ -234,8 +245,7 @@ fn add_intervals(
                     let known = states.entry(key(placement.after)).or_insert(depth);
                     *known = depth.min(*known);
                 }
-                let [rows, columns, nonzeros] = size.totals;
-                run.check_size(NAME, rows, columns, nonzeros)?;
+                size.check(run)?;
             }
         }
         if run.is_done() {
