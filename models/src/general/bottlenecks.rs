@@ -50,7 +50,7 @@ pub(super) fn raise_bound(run: &Run<'_>, plant: &Plant<'_>, work: u64) -> Result
         } else if let Some(&visit) = route.iter().max_by_key(wait) {
             by_group[group_of[visit.item]].push(visit);
             let tail = instance.weight(plant.items[visit.item].lot.job) * plant.clock.quantity(visit.tail);
-            bound = bound + tail.scaled(instance.factor(Objective::WeightedCompletion));
+            bound += tail.scaled(instance.factor(Objective::WeightedCompletion));
         }
     }
     let mut busiest: Vec<usize> = (0..by_group.len()).filter(|&group| !by_group[group].is_empty()).collect();
@@ -64,7 +64,7 @@ pub(super) fn raise_bound(run: &Run<'_>, plant: &Plant<'_>, work: u64) -> Result
             Some(own) if plant.form == Form::Maximum => {
                 run.raise_bound(plant.value(own.raw().div_euclid(Value::from(plant.clock.step()).raw())));
             }
-            _ => bound = bound + own.unwrap_or(Value::ZERO),
+            _ => bound += own.unwrap_or(Value::ZERO),
         }
     }
     if plant.form == Form::Sum {

@@ -27,6 +27,8 @@ const ONE_OFF_HEAT: f64 = 0.12;
 /// settles. The dearer has most of the work, and has settled at this temperature.
 const SEPARATE_SCALES: f64 = 8.0;
 const FREEZING: f64 = 0.5;
+/// Moves on routes are slow, so with more items than this there is no time to mend what much heat undoes.
+const MOST_ROUTED_ITEMS_AT_FULL_HEAT: f64 = 1_000.0;
 /// The search is stuck after this many of the longest cycles in a row that find nothing.
 const MOST_VAIN_CYCLES: u32 = 12;
 
@@ -122,7 +124,13 @@ pub(super) struct Searcher<'a> {
 impl<'a> Searcher<'a> {
     pub(super) fn new(run: &'a Run<'a>, plant: &'a Plant<'a>, plan: Plan, stream: u64) -> Self {
         let (work, random) = (FIRST_WORK * plant.items.len() as u64, run.random(stream));
-        Self { run, plant, plan, random, scales: move_costs(plant), is_cool: false, work, vain_cycles: 0 }
+        let (dearest, cheapest) = move_costs(plant);
+        let share = match Structure::of(plant) {
+            Structure::Routes => (MOST_ROUTED_ITEMS_AT_FULL_HEAT / plant.items.len().max(1) as f64).min(1.0),
+            Structure::OneStage | Structure::FlowLine => 1.0,
+        };
+        let scales = (share * dearest, share * cheapest);
+        Self { run, plant, plan, random, scales, is_cool: false, work, vain_cycles: 0 }
     }
 
     pub(super) fn is_stuck(&self) -> bool {

@@ -10,7 +10,6 @@ use crate::general::local_search::{Choose, insert};
 use crate::general::plan::Plan;
 use crate::general::plant::{Form, Plant};
 use crate::general::salvage::Salvage;
-use crate::general::timing;
 use crate::run::Run;
 use crate::{Error, Schedule, Value, verify};
 
@@ -25,11 +24,11 @@ type Rank = Option<(usize, Value)>;
 
 /// Offers a plan if it can be timed, which it cannot where a fixed batch is out of reach.
 pub(super) fn offer_if_valid(run: &Run<'_>, plant: &Plant<'_>, plan: &Plan) -> Result<Rank, Error> {
-    if timing::earliest(plant, plan).is_none() {
-        return Ok(None);
-    }
-    let (left_out, value) = plan.offer(run, plant)?;
-    Ok(value.map(|value| (left_out, value)))
+    let drops_fixed = plan.unscheduled.iter().any(|&item| plant.items[item].fixed_on.is_some());
+    let Some(schedule) = plan.schedule(plant).filter(|_| !drops_fixed) else { return Ok(None) };
+    let value =
+        if plan.unscheduled.is_empty() { run.offer(schedule) } else { run.offer_incomplete(schedule) };
+    Ok(Some((plan.unscheduled.len(), value?)))
 }
 
 /// Offers the plan of each order of the jobs while there is time, and of one at least. Returns the best.

@@ -52,7 +52,8 @@ pub(super) struct Preference {
 
 pub(super) struct Timetable<'a> {
     plant: &'a Plant<'a>,
-    sequences: Vec<Vec<Entry>>,
+    #[expect(clippy::vec_box, reason = "an insertion moves all later entries")]
+    sequences: Vec<Vec<Box<Entry>>>,
     timings: Vec<Option<Timing>>,
     /// So many gaps are tried from an item's ready time on, and as many at the end of the machine's sequence.
     reach: usize,
@@ -97,7 +98,7 @@ impl<'a> Timetable<'a> {
     fn append(&mut self, machine: usize, entry: Entry) {
         let timing = Timing { start: entry.start, end: entry.after.free };
         entry.items.iter().for_each(|&item| self.timings[item] = Some(timing));
-        self.sequences[machine].push(entry);
+        self.sequences[machine].push(Box::new(entry));
     }
 
     /// The batch is timed as if it needed no setup, since other batches may yet come before it.
@@ -119,7 +120,7 @@ impl<'a> Timetable<'a> {
     }
 
     pub(super) fn into_plan(self) -> Plan {
-        let batches = |entries: Vec<Entry>| entries.into_iter().map(|entry| entry.items).collect();
+        let batches = |entries: Vec<Box<Entry>>| entries.into_iter().map(|entry| entry.items).collect();
         Plan {
             unscheduled: (0..self.timings.len()).filter(|&item| !self.holds(item)).collect(),
             sequences: self.sequences.into_iter().map(batches).collect(),
@@ -241,7 +242,7 @@ impl<'a> Timetable<'a> {
                 };
                 if best.is_none_or(|best| rank < best.rank)
                     && (window.least_end..=window.latest_end).contains(&end)
-                    && entries.get(position + usize::from(joins)).is_none_or(keeps_start)
+                    && entries.get(position + usize::from(joins)).is_none_or(|next| keeps_start(next))
                 {
                     *best = Some(Slot { machine, position, joins, load, placement, rank });
                 }
@@ -263,7 +264,8 @@ impl<'a> Timetable<'a> {
     fn take(&mut self, item: usize, slot: Slot) -> Option<(Load, i64)> {
         let Slot { machine, position, joins, load, placement: Placement { start, after, .. }, .. } = slot;
         if !joins {
-            self.sequences[machine].insert(position, Entry { items: Vec::new(), load, start, after });
+            self.sequences[machine]
+                .insert(position, Box::new(Entry { items: Vec::new(), load, start, after }));
         }
         let entry = &mut self.sequences[machine][position];
         let before = (entry.load, entry.after.free);

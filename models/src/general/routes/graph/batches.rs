@@ -8,8 +8,6 @@ use crate::general::plant::{Load, Placement, Plant};
 
 /// No batch.
 pub(crate) const NONE: usize = u32::MAX as usize;
-/// The tie of a batch that shares its key with no neighbour.
-const MIDDLE_TIE: u32 = 1 << 16;
 
 #[derive(Clone)]
 pub(crate) struct Node {
@@ -18,7 +16,7 @@ pub(crate) struct Node {
     pub(crate) next: usize,
     pub(crate) key: i64,
     /// Orders the batches of one key on a machine. A wrong order only costs time.
-    pub(super) tie: u32,
+    pub(super) tie: i32,
     pub(crate) load: Load,
     pub(crate) items: Vec<usize>,
 }
@@ -131,7 +129,7 @@ impl<'a> Batches<'a> {
         position: usize,
         mut key: i64,
     ) -> Option<usize> {
-        let (load, mut tie) = (Load::for_group_of(&self.plant.items[item]), MIDDLE_TIE);
+        let (load, mut tie) = (Load::for_group_of(&self.plant.items[item]), 0);
         if let Some(next) = self.nodes.get(self.at(machine, position)).filter(|next| next.key <= key) {
             (key, tie) = (next.key, next.tie - 1);
         }
@@ -210,7 +208,7 @@ impl<'a> Batches<'a> {
     /// Keeps the edits. The batches that were timed again get their starts as keys.
     pub(super) fn commit(&mut self, starts: impl Iterator<Item = (usize, i64)>) {
         for (batch, start) in starts {
-            (self.nodes[batch].key, self.nodes[batch].tie) = (start, MIDDLE_TIE);
+            (self.nodes[batch].key, self.nodes[batch].tie) = (start, 0);
         }
         for edit in self.edits.drain(..) {
             if let Edit::Closed(batch, _) = edit {

@@ -79,7 +79,10 @@ impl<'a, 'b> Tabu<'a, 'b> {
     /// plan, its length and the work done.
     pub(super) fn run(mut self, patience: usize, floor: i64, stop: &Stop) -> (Listing, i64, u64) {
         let (mut best, mut last) = (self.plan.listing.clone(), patience);
-        while self.iteration < last && self.least > floor && (self.iteration % 64 > 0 || !stop.is_due()) {
+        while self.iteration < last
+            && self.least > floor
+            && !(self.iteration.is_multiple_of(64) && stop.is_due())
+        {
             self.iteration += 1;
             let Some(chosen) = self.choose() else { continue };
             self.make(chosen);
