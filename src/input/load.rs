@@ -49,7 +49,7 @@ pub(crate) struct Input {
 enum Side<'a> {
     File(&'a PathBuf),
     /// With the name of its workbook.
-    Sheet(&'a str, Sheet),
+    Sheet(&'a str, Box<Sheet>),
 }
 
 impl InstanceFlags {
@@ -73,7 +73,7 @@ impl InstanceFlags {
         };
         let mut sheets = sheets.into_iter();
         let sides = flags.tables().map(|path| {
-            let sheet = sheets.next().flatten().map(|sheet| Side::Sheet(&name, sheet));
+            let sheet = sheets.next().flatten().map(|sheet| Side::Sheet(&name, Box::new(sheet)));
             path.map(Side::File).or(sheet)
         });
         Loader { flags: &flags, report }.load(&name, main, sides)
@@ -173,7 +173,7 @@ impl Loader<'_> {
                     .map(Some)
             }
             Some(Side::Sheet(name, sheet)) => {
-                let table = Table::of_sheet(name, sheet, vocabulary, self.report)?;
+                let table = Table::of_sheet(name, *sheet, vocabulary, self.report)?;
                 let is_known = vocabulary.score(&table.header.cells) > 0;
                 if !is_known {
                     self.report.warn(
