@@ -10,12 +10,12 @@ pub(crate) const NEVER: i64 = i64::MAX / 4;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Overrun {
-    /// The setup runs right before the batch, and both lie in one window.
+    /// Setup and batch run back to back, and are over by the time that their window closes.
     #[default]
     Never,
-    /// The setup and the start lie in one window. The batch may run past it, but not into down time.
+    /// Once set up and started within a window, a batch runs on by itself. Only down time is in its way.
     Unattended,
-    /// Setup and batch stop outside the windows and during down time, and then go on.
+    /// Work on a setup or a batch is broken off while the machine is closed or down.
     Pause,
 }
 

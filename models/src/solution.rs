@@ -14,7 +14,7 @@ pub struct Solution {
     pub bound: Value,
     /// What went less than well on the way.
     pub warnings: Vec<String>,
-    /// The value of each term, whether it is in the objective or not.
+    /// The value of every term, also of those that the objective leaves out.
     pub terms: Terms,
     /// The jobs that the schedule leaves out, each with so many copies. Only a calendar, a forbidden changeover, a
     /// fixed batch or a `max_wait` can lead to any.

@@ -20,7 +20,7 @@ pub struct Machine {
     pub overrun: Overrun,
     /// The spans in which nothing happens on it. They may overlap.
     pub down: Vec<(Quantity, Quantity)>,
-    /// The family that it is set up for at time 0. No job need have it.
+    /// Its family before its first batch, which need not be any job's.
     pub initial: Option<String>,
 }
 

@@ -15,7 +15,7 @@ pub enum Objective {
     MaxLateness,
     /// The sum of weight times the time past the due date.
     WeightedTardiness,
-    /// The sum of the weights of the jobs that end after their due date.
+    /// The number of late jobs, each counted by its weight.
     LateJobs,
     /// The sum of the batches' lengths, without setups and pauses.
     MachineTime,

@@ -1,7 +1,7 @@
 //! The objective in whole multiples of one unit.
 //!
-//! It is a sum over jobs, batches and setups, plus the largest lateness and the makespan, each with its factor. No
-//! term gains from a later end, so the earliest timing of a plan is its best.
+//! It is a sum over jobs, batches and setups, plus the largest lateness and the makespan, each with its factor. None
+//! of them falls when a batch is delayed, so a plan is best timed as early as it can be.
 
 use super::item::{Cost, Item};
 use crate::calendar::NEVER;
