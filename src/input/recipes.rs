@@ -160,6 +160,13 @@ impl Recipes {
                     .filter(|&(_, setup)| Some(setup) != recipe.setup())
                     .map(|(machine, setup)| (family.clone(), machine.clone(), setup)),
             );
+            let is_timed = recipe.rows().any(|values| values.time.is_some());
+            for (machine, _) in
+                recipe.by_machine.iter().filter(|(_, values)| is_timed && values.time.is_none())
+            {
+                let (family, machine) = (Quoted(family), Quoted(machine));
+                report.warn(whole, format_args!("{family} has no time on {machine}, so jobs that take their time from it do not run there"));
+            }
             if recipe.rows().any(|values| values.max_time != recipe.max_time()) {
                 let text = format_args!(
                     "the max_time of {} differs by machine; the least holds on all",

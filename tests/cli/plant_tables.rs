@@ -125,6 +125,9 @@ fn recipes_fill_in_what_jobs_leave_open() {
     let (own, recipes) =
         (("jobs", "job,recipe,time\nA,x,\nB,x,9\n"), ("recipes", "family,time,max_time\nx,2,\n"));
     assert_eq!(value(&[own, recipes], "--capacity 1"), 11);
+    let desk = Desk::with("jobs.csv", jobs.1).and("recipes.csv", "family,machine,time\nx,P,4\nx,Q,\n");
+    let run = desk.solve("jobs.csv --capacity 10 --recipes recipes.csv");
+    assert_eq!(run.says(&["warning", "has no time on \"Q\""]).result()["value"], 8);
     let desk = Desk::with("jobs.csv", jobs.1).and("recipes.csv", "family,time\ny,1\n");
     desk.solve("jobs.csv --capacity 10 --recipes recipes.csv").refuses(&[
         "row 2",

@@ -45,6 +45,7 @@ fn units_of_time_stand_beside_or_above_their_numbers() {
         "job,family,Setup,Duration,UoM\nA,x,0.5,1.5,h\nB,y,0,45,min\n",
         "job,family,Setup (h),Duration,in\nA,x,0.5,1.5,h\nB,y,0,45,min\n",
         "job,family,Hours,\n,,Setup,Duration\nA,x,0.5,1.5\nB,y,0,0.75\n",
+        "job,family,Setup (h),Duration (hours)\n,,h,h\nA,x,0.5,1.5\nB,y,0,0.75\n",
         ",,Time (h),\njob,family,Setup,Run\nA,x,0.5,1.5\nB,y,0,0.75\n",
     ] {
         assert_eq!(solve_table(jobs, "--time-unit min").result()["value"], 165, "{jobs}");

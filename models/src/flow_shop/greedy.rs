@@ -9,7 +9,6 @@ use super::line::Line;
 use super::shop::{Sequence, Shop};
 use crate::Error;
 use crate::run::{Random, Run};
-use crate::search::annealing::accepts;
 
 /// The most jobs that a round takes out. The fewest is 2.
 const MOST_REMOVED: usize = 6;
@@ -65,7 +64,7 @@ impl<'a> IteratedGreedy<'a> {
                 return Ok(());
             }
             let rise = (self.trial.cost() - self.current.cost()) as f64;
-            if accepts(rise, self.temperature, &mut self.random) {
+            if rise <= -self.temperature * self.random.random::<f64>().ln() {
                 self.current.copy_from(&self.trial);
             } else {
                 self.trial.copy_from(&self.current);

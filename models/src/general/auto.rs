@@ -68,7 +68,10 @@ fn take_turns(run: &Run<'_>, plant: &Plant<'_>, plan: Plan) -> Result<(), Error>
     // In a large plant, annealing has far more left to gain.
     let pricing_share = if plant.items.len() <= MOST_ITEMS_FOR_EAGER_PRICING { 3 } else { 1 };
     let may_give_up = plant.items.len() <= MOST_ITEMS_TO_GIVE_UP || run.stop.remaining().is_none();
+    let mut vain_cycles = 0;
     while !run.is_done() {
+        // While annealing still gains it keeps more of the time, and once it has settled, less.
+        work = if vain_cycles < 2 { work - work / 4 } else { work + work / 2 };
         if !has_tried_pricing && run.value().is_some() {
             has_tried_pricing = true;
             pricing = Plan::best(run, plant).and_then(|plan| Pricing::new(run, plant, &reach, &plan));
@@ -98,7 +101,9 @@ fn take_turns(run: &Run<'_>, plant: &Plant<'_>, plan: Plan) -> Result<(), Error>
         if (may_give_up || run.is_infeasible()) && searcher.is_stuck() && !may_prove && !is_pricing {
             break;
         }
+        let before = run.improvements();
         work = searcher.cycle()?;
+        vain_cycles = if run.improvements() > before { 0 } else { vain_cycles + 1 };
         total = total.saturating_add(work);
     }
     Ok(())

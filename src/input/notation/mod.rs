@@ -2,18 +2,16 @@
 
 mod date;
 mod decimal;
+mod flags;
 mod shifts;
 mod sizes;
 mod span;
 mod survey;
 mod times;
 
-use clap::Args;
-pub(super) use date::{DateOrder, Written};
+pub(super) use date::Written;
 use decimal::Decimal;
-use encoding_rs::Encoding;
-use jiff::SignedDuration;
-use jiff::tz::TimeZone;
+pub(crate) use flags::NotationFlags;
 use ovenbird::{NumberError, Quantity};
 pub(super) use shifts::Shifts;
 use survey::Survey;
@@ -22,73 +20,10 @@ pub(super) use times::is_no_date;
 use super::report::{FileId, Quoted, Report, Spot};
 use super::table::{Column, Record, Table, UNCALCULATED};
 use super::units::{self, split_unit};
-use crate::clock::{Clock, TimeUnit};
+use crate::clock::Clock;
 
 const SPREADSHEET_ERRORS: [&str; 8] =
     ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!"];
-
-// The flags that settle what a file leaves open.
-#[derive(Args, Clone, Debug, Default)]
-pub(crate) struct NotationFlags {
-    /// What the number 1 means as a time: s, min, h or d [default: as the headings say]
-    #[arg(long, value_name = "UNIT", value_parser = time_unit)]
-    pub(super) time_unit: Option<TimeUnit>,
-    /// The moment of time 0, such as "2026-03-02 06:00"; dates need it, and results then show clock times
-    #[arg(long, value_name = "DATE")]
-    pub(super) origin: Option<String>,
-    /// The plant's time zone, such as Europe/Berlin, so that shifts and dates keep to the wall clock in summer time
-    #[arg(long, value_name = "ZONE", value_parser = time_zone)]
-    pub(super) time_zone: Option<&'static TimeZone>,
-    /// The time of day of a due date that has none, such as 17:00 [default: 00:00]
-    #[arg(long, value_name = "TIME", value_parser = time_of_day)]
-    due_time: Option<SignedDuration>,
-    /// The order of the numbers in dates such as 01/02/2026
-    #[arg(long, value_name = "ORDER", ignore_case = true)]
-    pub(super) date_order: Option<DateOrder>,
-    /// The decimal mark, for numbers such as 1,234
-    #[arg(long, value_name = "MARK")]
-    decimal: Option<Decimal>,
-    /// The encoding of text that is not UTF-8, UTF-16 or Windows-1252, such as windows-1250
-    #[arg(long, value_name = "NAME", value_parser = encoding)]
-    pub(super) encoding: Option<&'static Encoding>,
-}
-
-fn time_unit(word: &str) -> Result<TimeUnit, &'static str> {
-    TimeUnit::named(word).ok_or("give s, min, h or d")
-}
-
-impl NotationFlags {
-    /// These flags, with others for those that are not given.
-    pub(super) fn or(self, others: Self) -> Self {
-        Self {
-            time_unit: self.time_unit.or(others.time_unit),
-            origin: self.origin.or(others.origin),
-            time_zone: self.time_zone.or(others.time_zone),
-            due_time: self.due_time.or(others.due_time),
-            date_order: self.date_order.or(others.date_order),
-            decimal: self.decimal.or(others.decimal),
-            encoding: self.encoding.or(others.encoding),
-        }
-    }
-}
-
-fn time_of_day(text: &str) -> Result<SignedDuration, &'static str> {
-    shifts::minute_of_day(&text.to_lowercase())
-        .map(SignedDuration::from_mins)
-        .ok_or("give a time such as 17:00")
-}
-
-/// The zone lives as long as the program, so that a [`Clock`] can be copied.
-fn time_zone(name: &str) -> Result<&'static TimeZone, &'static str> {
-    let zone =
-        TimeZone::get(name.trim()).map_err(|_| "give a name such as Europe/Berlin or America/Chicago")?;
-    Ok(Box::leak(Box::new(zone)))
-}
-
-fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
-    Encoding::for_label_no_replacement(label.as_bytes())
-        .ok_or("give a name such as windows-1250 or shift_jis")
-}
 
 /// What a column's cells are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

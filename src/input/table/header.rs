@@ -69,6 +69,13 @@ impl Header {
         Pace::named(&self.unit).and_then(|pace| pace.pieces).or(self.is_per_piece.then_some(1))
     }
 
+    /// Whether it has this unit already, however that is spelt.
+    pub(super) fn has_unit(&self, unit: &str) -> bool {
+        let other = Self::parse(&format!("x ({unit})"));
+        let pace = |header: &Self| header.time_unit().map(|unit| (unit, header.pieces()));
+        self.unit == other.unit || (pace(self).is_some() && pace(self) == pace(&other))
+    }
+
     pub(super) fn has_known_unit(&self) -> bool {
         self.time_unit().is_some()
             || units::is_among(&self.unit, OTHER_UNITS)

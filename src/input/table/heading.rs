@@ -117,6 +117,7 @@ impl Heading {
         for (index, heading) in self.header.cells.iter().enumerate() {
             match units.get(index).text().trim_matches(BRACKETS) {
                 "" | "-" => joined.push(heading),
+                unit if Header::parse(heading.text()).has_unit(unit) => joined.push(heading),
                 unit => joined.push(Cell::of_text(&format!("{} ({unit})", heading.text()))),
             }
         }

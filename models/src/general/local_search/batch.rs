@@ -5,9 +5,11 @@
 use crate::calendar::NEVER;
 use crate::general::plant::{Item, Load, Plant, Setup};
 
-/// An item's times, and what its end costs.
+/// An item's size and times, and what its end costs.
 #[derive(Clone, Copy)]
 pub(crate) struct Piece {
+    pub(crate) family: usize,
+    pub(crate) size: i64,
     pub(crate) time: i64,
     pub(crate) release: i64,
     pub(crate) due: i64,
@@ -19,6 +21,8 @@ pub(crate) struct Piece {
 impl Piece {
     pub(crate) fn of(item: &Item) -> Self {
         Self {
+            family: item.family,
+            size: item.size,
             time: item.time,
             release: item.release,
             due: item.due,
@@ -135,13 +139,16 @@ impl Batch {
         }
     }
 
-    /// Brings the totals of the costs up to date with the items.
+    /// Brings the totals of the costs up to date with the items. Returns their load as far as their sizes, their
+    /// least times and their releases make it.
     #[inline]
-    pub(super) fn total(&mut self, pieces: &[Piece]) {
+    pub(super) fn total(&mut self, pieces: &[Piece]) -> Load {
         let (mut first_due, mut last_due, mut weight, mut rate, mut offset) = (NEVER, -NEVER, 0.0, 0.0, 0.0);
-        let (mut longest, mut second) = (0, 0);
+        let (mut longest, mut second, mut size, mut release, mut family) = (0, 0, 0_i64, 0, 0);
         for piece in self.items.iter().map(|&item| &pieces[item]) {
             (longest, second) = (longest.max(piece.time), second.max(longest.min(piece.time)));
+            (size, release, family) =
+                (size.saturating_add(piece.size), release.max(piece.release), piece.family);
             // A piece without a due date has no weight and no penalty.
             let due = if piece.due < NEVER { piece.due } else { -NEVER };
             (first_due, last_due) = (first_due.min(piece.due), last_due.max(due));
@@ -151,6 +158,7 @@ impl Batch {
         self.second_time = second;
         (self.first_due, self.last_due, self.weight, self.rate, self.offset) =
             (first_due, last_due, weight, rate, offset);
+        Load { family, size, length: longest, release, ..self.load }
     }
 
     /// What its items cost if it ends at `end`.

@@ -7,6 +7,7 @@ use super::neighbours::{Aim, Neighbours};
 use super::sequences::Sequences;
 use super::timed_plan::TimedPlan;
 use crate::calendar::NEVER;
+use crate::features::Features;
 use crate::general::plan::Plan;
 use crate::general::plant::Plant;
 use crate::run::Random;
@@ -21,6 +22,7 @@ pub(crate) struct OneStage<'a> {
     neighbours: Neighbours,
     /// The items that a move may begin with.
     movable: Vec<usize>,
+    has_fixed: bool,
     pool: Vec<usize>,
     others: Vec<usize>,
     keyed: Vec<(i64, usize)>,
@@ -36,6 +38,7 @@ impl<'a> OneStage<'a> {
             neighbours: Neighbours::new(&sequences.slots),
             sequences,
             movable,
+            has_fixed: plant.has(Features::FIXED),
             pool: Vec::new(),
             others: Vec::new(),
             keyed: Vec::new(),
@@ -96,7 +99,7 @@ impl<'a> OneStage<'a> {
     fn transfer(&mut self, random: &mut Random, item: usize, slack: f64) -> Option<()> {
         let partner = self.neighbours.partner(&self.sequences.slots, random, item)?;
         let (source, target) = (self.sequences.slots.batch_of[item], self.sequences.slots.batch_of[partner]);
-        let size = |item: usize| self.sequences.slots.plant.items[item].size;
+        let size = |item: usize| self.sequences.slots.pieces[item].size;
         let (lacking, mut ejected, mut count, mut freed) =
             (size(item) - self.room_in(target), [partner; MOST_EJECTED], 0, 0);
         if lacking > 0 || random.coin() {
@@ -151,8 +154,7 @@ impl<'a> OneStage<'a> {
     fn sort_pool(&mut self, random: &mut Random) {
         let (slots, kind) = (&self.sequences.slots, random.below(6));
         let keyed = self.pool.iter().map(|&item| {
-            let (Piece { time, release, due, weight, rate, penalty }, size) =
-                (slots.pieces[item], slots.plant.items[item].size);
+            let Piece { size, time, release, due, weight, rate, penalty, .. } = slots.pieces[item];
             // The bits of floats that are not negative are in the order of the floats.
             let density = || ((weight + rate + penalty) / (size as f64 + 0.5)).to_bits() as i64;
             ([time, -time, release, due, -size].get(kind).copied().unwrap_or_else(|| -density()), item)
@@ -205,12 +207,22 @@ impl<'a> OneStage<'a> {
         self.sort_pool(random);
         let mut room = self.capacity_of(pair[0]);
         let most = if random.coin() { self.pool.len() } else { 1 + random.below(self.pool.len()) };
-        let [first, second] = pair.map(|batch| self.sequences.replace(batch));
-        for (index, &item) in self.pool.iter().enumerate() {
-            let size = self.sequences.slots.plant.items[item].size;
-            let fits = size <= room && index < most;
-            room -= if fits { size } else { 0 };
-            self.sequences.slots.batches[if fits { first } else { second }].items.push(item);
+        let slots = &self.sequences.slots;
+        self.others.clear();
+        let mut tried = 0;
+        self.pool.retain(|&item| {
+            let size = slots.pieces[item].size;
+            let fits = size <= room && tried < most;
+            (room, tried) = (room - if fits { size } else { 0 }, tried + 1);
+            self.others.extend((!fits).then_some(item));
+            fits
+        });
+        let stay = |items: &[usize], batch: usize| items.iter().all(|&item| slots.batch_of[item] == batch);
+        if !(stay(&self.pool, pair[0]) && stay(&self.others, pair[1])) {
+            for (batch, items) in pair.into_iter().zip([&self.pool, &self.others]) {
+                let draft = self.sequences.replace(batch);
+                self.sequences.slots.batches[draft].items.extend_from_slice(items);
+            }
         }
         Some(())
     }
@@ -249,6 +261,9 @@ impl<'a> OneStage<'a> {
             0..4 => (self.stretch(random, machine, place), self.stretch(random, other_machine, other_place)),
             _ => (self.stretch(random, machine, place), other_place..other_place),
         };
+        if machine == other_machine && there.is_empty() && (here.start..=here.end).contains(&there.start) {
+            return;
+        }
         for (batches, machine, places) in
             [(&mut self.pool, machine, &here), (&mut self.others, other_machine, &there)]
         {
@@ -268,7 +283,9 @@ impl Moves for OneStage<'_> {
         self.sequences.slots.work += 12;
         let Some(item) = self.draw_item(random) else { return false };
         match random.below(16) {
-            _ if self.sequences.slots.plant.items[item].fixed_on.is_some() => self.shift(random, item),
+            _ if self.has_fixed && self.sequences.slots.plant.items[item].fixed_on.is_some() => {
+                self.shift(random, item)
+            }
             _ if self.is_late(item) && random.coin() && self.displace(random, item).is_some() => {}
             0..9 if (0..3).any(|_| self.transfer(random, item, slack).is_some()) => {}
             9..11 if self.repack(random, item).is_some() => {}

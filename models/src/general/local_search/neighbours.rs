@@ -18,10 +18,14 @@ pub(super) enum Aim {
 impl Aim {
     /// A penalty is the same however late an item is, so it gives no pull towards the due date, and a move must go
     /// there in one step.
-    #[inline]
+    #[inline(always)]
     fn draw(slots: &TimedPlan<'_>, random: &mut Random, item: usize) -> Self {
         match if slots.has_penalties { random.below(8) } else { 0 } {
-            _ if slots.is_unscheduled(slots.place_of(slots.batch_of[item]).0) => Self::Anywhere,
+            _ if slots.sequences.len() > slots.plant.machines()
+                && slots.is_unscheduled(slots.place_of(slots.batch_of[item]).0) =>
+            {
+                Self::Anywhere
+            }
             0..4 => Self::Nearby,
             4..7 if slots.pieces[item].penalty > 0.0 => Self::InTime,
             _ => Self::Anywhere,
@@ -54,6 +58,7 @@ pub(super) struct Neighbours {
     /// Each group's items in the order in which they lately ended, and each item's place there.
     pub(super) by_group: Vec<Vec<usize>>,
     rank: Vec<usize>,
+    group_of: Vec<usize>,
     /// Where each item would stand there if it ended as early as it can, and at its due date.
     timely_ranks: Vec<(usize, usize)>,
     /// About the number of items in the batches next to an item's own.
@@ -65,8 +70,13 @@ impl Neighbours {
         let (items, mut by_group) = (&slots.plant.items, vec![Vec::new(); slots.plant.groups]);
         items.iter().enumerate().for_each(|(index, item)| by_group[item.group].push(index));
         let reach = 2 + 2 * items.len() / slots.batches.len().max(1);
-        let mut neighbours =
-            Self { by_group, rank: vec![0; items.len()], timely_ranks: vec![(0, 0); items.len()], reach };
+        let mut neighbours = Self {
+            by_group,
+            rank: vec![0; items.len()],
+            group_of: items.iter().map(|item| item.group).collect(),
+            timely_ranks: vec![(0, 0); items.len()],
+            reach,
+        };
         neighbours.update(slots);
         neighbours
     }
@@ -91,7 +101,7 @@ impl Neighbours {
     #[inline]
     pub(super) fn partner(&self, slots: &TimedPlan<'_>, random: &mut Random, item: usize) -> Option<usize> {
         let (plant, aim) = (slots.plant, Aim::draw(slots, random, item));
-        let (own, items) = (&plant.items[item], &self.by_group[plant.items[item].group]);
+        let (own, items) = (&plant.items[item], &self.by_group[self.group_of[item]]);
         for _ in 0..if plant.restricts_machines { 4 } else { 2 } {
             let (first, last) = self.timely_ranks[item];
             let rank = match aim {

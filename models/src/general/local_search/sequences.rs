@@ -6,6 +6,7 @@
 use super::batch::Batch;
 use super::slot::Slot;
 use super::timed_plan::TimedPlan;
+use crate::features::Features;
 use crate::general::plan::Plan;
 use crate::general::plant::{Form, Load, MachineState, Plant};
 
@@ -32,6 +33,9 @@ struct Walk {
 
 pub(super) struct Sequences<'a> {
     pub(super) slots: TimedPlan<'a>,
+    /// Whether the rules are those of format version 1, with no lists of machines, and all costs those of items.
+    /// The moves keep each batch to one group, so only its size can then break a rule.
+    is_plain: bool,
     unused: Vec<usize>,
     /// The change being tried: its edits, the batches made for it, and those that it does away with.
     edits: Vec<Edit>,
@@ -46,6 +50,9 @@ impl<'a> Sequences<'a> {
         let (unused, inserted, drafts, retired) = Default::default();
         Self {
             slots: TimedPlan::new(plant, plan),
+            is_plain: plant.keeps_to(Features::VERSION_1)
+                && !plant.restricts_machines
+                && plant.costs.unit.is_some(),
             unused,
             edits: Vec::new(),
             inserted,
@@ -95,8 +102,9 @@ impl<'a> Sequences<'a> {
             return false;
         }
         let is_taken = match self.slots.plant.form {
-            Form::Mixed => self.judge::<true>(slack),
-            Form::Sum | Form::Maximum => self.judge::<false>(slack),
+            Form::Mixed => self.judge::<true, false>(slack),
+            _ if self.is_plain => self.judge::<false, true>(slack),
+            Form::Sum | Form::Maximum => self.judge::<false, false>(slack),
         }
         .is_some();
         if is_taken {
@@ -111,7 +119,17 @@ impl<'a> Sequences<'a> {
 
     /// Runs one more batch, if it can run.
     #[inline(always)]
-    fn pass<const PEAKS: bool>(&self, walk: &mut Walk, batch: &Batch, load: &Load) -> Option<()> {
+    fn pass<const PEAKS: bool, const PLAIN: bool>(
+        &self,
+        walk: &mut Walk,
+        batch: &Batch,
+        load: &Load,
+    ) -> Option<()> {
+        if PLAIN {
+            walk.state = self.slots.plant.place_plainly(walk.state, load);
+            walk.energy += batch.cost(&self.slots.pieces, walk.state.free - self.slots.target);
+            return Some(());
+        }
         if self.slots.is_unscheduled(walk.machine) {
             walk.energy += self.slots.absence_of(batch);
             return Some(());
@@ -127,14 +145,14 @@ impl<'a> Sequences<'a> {
 
     /// Runs the batch that is in the next slot.
     #[inline(always)]
-    fn pass_slot<const PEAKS: bool>(&self, walk: &mut Walk) -> Option<()> {
+    fn pass_slot<const PEAKS: bool, const PLAIN: bool>(&self, walk: &mut Walk) -> Option<()> {
         let batch = &self.slots.batches[self.slots.sequences[walk.machine][walk.next].batch];
         walk.next += 1;
-        self.pass::<PEAKS>(walk, batch, &batch.load)
+        self.pass::<PEAKS, PLAIN>(walk, batch, &batch.load)
     }
 
     /// Walks one machine's edits and the slot after them. There is no walk if they overlap or break a rule.
-    fn walk_edits<const PEAKS: bool>(&self, edits: &[Edit]) -> Option<Walk> {
+    fn walk_edits<const PEAKS: bool, const PLAIN: bool>(&self, edits: &[Edit]) -> Option<Walk> {
         let (machine, next) = (edits[0].machine, edits[0].place);
         let slots = &self.slots.sequences[machine];
         let Slot { after: state, energy, lateness, .. } = slots[next - 1];
@@ -142,19 +160,22 @@ impl<'a> Sequences<'a> {
         for edit in edits {
             (walk.next <= edit.place).then_some(())?;
             while walk.next < edit.place {
-                self.pass_slot::<PEAKS>(&mut walk)?;
+                self.pass_slot::<PEAKS, PLAIN>(&mut walk)?;
             }
             for batch in self.inserted[edit.first..edit.end].iter().map(|&batch| &self.slots.batches[batch]) {
-                if batch.machine != machine {
-                    self.pass::<PEAKS>(&mut walk, batch, &self.slots.load(machine, &batch.items)?)?;
+                if PLAIN && batch.machine != machine {
+                    (batch.load.size <= self.slots.plant.capacities[machine]).then_some(())?;
+                    self.pass::<PEAKS, PLAIN>(&mut walk, batch, &batch.load)?;
+                } else if batch.machine != machine {
+                    self.pass::<PEAKS, PLAIN>(&mut walk, batch, &self.slots.load(machine, &batch.items)?)?;
                 } else if !batch.items.is_empty() {
-                    self.pass::<PEAKS>(&mut walk, batch, &batch.load)?;
+                    self.pass::<PEAKS, PLAIN>(&mut walk, batch, &batch.load)?;
                 }
             }
             walk.next = edit.place + edit.removed;
         }
         if walk.next < slots.len() {
-            self.pass_slot::<PEAKS>(&mut walk)?;
+            self.pass_slot::<PEAKS, PLAIN>(&mut walk)?;
         }
         Some(walk)
     }
@@ -162,15 +183,15 @@ impl<'a> Sequences<'a> {
     /// A lower bound on the rise of a sequence's energy, and whether it is exact and the rest can run. With `PEAKS`,
     /// that also takes the rest to run at the same times.
     #[inline(always)]
-    fn least_rise<const PEAKS: bool>(&self, walk: &Walk) -> (f64, bool) {
+    fn least_rise<const PEAKS: bool, const PLAIN: bool>(&self, walk: &Walk) -> (f64, bool) {
         let (slots, total, free) =
             (&self.slots.sequences[walk.machine], self.slots.energies[walk.machine], walk.state.free);
         let before = &slots[walk.next - 1];
-        if self.slots.is_unscheduled(walk.machine) {
+        if !PLAIN && self.slots.is_unscheduled(walk.machine) {
             (walk.energy - before.energy, true)
         } else if walk.next == slots.len() {
             (walk.energy + self.slots.closing(free).0 - total, true)
-        } else if free < before.rest.range.0 {
+        } else if !PLAIN && free < before.rest.range.0 {
             (walk.energy - total, false)
         } else {
             let is_exact = free == before.after.free
@@ -179,24 +200,27 @@ impl<'a> Sequences<'a> {
         }
     }
 
-    /// `PEAKS` says that a largest lateness or a makespan counts beside sums.
-    fn judge<const PEAKS: bool>(&mut self, slack: f64) -> Option<()> {
+    /// `PEAKS` says that a largest lateness or a makespan counts beside sums. `PLAIN` is [`Self::is_plain`].
+    fn judge<const PEAKS: bool, const PLAIN: bool>(&mut self, slack: f64) -> Option<()> {
         for &draft in &self.drafts {
             let Batch { machine, ref items, .. } = self.slots.batches[draft];
             if !items.is_empty() {
-                let (load, count) = (self.slots.load(machine, items), items.len());
-                self.slots.work += count as u64;
-                self.slots.batches[draft].load = load?;
-                self.slots.batches[draft].total(&self.slots.pieces);
+                let load = if PLAIN { None } else { Some(self.slots.load(machine, items)?) };
+                let TimedPlan { batches, pieces, plant, work, .. } = &mut self.slots;
+                let batch = &mut batches[draft];
+                *work += batch.items.len() as u64;
+                let plain_load = batch.total(pieces);
+                batch.load = load.unwrap_or(plain_load);
+                (!PLAIN || plain_load.size <= plant.capacities[machine]).then_some(())?;
             }
         }
         self.edits.sort_by_key(|edit| (edit.machine, edit.place, edit.removed));
         self.walks.clear();
         let mut rise = 0.0;
         for edits in self.edits.chunk_by(|one, other| one.machine == other.machine) {
-            let walk = self.walk_edits::<PEAKS>(edits)?;
+            let walk = self.walk_edits::<PEAKS, PLAIN>(edits)?;
             self.slots.work += (walk.next + 1 - edits[0].place) as u64;
-            rise += self.least_rise::<PEAKS>(&walk).0;
+            rise += self.least_rise::<PEAKS, PLAIN>(&walk).0;
             self.walks.push(walk);
         }
         let mut peaks = (0, 0);
@@ -206,7 +230,7 @@ impl<'a> Sequences<'a> {
             peaks = self.slots.peaks(|machine| self.walks.iter().all(|walk| walk.machine != machine));
         }
         for mut walk in self.walks.iter().copied() {
-            let (own, mut is_exact) = self.least_rise::<PEAKS>(&walk);
+            let (own, mut is_exact) = self.least_rise::<PEAKS, PLAIN>(&walk);
             let others = rise - own;
             loop {
                 if PEAKS && !self.slots.is_unscheduled(walk.machine) {
@@ -216,10 +240,10 @@ impl<'a> Sequences<'a> {
                     break;
                 }
                 (rise + self.cost_of::<PEAKS>(peaks) <= slack).then_some(())?;
-                self.pass_slot::<PEAKS>(&mut walk)?;
+                self.pass_slot::<PEAKS, PLAIN>(&mut walk)?;
                 self.slots.work += 1;
                 let own;
-                (own, is_exact) = self.least_rise::<PEAKS>(&walk);
+                (own, is_exact) = self.least_rise::<PEAKS, PLAIN>(&walk);
                 rise = others + own;
             }
         }

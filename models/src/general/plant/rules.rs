@@ -88,6 +88,13 @@ impl Plant<'_> {
         })
     }
 
+    /// [`place`](Self::place) under the rules of format version 1 alone, where every batch can run.
+    #[inline(always)]
+    pub(crate) fn place_plainly(&self, state: MachineState, load: &Load) -> MachineState {
+        let start = load.release.max(state.free + self.setups.time(state.family, load.family));
+        MachineState { family: load.family, free: start + load.length }
+    }
+
     /// What a batch of this length and its setup cost, apart from their jobs' ends.
     #[inline]
     pub(crate) fn batch_cost(&self, length: i64, setup: Setup) -> Cost {

@@ -3,6 +3,7 @@
 use rand::{Rng, SeedableRng};
 
 use super::plants::{draw, one_stage_rules, pairs, some_of};
+use super::{WHOLE_NUMBERS, shops};
 use crate::enumerate::{best_complete, fewest_left_out};
 use crate::general::dispatch::Rule;
 use crate::general::local_search::{Moves, OneStage};
@@ -55,7 +56,8 @@ fn cost(plant: &Plant<'_>, plan: &Plan) -> i128 {
 
 #[test]
 fn a_move_is_costed_as_the_plan_is_from_scratch() {
-    for (seed, instance) in (0..).zip(plants(14)) {
+    for (seed, instance) in (0..).zip(plants(14).chain((0..100).map(|seed| shops::draw(seed, WHOLE_NUMBERS))))
+    {
         let plant = Plant::new(&instance);
         let (mut plan, random) = (Rule::all(&plant)[0].plan(&plant), &mut Random::seed_from_u64(seed));
         let mut moves = OneStage::new(&plant, &plan);

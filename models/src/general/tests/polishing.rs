@@ -1,6 +1,6 @@
 //! Breaking ties.
 
-use super::plants::{draw, one_stage_rules, some_of};
+use super::plants::{Rule, draw, one_stage_rules, some_of};
 use super::shops::{self, STAGED};
 use crate::testing::settings;
 use crate::{Instance, Job, Objective, Quantity, Settings, Solution, Value, solve, verify};
@@ -37,6 +37,8 @@ fn due_dates_order_the_batches_of_a_shortest_schedule() {
 #[test]
 fn polishing_never_worsens_the_value_or_the_tie_breakers() {
     let plants = (0..60).map(|seed| draw(seed, &some_of(&one_stage_rules(), seed), 5));
+    let plants =
+        plants.chain((0..20).map(|seed| draw(seed, &[Rule::Routes, Rule::Waits, Rule::MissingDues], 6)));
     let mut gains = 0;
     for instance in plants.chain((0..20).map(|seed| shops::draw(seed, STAGED))) {
         let Ok(plain) = solve(&instance, &settings("local-search")) else { continue };

@@ -1,5 +1,7 @@
 //! What the methods of one run share: the best verified schedule and the best bound.
 
+mod best;
+
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -8,10 +10,11 @@ use ovenbird_solver::{Options, Stop};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use self::best::{Best, Claim, Incumbent};
 use crate::features::Features;
 use crate::pruning::Pruning;
 use crate::verify::TieBreakers;
-use crate::{Error, Instance, Progress, Schedule, Settings, Solution, Value, Verdict, verify};
+use crate::{Error, Instance, Progress, Schedule, Settings, Solution, Value, verify};
 
 /// The generator behind every random choice. Its stream is the same on every platform.
 pub(crate) type Random = Xoshiro256PlusPlus;
@@ -35,48 +38,6 @@ pub(crate) struct Run<'a> {
     given_cutoff: Option<Value>,
     began: Instant,
     best: Arc<Mutex<Best>>,
-}
-
-#[derive(Default)]
-struct Best {
-    /// Complete, if any schedule so far was.
-    incumbent: Option<Incumbent>,
-    improvements: u64,
-    /// Whether it is proven that no schedule is complete.
-    is_infeasible: bool,
-    /// Every bound raised, in rising order, so that one that a schedule refutes can be withdrawn.
-    claims: Vec<Claim>,
-    warnings: Vec<String>,
-    #[cfg(test)]
-    sabotage: crate::testing::Sabotage,
-}
-
-struct Incumbent {
-    schedule: Schedule,
-    verdict: Verdict,
-    /// The copies of jobs that it leaves out.
-    left_out: u64,
-}
-
-impl Best {
-    fn complete(&self) -> Option<&Incumbent> {
-        self.incumbent.as_ref().filter(|incumbent| incumbent.left_out == 0)
-    }
-
-    fn value(&self) -> Option<Value> {
-        self.complete().map(|incumbent| incumbent.verdict.value)
-    }
-
-    fn bound(&self) -> Option<Value> {
-        self.claims.last().map(|claim| claim.bound)
-    }
-}
-
-/// That no schedule is better than `bound`.
-struct Claim {
-    bound: Value,
-    /// What it rests on, for the warning if a schedule refutes it.
-    kind: &'static str,
 }
 
 fn in_units(bytes: f64) -> String {
@@ -239,20 +200,8 @@ impl<'a> Run<'a> {
     }
 
     fn announce(&self, best: &mut Best) {
-        let value = best.value();
-        if let Some(value) = value {
-            if std::mem::take(&mut best.is_infeasible) {
-                let warning = "the proof that no schedule is complete was withdrawn, since one is";
-                debug_assert!(false, "{warning}");
-                best.warnings.push(warning.to_owned());
-            }
-            while let Some(Claim { bound, kind }) = best.claims.pop_if(|claim| claim.bound > value) {
-                let warning = format!("{kind} {bound} was withdrawn, since a schedule has value {value}");
-                debug_assert!(false, "{warning}");
-                best.warnings.push(warning);
-            }
-        }
-        let bound = best.bound();
+        best.withdraw_refuted();
+        let (value, bound) = (best.value(), best.bound());
         self.stop_if_closed(value, bound);
         if let Some(observer) = &self.settings.on_progress {
             observer(&Progress { elapsed: self.began.elapsed(), value, bound });
@@ -355,33 +304,7 @@ impl<'a> Run<'a> {
 
     /// A copy of the best so far.
     pub(crate) fn finish(&self) -> Result<Solution, Error> {
-        let best = self.best();
-        let Some((Incumbent { schedule, verdict, left_out }, bound)) =
-            best.incumbent.as_ref().zip(best.bound())
-        else {
-            return Err(Error::Internal("the method ended without a schedule and a bound".to_owned()));
-        };
-        let mut warnings = best.warnings.clone();
-        warnings.extend(
-            verdict.warnings.iter().map(|fact| format!("{}; that cannot be changed now", fact.message)),
-        );
-        if *left_out > 0 {
-            let jobs = if *left_out == 1 { "1 job is".to_owned() } else { format!("{left_out} jobs are") };
-            let cause = match best.is_infeasible {
-                true => "it is proven that no schedule holds every job",
-                false => "the search ended before it found a schedule with every job, and there may be one",
-            };
-            warnings.push(format!("{jobs} left out: {cause}"));
-        }
-        Ok(Solution {
-            schedule: schedule.clone(),
-            value: verdict.value,
-            bound,
-            warnings,
-            terms: verdict.terms.clone(),
-            unscheduled: verdict.unscheduled.clone().unwrap_or_default(),
-            is_proven_incomplete: best.is_infeasible,
-        })
+        self.best().solution()
     }
 }
 
