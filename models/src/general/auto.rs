@@ -17,6 +17,8 @@ use crate::run::Run;
 /// The special case has its turn after this much annealing, by when small instances are solved.
 const WORK_BEFORE_SPECIAL_CASE: u64 = 5_000_000;
 const MOST_ITEMS_FOR_EAGER_PRICING: usize = 300;
+/// Up to this many items, annealing that has found nothing twice in a row most likely has the optimum.
+const MOST_ITEMS_TO_SETTLE: usize = 100;
 /// With more items, annealing that is stuck may yet get lucky, so it goes on to the deadline.
 const MOST_ITEMS_TO_GIVE_UP: usize = 20;
 /// The relaxation on time points has its turn once annealing has given it a good cutoff.
@@ -71,7 +73,11 @@ fn take_turns(run: &Run<'_>, plant: &Plant<'_>, plan: Plan) -> Result<(), Error>
     let mut vain_cycles = 0;
     while !run.is_done() {
         // While annealing still gains it keeps more of the time, and once it has settled, less.
-        work = if vain_cycles < 2 { work - work / 4 } else { work + work / 2 };
+        work = match vain_cycles {
+            0 | 1 => work - work / 4,
+            _ if plant.items.len() <= MOST_ITEMS_TO_SETTLE => 3 * work,
+            _ => work,
+        };
         if !has_tried_pricing && run.value().is_some() {
             has_tried_pricing = true;
             pricing = Plan::best(run, plant).and_then(|plan| Pricing::new(run, plant, &reach, &plan));

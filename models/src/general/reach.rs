@@ -124,7 +124,7 @@ impl<'a> Reach<'a> {
     }
 
     /// The earliest that an item of this time on the machine can end there, next or after other batches.
-    #[inline]
+    #[inline(always)]
     pub(super) fn earliest_end(
         &self,
         machine: usize,

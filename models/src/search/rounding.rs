@@ -28,6 +28,16 @@ pub(crate) fn safe_ceil(value: f64, error: f64) -> i128 {
 /// Up to here every whole number is a float, so sums and products of whole numbers are exact.
 pub(crate) const LARGEST_EXACT_INTEGER: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
 
+/// The nearest float. A number within 64 bits takes one instruction, where a wider one takes a call.
+#[inline]
+pub(crate) fn to_float(number: i128) -> f64 {
+    #[cold]
+    fn from_wide(number: i128) -> f64 {
+        number as f64
+    }
+    i64::try_from(number).map_or_else(|_| from_wide(number), |number| number as f64)
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;

@@ -160,7 +160,7 @@ impl Search<'_> {
         };
         let candidates = &mut expansion.candidates;
         candidates.clear();
-        candidates.extend(group.iter().enumerate().filter_map(candidate));
+        group.iter().enumerate().filter_map(candidate).for_each(|own| candidates.push(own));
         task.charge(4 + group.len() / 2 + candidates.len());
         if self.rejects(expansion.rank - candidates.iter().map(|own| own.profit.max(0.0)).sum::<f64>()) {
             return;

@@ -8,25 +8,25 @@ use super::task::{IndexedState, Task, is_open};
 use crate::calendar::NEVER;
 use crate::general::plant::{Cost, Form, Tally};
 use crate::general::rules::{DEADLINE_WORK, EARLIEST_ENDS};
-use crate::search::rounding::rounding_error;
+use crate::search::rounding::{rounding_error, to_float};
 
 impl Task<'_> {
     /// The earliest that an item can end on these machines, if it can run on any.
-    #[inline]
+    #[inline(always)]
     pub(super) fn earliest_end<'a>(
         &self,
         place: usize,
         states: impl Iterator<Item = &'a IndexedState>,
     ) -> Option<i64> {
-        let end = |&(index, state): &IndexedState| {
-            self.reach.earliest_end(
-                self.machines[index].machine,
-                state,
-                &self.items[place],
-                self.time(place, index)?,
-            )
-        };
-        states.filter(is_open).filter_map(end).min()
+        let mut earliest = NEVER;
+        for &(index, state) in states.filter(is_open) {
+            if let Some(time) = self.time(place, index) {
+                let end =
+                    self.reach.earliest_end(self.machines[index].machine, state, &self.items[place], time);
+                earliest = earliest.min(end.unwrap_or(NEVER));
+            }
+        }
+        (earliest < NEVER).then_some(earliest)
     }
 
     /// The end by which a waiting item is costed in a bound.
@@ -49,8 +49,7 @@ impl Task<'_> {
         if self.plant.form == Form::Maximum {
             return 0.0;
         }
-        // Conversion from 64 bits is one instruction.
-        i64::try_from(cost).map_or_else(|_| wide_to_float(cost), |cost| cost as f64)
+        to_float(cost)
     }
 
     /// The objective of a tally.
@@ -137,9 +136,4 @@ impl Task<'_> {
     pub(super) fn sorts_by_rank(&self) -> bool {
         self.plant.form != Form::Maximum || self.prices.is_some()
     }
-}
-
-#[cold]
-fn wide_to_float(cost: Cost) -> f64 {
-    cost as f64
 }

@@ -11,6 +11,7 @@ use crate::general::plant::{Cost, MachineState, Plant};
 use crate::general::reach::Reach;
 use crate::run::Run;
 use crate::search::knapsack::depth_first::{Candidate, DepthFirst, dantzig_bound};
+use crate::search::rounding::to_float;
 
 /// After so many nodes a knapsack settles for Dantzig's bound, which keeps the relaxation valid.
 const MOST_KNAPSACK_NODES: u64 = 500;
@@ -111,7 +112,7 @@ impl<'a> Paths<'a> {
     fn cost(&self, index: usize, end: usize) -> f64 {
         let (item, end) = (&self.plant.items[index], (end as i64 * self.tick).max(self.earliest_ends[index]));
         match self.target {
-            None => item.cost(end) as f64,
+            None => to_float(item.cost(end)),
             Some(target) if Cost::from(end - item.due) <= target => 0.0,
             Some(_) => f64::INFINITY,
         }
@@ -202,7 +203,7 @@ impl<'a> Paths<'a> {
         let bound = dantzig_bound(tables.candidates[list.clone()].iter().filter(suits), class.capacity);
         (bound > needed).then_some(())?;
         knapsack.candidates.clear();
-        knapsack.candidates.extend(tables.candidates[list].iter().filter(suits));
+        tables.candidates[list].iter().filter(suits).for_each(|&own| knapsack.candidates.push(own));
         let profit = knapsack.solve(class.capacity, needed, &mut (), |nodes| nodes < MOST_KNAPSACK_NODES);
         Some(profit.unwrap_or(bound)).filter(|&profit| profit > needed)
     }
@@ -248,7 +249,7 @@ impl<'a> Paths<'a> {
                 let candidate = |&item: &usize| {
                     Candidate::new(item, plant.items[item].size, prices[item] - self.cost(item, now))
                 };
-                tables.candidates.extend(in_time.map(candidate));
+                in_time.map(candidate).for_each(|own| tables.candidates.push(own));
                 tables.candidates[first..]
                     .sort_unstable_by(|one, other| other.density.total_cmp(&one.density));
                 tables.lists[now * families + family] = first..tables.candidates.len();
