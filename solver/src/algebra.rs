@@ -14,7 +14,7 @@ pub struct Expression {
 }
 
 /// A row to be: `lower ≤ Σ terms ≤ upper`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[must_use = "a constraint does nothing until it is added as a row"]
 pub struct Constraint {
     /// Sorted by column, with no repeat and no zero.

@@ -47,8 +47,10 @@ mod cp;
 mod error;
 mod factor;
 pub mod formats;
+mod logical;
 mod lp;
 mod matrix;
+mod memory;
 mod mip;
 mod model;
 mod options;
@@ -91,12 +93,13 @@ pub mod internal {
         pub use crate::cp::{Answer, Boolean, Literal, Solver, SumId, Term};
     }
     pub use crate::factor::DenseLu;
-    pub use crate::mip::{OpenTree, Prover};
+    pub use crate::memory::MemoryEstimate;
+    pub use crate::mip::{OpenTree, Prover, complete_start};
     pub use crate::profile::Kernel;
     pub use crate::sparse::Lines;
 }
 
-/// Solves a model: by the simplex method if it has no integer column, else by branch-and-cut.
+/// Solves a model: by the simplex method if it [is an LP](Model::is_lp), else by branch-and-cut.
 pub fn solve(model: &Model, options: &Options) -> Result<Outcome, Error> {
-    if model.has_integers() { Search::new(model, options).run() } else { solve_relaxation(model, options) }
+    if model.is_lp() { solve_relaxation(model, options) } else { Search::new(model, options).run() }
 }

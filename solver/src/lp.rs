@@ -12,7 +12,10 @@ use crate::{
 /// Attempts, each with its own seed. Only the first uses presolve and the kernels for special structure.
 const ATTEMPTS: u64 = 3;
 
-/// Solves a model with its integrality dropped. The answer is checked on the model as given.
+/// Solves the LP of a model's rows and bounds, and checks the answer on them.
+///
+/// Integrality, special ordered sets and indicators are dropped, and a semi-continuous column may lie anywhere
+/// between 0 and its bounds.
 pub fn solve_relaxation(model: &Model, options: &Options) -> Result<Outcome, Error> {
     model.validate()?;
     if options.cutoff.is_some_and(f64::is_nan) {

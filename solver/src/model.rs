@@ -1,8 +1,10 @@
 //! A linear or mixed-integer program.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 
 use crate::algebra::merge_entries;
+use crate::logical::Logical;
 use crate::tolerance::{FEASIBILITY, INFINITE_BOUND, INTEGRALITY};
 use crate::{Constraint, Error, Expression};
 
@@ -128,7 +130,7 @@ pub(crate) struct RowData {
     pub(crate) name: Option<String>,
 }
 
-/// Columns with bounds and costs, and rows with bounds.
+/// Columns with bounds and costs, rows with bounds, and perhaps special ordered sets and indicators.
 ///
 /// Building never fails: a NaN, or a column of another model, is reported by the solve. Reading or
 /// changing a column or row that the model lacks panics, as indexing a slice does.
@@ -138,6 +140,8 @@ pub struct Model {
     pub(crate) offset: f64,
     pub(crate) columns: Vec<Variable>,
     pub(crate) rows: Vec<RowData>,
+    pub(crate) lazy_rows: BTreeSet<Row>,
+    pub(crate) logical: Logical,
     stray_column: Option<Column>,
 }
 
@@ -164,6 +168,14 @@ impl Model {
         }
         let (lower, upper) = (widen(constraint.lower), widen(constraint.upper));
         self.rows.push(RowData { lower, upper, name: constraint.name });
+        row
+    }
+
+    /// Adds a row that files list among the lazy constraints. It binds, and is solved, like any other. For rows
+    /// that are too many to write down, see [`LazyRows`](crate::LazyRows).
+    pub fn add_lazy_row(&mut self, constraint: Constraint) -> Row {
+        let row = self.add_row(constraint);
+        self.lazy_rows.insert(row);
         row
     }
 
@@ -282,11 +294,13 @@ impl Model {
         self.offset + self.columns.iter().zip(point).map(|(variable, x)| variable.cost * x).sum::<f64>()
     }
 
-    /// Whether a point keeps to all bounds, rows and integrality, within 1e-6 of the numbers involved.
+    /// Whether a point keeps to integrality and every bound and constraint, within 1e-6 of the numbers involved.
     pub fn is_feasible(&self, point: &[f64]) -> bool {
         let is_whole =
             |(variable, x): (&Variable, &f64)| !variable.integer || (x - x.round()).abs() <= INTEGRALITY;
-        self.relaxed_violation(point) <= FEASIBILITY && self.columns.iter().zip(point).all(is_whole)
+        self.relaxed_violation(point) <= FEASIBILITY
+            && self.columns.iter().zip(point).all(is_whole)
+            && self.logical.holds(point)
     }
 
     /// The worst breach of a bound or a row, each relative to the largest of 1, its value and its terms.
@@ -344,7 +358,7 @@ impl Model {
                 data.lower,
                 data.upper
             )),
-            None => Ok(()),
+            None => self.logical.fault(self).map_or(Ok(()), invalid),
         }
     }
 }

@@ -3,6 +3,7 @@
 
 mod exports;
 mod highs;
+mod logical;
 mod lps;
 mod mips;
 mod rays;

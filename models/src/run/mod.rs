@@ -6,6 +6,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use ovenbird_solver::internal::MemoryEstimate;
 use ovenbird_solver::{Options, Stop};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -18,10 +19,6 @@ use crate::{Error, Instance, Progress, Schedule, Settings, Solution, Value, veri
 
 /// The generator behind every random choice. Its stream is the same on every platform.
 pub(crate) type Random = Xoshiro256PlusPlus;
-
-/// What the engine needs for a model, with its copies in the simplex, the tree and presolve.
-const BYTES_PER_NONZERO: f64 = 180.0;
-const BYTES_PER_LINE: f64 = 500.0;
 
 pub(crate) struct Run<'a> {
     pub(crate) instance: &'a Instance,
@@ -38,10 +35,6 @@ pub(crate) struct Run<'a> {
     given_cutoff: Option<Value>,
     began: Instant,
     best: Arc<Mutex<Best>>,
-}
-
-fn in_units(bytes: f64) -> String {
-    if bytes < 1e7 { format!("{:.0} kB", bytes / 1e3) } else { format!("{:.0} MB", bytes / 1e6) }
 }
 
 /// Turns a panic into an error.
@@ -280,16 +273,11 @@ impl<'a> Run<'a> {
         columns: f64,
         nonzeros: f64,
     ) -> Result<(), Error> {
-        let bytes = BYTES_PER_LINE * (rows + columns) + BYTES_PER_NONZERO * nonzeros;
-        let limit = self.settings.memory_limit as f64;
-        if bytes <= limit {
-            return Ok(());
-        }
+        let estimate = MemoryEstimate::of_size(rows + columns, nonzeros);
+        let Some(excess) = estimate.excess_over(self.settings.memory_limit) else { return Ok(()) };
         Err(Error::TooLarge(format!(
             "the model of `{method}` would be too large: about {rows:.0} rows, {columns:.0} columns and \
-             {nonzeros:.0} nonzeros, or {} against a limit of {}; use `auto`",
-            in_units(bytes),
-            in_units(limit)
+             {nonzeros:.0} nonzeros, or {excess}; use `auto`"
         )))
     }
 

@@ -12,6 +12,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod dialect;
+mod listing;
 mod lp;
 mod mps;
 mod names;
@@ -28,6 +30,7 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 
 use crate::{Model, Stop};
+use listing::Listing;
 
 /// A way to write a model down.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -104,9 +107,10 @@ pub fn read_file(path: impl AsRef<Path>, stop: &Stop) -> Result<Reading, ReadErr
 pub fn write(model: &Model, format: Format, output: impl Write) -> io::Result<()> {
     model.validate().map_err(|error| io::Error::new(io::ErrorKind::InvalidInput, error))?;
     let mut output = BufWriter::with_capacity(1 << 16, output);
+    let listing = Listing::of(model);
     match format {
-        Format::Mps => mps::write(model, &mut output)?,
-        Format::Lp => lp::write(model, &mut output)?,
+        Format::Mps => mps::write(&listing, &mut output)?,
+        Format::Lp => lp::write(&listing, &mut output)?,
     }
     output.flush()
 }

@@ -86,7 +86,9 @@ pub(super) fn take_start(search: &Search<'_>, record: &Record<'_>) -> Result<Vec
         return Ok(Vec::new());
     };
     snap(model, &mut point);
-    if fit(model, &point) == Fit::Broken {
+    if !search.plugins.implications.is_none_or(|all| all.project(&mut point))
+        || fit(model, &point) == Fit::Broken
+    {
         return Ok(Vec::new());
     }
     let rows = search.plugins.lazy_rows.map(|lazy| lazy.check(&point)).unwrap_or_default();
@@ -104,7 +106,10 @@ fn settle_unbounded(search: &Search<'_>, record: &Record<'_>) -> Result<Outcome,
         return Err(Error::InvalidModel(cause.to_owned()));
     }
     let mut outcome = record.outcome(false);
-    if outcome.point.is_none() {
+    if search.plugins.implications.is_some() {
+        // Such a tree has found the point itself.
+        outcome.status = Status::Unbounded;
+    } else if outcome.point.is_none() {
         let mut model: Model = search.model.clone();
         model.minimise(0.0);
         let options = Options { cutoff: None, ..search.options.clone() };

@@ -10,7 +10,9 @@ mod plugins;
 mod problem;
 mod proximity;
 mod record;
+mod reformulation;
 mod relaxation;
+mod start;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -21,6 +23,7 @@ use cuts::Family;
 use plugins::Plugins;
 pub use plugins::{Brancher, Child, Heuristic, LazyRows, Node, Priced, Pricer, Prices, Prover};
 use record::Record;
+pub use start::complete_start;
 pub use tree::OpenTree;
 
 use crate::{Error, Model, Options, Outcome, Sense};
@@ -213,6 +216,9 @@ impl<'a> Search<'a> {
     /// Runs branch-and-cut.
     pub fn run(self) -> Result<Outcome, Error> {
         self.validate()?;
+        if !self.model.logical.is_empty() {
+            return reformulation::solve(&self, |search| search.run());
+        }
         driver::solve(&self, &self.record())
     }
 
@@ -220,6 +226,9 @@ impl<'a> Search<'a> {
     /// With a plug-in, or without binary columns, it is branch-and-cut from the start.
     pub fn run_proximity(self) -> Result<Outcome, Error> {
         self.validate()?;
+        if !self.model.logical.is_empty() {
+            return reformulation::solve(&self, |search| search.run_proximity());
+        }
         proximity::solve(self)
     }
 
@@ -239,6 +248,7 @@ impl<'a> Search<'a> {
         }
         self.plugins = Plugins { prover: Some(prover), ..Plugins::default() };
         let search = self.pricer(prover).brancher(prover);
+        search.validate_plugins()?;
         tree::resume(&search, &search.record(), tree)
     }
 
@@ -251,8 +261,19 @@ impl<'a> Search<'a> {
         Record::new(self.model.sense, self.options, self.report.as_deref())
     }
 
+    /// Plug-ins must see the model as given, and a reformulation has other columns and rows.
+    fn validate_plugins(&self) -> Result<(), Error> {
+        if self.plugins.is_empty() || self.model.logical.is_empty() {
+            return Ok(());
+        }
+        let cause =
+            "plug-ins cannot be used with semi-continuous columns, special ordered sets or indicators";
+        Err(Error::InvalidOption(cause.to_owned()))
+    }
+
     fn validate(&self) -> Result<(), Error> {
         self.model.validate()?;
+        self.validate_plugins()?;
         let Options { gap, cutoff, .. } = *self.options;
         let cause = if gap.is_nan() || gap < 0.0 {
             format!("the gap is {gap}, and must be at least 0")

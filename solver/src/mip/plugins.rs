@@ -6,6 +6,7 @@ use std::any::Any;
 use std::sync::Arc;
 
 use super::domain::Domain;
+use super::reformulation::Reformulation;
 use crate::{Column, Constraint, Model, Simplex, Variable};
 
 /// Rows that belong to the model, but are too many to write down.
@@ -214,12 +215,19 @@ pub(super) struct Plugins<'a> {
     pub(super) heuristic: Option<&'a dyn Heuristic>,
     /// If set, it is the pricer and the brancher too.
     pub(super) prover: Option<&'a dyn Prover>,
+    /// Set if the model is a reformulation that has implications besides its rows.
+    pub(super) implications: Option<&'a Reformulation>,
 }
 
 impl Plugins<'_> {
-    /// Whether the model's rows and columns are all written down.
+    /// Whether the model's constraints and columns are all written down.
     pub(super) fn model_is_complete(&self) -> bool {
-        self.lazy_rows.is_none() && self.pricer.is_none()
+        self.has_all_constraints() && self.pricer.is_none()
+    }
+
+    /// Whether every point that keeps to the model's rows, bounds and integrality is feasible.
+    pub(super) fn has_all_constraints(&self) -> bool {
+        self.lazy_rows.is_none() && self.implications.is_none()
     }
 
     pub(super) fn is_empty(&self) -> bool {

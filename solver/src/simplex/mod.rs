@@ -87,8 +87,8 @@ pub struct Simplex {
 }
 
 impl Simplex {
-    /// Loads a model, without its integrality. Of the options it takes the stop, the seed, the profiler and
-    /// the choice of kernels.
+    /// Loads a model's [relaxation](crate::solve_relaxation). Of the options it takes the stop, the seed, the
+    /// profiler and the choice of kernels.
     pub fn new(model: &Model, options: &Options) -> Result<Self, Error> {
         Ok(Self::of(Problem::new(model)?, options))
     }

@@ -2,6 +2,7 @@
 
 pub(crate) mod checks;
 pub(crate) mod enumeration;
+pub(crate) mod logical;
 pub(crate) mod program;
 
 use std::ops::Range;

@@ -7,6 +7,8 @@ pub(super) enum Kind {
     Name,
     /// A name with a colon after it.
     Label,
+    /// A name with two colons after it.
+    SetType,
     Number,
     Plus,
     Minus,
@@ -17,6 +19,7 @@ pub(super) enum Kind {
     Quadratic,
     /// The arrow of an indicator constraint.
     Arrow,
+    Equivalence,
     Stray,
     EndOfFile,
 }
@@ -27,6 +30,15 @@ pub(super) struct Token<'a> {
     pub(super) text: &'a str,
     pub(super) line: usize,
     pub(super) opens_line: bool,
+    /// The blanks at the start of its line.
+    pub(super) indent: usize,
+}
+
+impl Token<'_> {
+    /// Whether the token before it is the last of its line.
+    pub(super) fn ends_line_before(&self) -> bool {
+        self.opens_line || self.kind == Kind::EndOfFile
+    }
 }
 
 #[derive(Clone)]
@@ -34,6 +46,8 @@ pub(super) struct Lexer<'a> {
     text: &'a str,
     place: usize,
     line: usize,
+    line_start: usize,
+    indent: usize,
 }
 
 fn continues_name(byte: u8) -> bool {
@@ -42,7 +56,7 @@ fn continues_name(byte: u8) -> bool {
 
 impl<'a> Lexer<'a> {
     pub(super) fn new(text: &'a str) -> Self {
-        Self { text, place: 0, line: 1 }
+        Self { text, place: 0, line: 1, line_start: 0, indent: 0 }
     }
 
     pub(super) fn next_token(&mut self) -> Token<'a> {
@@ -51,6 +65,7 @@ impl<'a> Lexer<'a> {
         let start = self.place;
         let (mut kind, length) = match self.text.as_bytes()[start..] {
             [] => (Kind::EndOfFile, 0),
+            [b'<', b'-', b'>', ..] => (Kind::Equivalence, 3),
             [b'-', b'>', ..] => (Kind::Arrow, 2),
             [b'+', ..] => (Kind::Plus, 1),
             [b'-', ..] => (Kind::Minus, 1),
@@ -69,14 +84,20 @@ impl<'a> Lexer<'a> {
         };
         self.place += length;
         if matches!(kind, Kind::Name | Kind::Number) {
-            let after = self.end_of(self.place, |byte| byte == b' ' || byte == b'\t');
-            if self.text.as_bytes().get(after) == Some(&b':') {
-                (kind, self.place) = (Kind::Label, after + 1);
+            for with_colon in [Kind::Label, Kind::SetType] {
+                let after = self.end_of(self.place, |byte| byte == b' ' || byte == b'\t');
+                if self.text.as_bytes().get(after) != Some(&b':') {
+                    break;
+                }
+                (kind, self.place) = (with_colon, after + 1);
             }
         }
         let opens_line = is_first || self.line > line_before;
+        if opens_line {
+            self.indent = start - self.line_start;
+        }
         let line = if kind == Kind::EndOfFile { line_before } else { self.line };
-        Token { kind, text: &self.text[start..start + length], line, opens_line }
+        Token { kind, text: &self.text[start..start + length], line, opens_line, indent: self.indent }
     }
 
     fn end_of(&self, start: usize, belongs: impl Fn(u8) -> bool) -> usize {
@@ -98,10 +119,11 @@ impl<'a> Lexer<'a> {
         while let Some(&byte) = self.text.as_bytes().get(self.place) {
             match byte {
                 b'\\' => self.place = self.end_of(self.place, |byte| byte != b'\n'),
-                _ if byte.is_ascii_whitespace() => {
-                    self.line += usize::from(byte == b'\n');
+                b'\n' => {
                     self.place += 1;
+                    (self.line, self.line_start) = (self.line + 1, self.place);
                 }
+                _ if byte.is_ascii_whitespace() => self.place += 1,
                 _ => break,
             }
         }

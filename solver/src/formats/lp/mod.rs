@@ -1,5 +1,7 @@
 //! CPLEX LP.
 
+mod declarations;
+mod heading;
 mod keyword;
 mod lexer;
 mod parser;

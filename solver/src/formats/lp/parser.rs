@@ -2,9 +2,10 @@
 
 use std::cmp::Ordering;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::keyword::{self, Section, is_infinity};
+use super::heading::Heading;
+use super::keyword::{Section, is_infinity};
 use super::lexer::{Kind, Lexer, Token};
 use crate::formats::source::{STOP_INTERVAL, heed, quoted, unsupported};
 use crate::formats::{ReadError, number};
@@ -15,8 +16,12 @@ pub(super) struct Parser<'a> {
     pub(super) model: Model,
     /// The first token not yet used.
     pub(super) token: Token<'a>,
-    is_at_start: bool,
-    lexer: Lexer<'a>,
+    pub(super) previous: Token<'a>,
+    /// None before the first.
+    pub(super) heading: Option<Heading<'a>>,
+    /// The columns that each list has named so far.
+    pub(super) listed: FxHashSet<(Section, Column)>,
+    pub(super) lexer: Lexer<'a>,
     columns: FxHashMap<&'a str, Column>,
     columns_named: usize,
     stop: &'a Stop,
@@ -29,7 +34,9 @@ impl<'a> Parser<'a> {
         Self {
             model: Model::new(),
             token,
-            is_at_start: true,
+            previous: token,
+            heading: None,
+            listed: FxHashSet::default(),
             lexer,
             columns: FxHashMap::default(),
             columns_named: 0,
@@ -44,15 +51,15 @@ impl<'a> Parser<'a> {
     pub(super) fn expected(&self, wanted: &str) -> ReadError {
         self.error(match self.token.kind {
             Kind::Quadratic | Kind::Times => unsupported("quadratic terms"),
-            Kind::Arrow => unsupported("indicator constraints"),
+            Kind::Equivalence => unsupported("indicators that hold both ways"),
             Kind::EndOfFile => format!("expected {wanted}, found the end of the file"),
-            Kind::Label if matches!(self.token.text, "S1" | "S2") => unsupported("SOS constraints"),
             _ => format!("expected {wanted}, found {}", quoted(self.token.text)),
         })
     }
 
-    fn advance(&mut self) -> &'a str {
-        std::mem::replace(&mut self.token, self.lexer.next_token()).text
+    pub(super) fn advance(&mut self) -> &'a str {
+        self.previous = std::mem::replace(&mut self.token, self.lexer.next_token());
+        self.previous.text
     }
 
     pub(super) fn take(&mut self, kind: Kind) -> Option<&'a str> {
@@ -63,47 +70,20 @@ impl<'a> Parser<'a> {
         self.token.text.eq_ignore_ascii_case(word) && self.take(Kind::Name).is_some()
     }
 
-    /// The section that starts here, and the number of tokens in its heading.
-    fn section_ahead(&self) -> Option<(Section, usize)> {
-        let (section, second_word) = keyword::section(self.token.text)?;
-        // A colon makes a keyword the name of a row, except in the `max:` that opens a file.
-        let opens_file = matches!(section, Section::Objective(_)) && self.is_at_start;
-        if self.token.kind != Kind::Name && !opens_file {
-            return None;
-        }
-        let next = self.lexer.clone().next_token();
-        let is_followed_by = |word: &str| next.text.eq_ignore_ascii_case(word);
-        let is_column = self.columns.contains_key(self.token.text)
-            && !(self.token.opens_line && (next.opens_line || next.kind == Kind::EndOfFile));
-        match (section, second_word) {
-            (_, Some(word)) => is_followed_by(word).then_some((section, 2)),
-            _ if is_column => None,
-            (Section::Integers, _) if is_followed_by("constraints") && !next.opens_line => {
-                Some((Section::Unsupported("general constraints"), 2))
-            }
-            // The rest of `semi-continuous`.
-            (Section::Unsupported(_), _) if next.kind == Kind::Minus => Some((section, 3)),
-            _ => Some((section, 1)),
-        }
-    }
-
-    pub(super) fn take_section(&mut self) -> Option<Section> {
-        let (section, length) = self.section_ahead()?;
-        for _ in 0..length {
+    pub(super) fn take_comma(&mut self) {
+        if self.token.text == "," {
             self.advance();
         }
-        self.is_at_start = false;
-        Some(section)
     }
 
     pub(super) fn is_between_statements(&self) -> bool {
         self.token.opens_line
-            || matches!(self.token.kind, Kind::Label | Kind::EndOfFile)
+            || matches!(self.token.kind, Kind::Label | Kind::SetType | Kind::EndOfFile)
             || self.section_ahead().is_some()
     }
 
-    /// Whether more than one signed number follows on this line.
-    pub(super) fn has_column_on_line(&self) -> bool {
+    /// Whether a column or another comparison follows on this line, with only signs and numbers before it.
+    pub(super) fn has_middle_on_line(&self) -> bool {
         let (mut token, mut lexer) = (self.token, self.lexer.clone());
         while matches!(token.kind, Kind::Plus | Kind::Minus | Kind::Times | Kind::Number) {
             token = lexer.next_token();
@@ -111,7 +91,7 @@ impl<'a> Parser<'a> {
                 return false;
             }
         }
-        token.kind == Kind::Name && !is_infinity(token.text)
+        matches!(token.kind, Kind::Comparison(_)) || token.kind == Kind::Name && !is_infinity(token.text)
     }
 
     pub(super) fn column(&mut self) -> Result<Column, ReadError> {
@@ -120,8 +100,21 @@ impl<'a> Parser<'a> {
             heed(self.stop)?;
         }
         let name = self.take(Kind::Name).ok_or_else(|| self.expected("the name of a column"))?;
+        Ok(self.column_named(name))
+    }
+
+    pub(super) fn column_named(&mut self, name: &'a str) -> Column {
         let add = || self.model.add_column(Variable::non_negative().named(name));
-        Ok(*self.columns.entry(name).or_insert_with(add))
+        *self.columns.entry(name).or_insert_with(add)
+    }
+
+    pub(super) fn has_column(&self, name: &str) -> bool {
+        self.columns.contains_key(name)
+    }
+
+    /// The column that the present token names, if that has occurred before.
+    pub(super) fn known_column(&self) -> Option<Column> {
+        self.columns.get(self.token.text).copied()
     }
 
     fn take_sign(&mut self) -> Option<f64> {
@@ -134,7 +127,8 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn is_at_value(&self) -> bool {
-        matches!(self.token.kind, Kind::Plus | Kind::Minus | Kind::Number) || is_infinity(self.token.text)
+        matches!(self.token.kind, Kind::Plus | Kind::Minus | Kind::Number)
+            || is_infinity(self.token.text) && self.known_column().is_none()
     }
 
     /// A signed number, which may be infinite.
@@ -168,7 +162,7 @@ impl<'a> Parser<'a> {
     pub(super) fn expression(&mut self) -> Result<Expression, ReadError> {
         let mut expression = Expression::default();
         let starts_bare = match self.token.kind {
-            Kind::Name => self.section_ahead().is_none(),
+            Kind::Name => self.is_at_first_term() || self.section_ahead().is_none(),
             kind => kind == Kind::Number,
         };
         let mut next_sign = self.take_sign().or(starts_bare.then_some(1.0));
@@ -177,6 +171,13 @@ impl<'a> Parser<'a> {
             next_sign = self.take_sign();
         }
         Ok(expression)
+    }
+
+    /// Whether a name within a line, where an expression starts, is a column even if it spells a keyword.
+    fn is_at_first_term(&self) -> bool {
+        let next = self.lexer.clone().next_token();
+        !self.token.opens_line
+            && (next.opens_line || matches!(next.kind, Kind::Plus | Kind::Minus | Kind::Comparison(_)))
     }
 
     fn add_term(&mut self, sign: f64, expression: &mut Expression) -> Result<(), ReadError> {
@@ -188,6 +189,10 @@ impl<'a> Parser<'a> {
         self.advance();
         // Infinity can only be the bound in `-inf <= terms`.
         let is_bound = expression.terms.is_empty() && matches!(self.token.kind, Kind::Comparison(_));
+        if kind == Kind::Name && !is_bound && (self.token.kind != Kind::Name || self.token.opens_line) {
+            let cause = format!("{} cannot be a constant; if it is a column, write `1 {text}`", quoted(text));
+            return Err(ReadError::Parse { line, cause });
+        }
         let size = if is_bound { number::parse(text) } else { number::parse_finite(text) };
         let value = sign * size.map_err(|cause| ReadError::Parse { line, cause })?;
         let has_column = self.take(Kind::Times).is_some()

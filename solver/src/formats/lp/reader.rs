@@ -6,22 +6,24 @@ use super::UPPER_HALF;
 use super::keyword::Section;
 use super::lexer::Kind;
 use super::parser::Parser;
+use crate::formats::listing::{Condition, Pending, condition_value};
 use crate::formats::names::make_distinct;
 use crate::formats::source::{Warnings, quoted, unsupported};
-use crate::formats::{ReadError, Reading, number};
+use crate::formats::{ReadError, Reading, dialect, number};
 use crate::model::widen;
-use crate::{Column, Constraint, Model, Row, Stop};
+use crate::{Constraint, Expression, Model, Row, Sense, Stop};
 
-const UNBOUNDED: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
+pub(super) const UNBOUNDED: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
 
-struct Reader<'a> {
-    parser: Parser<'a>,
-    warnings: Warnings,
+pub(super) struct Reader<'a> {
+    pub(super) parser: Parser<'a>,
+    pub(super) warnings: Warnings,
+    pub(super) pending: Pending,
+    pub(super) is_from_or_tools: bool,
     /// By row, the line on which it starts.
     row_lines: Vec<usize>,
     /// The number of terms in the last row.
     last_length: usize,
-    binaries: Vec<Column>,
 }
 
 pub(in crate::formats) fn read(text: &str, stop: &Stop) -> Result<Reading, ReadError> {
@@ -31,7 +33,8 @@ pub(in crate::formats) fn read(text: &str, stop: &Stop) -> Result<Reading, ReadE
         warnings: Warnings::default(),
         row_lines: Vec::new(),
         last_length: 0,
-        binaries: Vec::new(),
+        pending: Pending::default(),
+        is_from_or_tools: dialect::is_from_or_tools(text),
     };
     let mut section = reader.read_objective()?;
     while section != Section::End {
@@ -44,20 +47,22 @@ pub(in crate::formats) fn read(text: &str, stop: &Stop) -> Result<Reading, ReadE
             break;
         }
         match section {
-            Section::Rows => reader.read_row()?,
+            Section::Sets => reader.read_set()?,
+            Section::Rows if reader.is_at_set() => reader.read_set()?,
+            Section::Rows | Section::LazyRows => reader.read_row(section == Section::LazyRows)?,
             Section::Bounds => reader.read_bound()?,
-            Section::Integers | Section::Binaries => reader.read_integer(section)?,
+            Section::Integers | Section::Binaries | Section::SemiContinuous => reader.read_listed(section)?,
             Section::Unsupported(feature) => return Err(reader.parser.error(unsupported(feature))),
-            Section::Objective(_) | Section::End => {
+            Section::Objective { .. } | Section::End => {
                 return Err(reader.parser.error(unsupported("several objectives")));
             }
         }
     }
-    Ok(reader.finish())
+    reader.finish()
 }
 
 /// Applies `something <comparison> value` to the bounds of that something.
-fn restrict(bounds: &mut (f64, f64), comparison: Ordering, value: f64) {
+pub(super) fn restrict(bounds: &mut (f64, f64), comparison: Ordering, value: f64) {
     if comparison.is_ge() {
         bounds.0 = value;
     }
@@ -71,7 +76,7 @@ impl Reader<'_> {
     fn read_objective(&mut self) -> Result<Section, ReadError> {
         let parser = &mut self.parser;
         let misplaced = parser.expected("Minimize or Maximize");
-        let Some(Section::Objective(sense)) = parser.take_section() else { return Err(misplaced) };
+        let Some(Section::Objective { maximises }) = parser.take_section() else { return Err(misplaced) };
         parser.take(Kind::Label);
         let (line, objective) = (parser.token.line, parser.expression()?);
         parser.model.minimise(objective);
@@ -79,7 +84,7 @@ impl Reader<'_> {
             parser.model.columns.iter().map(|variable| variable.cost).chain([parser.model.offset]),
             line,
         )?;
-        parser.model.sense = sense;
+        parser.model.sense = if maximises { Sense::Maximise } else { Sense::Minimise };
         match parser.take_section() {
             Some(section) => Ok(section),
             None if parser.token.kind == Kind::EndOfFile => Ok(Section::Rows),
@@ -87,15 +92,47 @@ impl Reader<'_> {
         }
     }
 
-    /// `[name:] [number <=] terms [<= number]`
-    fn read_row(&mut self) -> Result<(), ReadError> {
+    /// `[name:] [column = number ->] [number <=] terms [<= number]`
+    fn read_row(&mut self, is_lazy: bool) -> Result<(), ReadError> {
+        let line = self.parser.token.line;
+        let name = self.parser.take(Kind::Label);
+        let (mut terms, mut bounds) = self.read_relation()?;
         let parser = &mut self.parser;
-        let line = parser.token.line;
-        let name = parser.take(Kind::Label);
+        let mut condition = None;
+        if parser.token.kind == Kind::Arrow {
+            condition = Some(as_condition(&terms, bounds).map_err(|cause| parser.error(cause))?);
+            parser.advance();
+            (terms, bounds) = self.read_relation()?;
+        }
+        let parser = &mut self.parser;
+        // Read on as a new row, `x >= 2 + y` would silently mean something else.
+        if !parser.is_between_statements() {
+            return Err(parser.expected("a new line after the right-hand side, which must be one number"));
+        }
+        let row = Constraint { name: name.map(String::from), ..terms.between(bounds.0, bounds.1) };
+        check_bounds((widen(row.lower), widen(row.upper)), line)?;
+        check_sums(row.terms.iter().map(|term| term.1), line)?;
+        let last = Row::at(parser.model.rows.len().wrapping_sub(1));
+        let is_like_last = row.terms.len() == self.last_length
+            && self.pending.conditions.get(&last).map(|entry| entry.0) == condition;
+        if is_like_last && is_upper_half(&parser.model, &row) {
+            parser.model.rows[last.index()].upper = widen(row.upper);
+        } else {
+            self.last_length = row.terms.len();
+            self.row_lines.push(line);
+            let row = if is_lazy { parser.model.add_lazy_row(row) } else { parser.model.add_row(row) };
+            self.pending.conditions.extend(condition.map(|condition| (row, (condition, line))));
+        }
+        Ok(())
+    }
+
+    /// `[number <=] terms [<= number]`, where there may be no terms.
+    fn read_relation(&mut self) -> Result<(Expression, (f64, f64)), ReadError> {
+        let parser = &mut self.parser;
         let mut terms = parser.expression()?;
         let comparison = parser.comparison()?;
         let mut bounds = UNBOUNDED;
-        if terms.terms.is_empty() && parser.has_column_on_line() {
+        if terms.terms.is_empty() && parser.has_middle_on_line() {
             restrict(&mut bounds, comparison.reverse(), terms.constant);
             terms = parser.expression()?;
             if parser.take_second_comparison(comparison)? {
@@ -104,68 +141,15 @@ impl Reader<'_> {
         } else {
             restrict(&mut bounds, comparison, parser.value()?);
         }
-        // Read on as a new row, `x >= 2 + y` would silently mean something else.
-        if !parser.is_between_statements() {
-            return Err(parser.expected("a new line after the right-hand side, which must be one number"));
-        }
-        let row = Constraint { name: name.map(String::from), ..terms.between(bounds.0, bounds.1) };
-        check_bounds((widen(row.lower), widen(row.upper)), line)?;
-        check_sums(row.terms.iter().map(|term| term.1), line)?;
-        if row.terms.len() == self.last_length && is_upper_half(&parser.model, &row) {
-            let last = parser.model.rows.len() - 1;
-            parser.model.rows[last].upper = widen(row.upper);
-        } else {
-            self.last_length = row.terms.len();
-            self.row_lines.push(line);
-            parser.model.add_row(row);
-        }
-        Ok(())
+        Ok((terms, bounds))
     }
 
-    /// `[number <=] column [<= number]`, or `column free`
-    fn read_bound(&mut self) -> Result<(), ReadError> {
-        let parser = &mut self.parser;
-        let line = parser.token.line;
-        let left = if parser.is_at_value() { Some((parser.value()?, parser.comparison()?)) } else { None };
-        let column = parser.column()?;
-        let mut bounds = parser.model.bounds(column);
-        if let Some((value, comparison)) = left {
-            restrict(&mut bounds, comparison.reverse(), value);
-            if parser.take_second_comparison(comparison)? {
-                restrict(&mut bounds, comparison, parser.value()?);
-            }
-        } else if parser.take_word("free") {
-            bounds = UNBOUNDED;
-        } else {
-            restrict(&mut bounds, parser.comparison()?, parser.value()?);
-            if bounds.0 == 0.0 && bounds.1 < 0.0 {
-                self.warnings
-                    .add(line, "the upper bound is negative, and the lower bound is 0 unless it is set");
-            }
-        }
-        parser.model.set_bounds(column, bounds.0, bounds.1);
-        check_bounds(parser.model.bounds(column), line)
-    }
-
-    fn read_integer(&mut self, section: Section) -> Result<(), ReadError> {
-        let (token, known) = (self.parser.token, self.parser.model.columns.len());
-        let column = self.parser.column()?;
-        if column.index() == known {
-            self.warnings.add(token.line, format!("column {} occurs nowhere before", quoted(token.text)));
-        }
-        self.parser.model.columns[column.index()].integer = true;
-        if section == Section::Binaries {
-            self.binaries.push(column);
-        }
-        Ok(())
-    }
-
-    fn finish(mut self) -> Reading {
+    fn finish(mut self) -> Result<Reading, ReadError> {
         if self.parser.token.kind != Kind::EndOfFile {
             self.warnings.add(self.parser.token.line, "what follows End is left out");
         }
         let mut model = self.parser.model;
-        for column in self.binaries {
+        for &(_, column) in self.parser.listed.iter().filter(|entry| entry.0 == Section::Binaries) {
             let (lower, upper) = model.bounds(column);
             model.set_bounds(column, lower.max(0.0), upper.min(1.0));
         }
@@ -182,7 +166,16 @@ impl Reader<'_> {
                 self.warnings.add(self.row_lines[row.index()], warning);
             }
         }
-        Reading { model, warnings: self.warnings.into_lines() }
+        self.pending.apply(&mut model, &mut self.warnings)?;
+        Ok(Reading { model, warnings: self.warnings.into_lines() })
+    }
+}
+
+/// The part of an indicator before its arrow.
+fn as_condition(terms: &Expression, (lower, upper): (f64, f64)) -> Result<Condition, String> {
+    match terms.terms[..] {
+        [(column, 1.0)] if lower == upper && terms.constant == 0.0 => Ok((column, condition_value(lower)?)),
+        _ => Err("expected `column = 0` or `column = 1` before `->`".into()),
     }
 }
 
@@ -194,7 +187,7 @@ fn check_sums(mut sums: impl Iterator<Item = f64>, line: usize) -> Result<(), Re
     Err(ReadError::Parse { line, cause: number::too_large("a sum of like terms") })
 }
 
-fn check_bounds((lower, upper): (f64, f64), line: usize) -> Result<(), ReadError> {
+pub(super) fn check_bounds((lower, upper): (f64, f64), line: usize) -> Result<(), ReadError> {
     if lower < f64::INFINITY && upper > f64::NEG_INFINITY {
         return Ok(());
     }

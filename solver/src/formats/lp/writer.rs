@@ -4,6 +4,7 @@ use std::fmt::{self, Write as _};
 use std::io::{self, Write};
 
 use super::{UPPER_HALF, keyword};
+use crate::formats::listing::Listing;
 use crate::formats::names::{Names, Spelling};
 use crate::formats::number::Exact;
 use crate::{Model, Sense, Variable};
@@ -54,24 +55,41 @@ impl<W: Write> Lines<'_, W> {
     }
 }
 
-pub(in crate::formats) fn write(model: &Model, output: &mut impl Write) -> io::Result<()> {
+pub(in crate::formats) fn write(listing: &Listing<'_>, output: &mut impl Write) -> io::Result<()> {
+    let model = &*listing.model;
     let names = Names::of(model, &SPELLING);
     let mut lines = Lines { output, line: String::new() };
     write_objective(model, &names, &mut lines)?;
-    write_rows(model, &names, &mut lines)?;
-    let columns = || model.columns.iter().zip(&names.columns);
+    write_rows(listing, &names, &mut lines)?;
     writeln!(lines.output, "Bounds")?;
-    for (variable, name) in columns().filter(|(variable, _)| !is_binary(variable)) {
-        write_bounds(variable, name, lines.output)?;
+    for (variable, name) in model.columns.iter().zip(&names.columns) {
+        if !is_binary(variable) {
+            write_bounds(variable, name, lines.output)?;
+        }
     }
-    for (heading, binary) in [("Binaries", true), ("Generals", false)] {
-        let mut listed =
-            columns().filter(|(variable, _)| variable.integer && is_binary(variable) == binary).peekable();
-        if listed.peek().is_some() {
+    let integers = model.columns().filter(|&column| model.is_integer(column));
+    let (binaries, generals) = integers.partition(|column| is_binary(&model.columns[column.index()]));
+    let semi_continuous = Vec::from_iter(listing.semi_continuous.iter().copied());
+    for (heading, listed) in
+        [("Binaries", binaries), ("Generals", generals), ("Semi-Continuous", semi_continuous)]
+    {
+        if !listed.is_empty() {
             writeln!(lines.output, "{heading}")?;
-            listed.try_for_each(|(_, name)| lines.add(format_args!(" {name}")))?;
+            listed
+                .iter()
+                .try_for_each(|column| lines.add(format_args!(" {}", names.columns[column.index()])))?;
             lines.end(format_args!(""))?;
         }
+    }
+    for (place, set) in model.logical.sets.iter().enumerate() {
+        if place == 0 {
+            writeln!(lines.output, "SOS")?;
+        }
+        lines.add(format_args!(" set{place}: S{}::", set.width))?;
+        for (weight, member) in (1..).zip(&set.members) {
+            lines.add(format_args!(" {}:{weight}", names.columns[member.index()]))?;
+        }
+        lines.end(format_args!(""))?;
     }
     writeln!(lines.output, "End")
 }
@@ -97,12 +115,21 @@ fn write_objective(model: &Model, names: &Names<'_>, lines: &mut Lines<'_, impl 
     lines.end(format_args!(""))
 }
 
-fn write_rows(model: &Model, names: &Names<'_>, lines: &mut Lines<'_, impl Write>) -> io::Result<()> {
+fn write_rows(listing: &Listing<'_>, names: &Names<'_>, lines: &mut Lines<'_, impl Write>) -> io::Result<()> {
     writeln!(lines.output, "Subject To")?;
-    let matrix = model.by_row();
-    for ((row, name), terms) in model.rows.iter().zip(&names.rows).zip(matrix.outer_iterator()) {
+    let (model, matrix) = (&listing.model, listing.model.by_row());
+    let others = model.rows().filter(|row| !model.lazy_rows.contains(row));
+    for place in others.chain(model.lazy_rows.iter().copied()) {
+        if model.lazy_rows.first() == Some(&place) {
+            writeln!(lines.output, "Lazy Constraints")?;
+        }
+        let (row, name) = (&model.rows[place.index()], &names.rows[place.index()]);
+        let Some(terms) = matrix.outer_view(place.index()) else { continue };
         let mut state = |suffix: &str, comparison: &str, side: f64| {
             lines.add(format_args!(" {name}{suffix}:"))?;
+            if let Some(&(column, value)) = listing.conditions.get(&place) {
+                lines.add(format_args!(" {} = {} ->", names.columns[column.index()], u8::from(value)))?;
+            }
             for (column, &value) in terms.iter() {
                 lines.add_term(value, &names.columns[column])?;
             }

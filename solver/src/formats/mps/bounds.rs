@@ -1,7 +1,7 @@
 //! What the RHS, RANGES and BOUNDS sections mean.
 
 use crate::Variable;
-use crate::formats::source::{quoted, unsupported};
+use crate::formats::source::quoted;
 use crate::model::widen;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,11 +32,13 @@ pub(super) struct Bound {
     lower: Option<f64>,
     upper: Option<f64>,
     integer: bool,
+    pub(super) is_semi_continuous: bool,
 }
 
 impl Bound {
+    /// A semi-continuous column may go without, and then has no upper bound.
     pub(super) fn needs_value(kind: &str) -> bool {
-        !["FR", "MI", "PL", "BV"].iter().any(|bare| bare.eq_ignore_ascii_case(kind))
+        !["FR", "MI", "PL", "BV", "SC", "SI"].iter().any(|bare| bare.eq_ignore_ascii_case(kind))
     }
 
     pub(super) fn new(kind: &str, value: f64) -> Result<Self, String> {
@@ -44,22 +46,20 @@ impl Bound {
         let code = <[u8; 2]>::try_from(kind.as_bytes()).unwrap_or_default();
         let (lower, upper, integer) = match &code.map(|letter| letter.to_ascii_uppercase()) {
             b"LO" => (Some(value), None, false),
-            b"UP" => (None, Some(value), false),
+            b"UP" | b"SC" => (None, Some(value), false),
             b"FX" => (Some(value), Some(value), false),
             b"FR" => (Some(f64::NEG_INFINITY), Some(f64::INFINITY), false),
             b"MI" => (Some(f64::NEG_INFINITY), None, false),
             b"PL" => (None, Some(f64::INFINITY), false),
             b"BV" => (Some(0.0), Some(1.0), true),
             b"LI" => (Some(value), None, true),
-            b"UI" => (None, Some(value), true),
-            b"SC" => return Err(unsupported("semi-continuous variables")),
-            b"SI" => return Err(unsupported("semi-integer variables")),
+            b"UI" | b"SI" => (None, Some(value), true),
             _ => return Err(format!("{} is not a type of bound", quoted(kind))),
         };
         if lower == Some(f64::INFINITY) || upper == Some(f64::NEG_INFINITY) {
             return Err(format!("no number keeps to the bound {kind} {value}"));
         }
-        Ok(Self { lower, upper, integer })
+        Ok(Self { lower, upper, integer, is_semi_continuous: code[0].eq_ignore_ascii_case(&b'S') })
     }
 }
 
@@ -73,6 +73,7 @@ pub(super) struct Given {
 impl Given {
     /// Sets a bound, unless an earlier line gave it another value. Tells whether it did.
     pub(super) fn apply(&mut self, bound: &Bound, variable: &mut Variable, line: usize) -> bool {
+        variable.integer |= bound.integer && bound.is_semi_continuous;
         let sides = [
             (bound.lower, &mut variable.lower, &mut self.lower),
             (bound.upper, &mut variable.upper, &mut self.upper),

@@ -9,10 +9,13 @@ pub(super) enum Section {
     Sense,
     ObjectiveName,
     Rows,
+    LazyRows,
     Columns,
     Rhs,
     Ranges,
     Bounds,
+    Sets,
+    Indicators,
     /// Refused by this name at its first line of data, since writers leave empty sections about.
     Unsupported(&'static str),
     End,
@@ -34,14 +37,14 @@ const HEADERS: [(&str, Section); 23] = [
     ("QSECTION", Section::Unsupported("quadratic terms")),
     ("QCMATRIX", Section::Unsupported("quadratic terms")),
     ("CSECTION", Section::Unsupported("conic constraints")),
-    ("SOS", Section::Unsupported("SOS constraints")),
-    ("SETS", Section::Unsupported("SOS constraints")),
-    ("INDICATORS", Section::Unsupported("indicator constraints")),
+    ("SOS", Section::Sets),
+    ("SETS", Section::Sets),
+    ("INDICATORS", Section::Indicators),
     ("GENCONS", Section::Unsupported("general constraints")),
     ("PWLOBJ", Section::Unsupported("piecewise-linear objectives")),
-    ("LAZYCONS", Section::Unsupported("lazy constraints")),
+    ("LAZYCONS", Section::LazyRows),
     ("USERCUTS", Section::Unsupported("user cuts")),
-    ("DELAYEDROWS", Section::Unsupported("lazy constraints")),
+    ("DELAYEDROWS", Section::LazyRows),
 ];
 
 impl Section {
@@ -58,7 +61,8 @@ impl Section {
         let mut words = line.split_ascii_whitespace();
         let (first, second) = (words.next().unwrap_or_default(), words.next());
         // Free MPS need not indent its data, and a set is often called RHS.
-        let is_data = matches!(self, Self::Columns | Self::Rhs | Self::Ranges) && words.next().is_some();
+        let is_data =
+            matches!(self, Self::Columns | Self::Rhs | Self::Ranges | Self::Sets) && words.next().is_some();
         match Self::named(first) {
             Some(Self::Unsupported(feature)) if is_data => Err(unsupported(feature)),
             Some(section) if !is_data => Ok(Some((section, second))),

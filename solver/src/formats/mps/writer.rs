@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use super::bounds::{RowKind, row_bounds};
 use super::section::Section;
+use crate::formats::listing::{Listing, set_width};
 use crate::formats::names::{Names, Spelling};
 use crate::formats::number::Exact;
 use crate::model::RowData;
@@ -14,7 +15,10 @@ const SPELLING: Spelling = Spelling {
     allows: |character| !character.is_whitespace() && !character.is_control(),
     // Some readers take a row or column that is called like a set for the set.
     is_reserved: |name| {
-        name.starts_with(['$', '*', '\'']) || Section::named(name).is_some() || ["BND", "RNG"].contains(&name)
+        name.starts_with(['$', '*', '\''])
+            || Section::named(name).is_some()
+            || ["BND", "RNG"].contains(&name)
+            || set_width(name).is_some()
     },
 };
 
@@ -48,7 +52,8 @@ impl Stated {
     }
 }
 
-pub(in crate::formats) fn write(model: &Model, output: &mut impl Write) -> io::Result<()> {
+pub(in crate::formats) fn write(listing: &Listing<'_>, output: &mut impl Write) -> io::Result<()> {
+    let model = &*listing.model;
     let names = Names::of(model, &SPELLING);
     for (row, name) in model.rows.iter().zip(&names.rows) {
         let fault = match row.upper - row.lower {
@@ -67,7 +72,12 @@ pub(in crate::formats) fn write(model: &Model, output: &mut impl Write) -> io::R
     let rows: Vec<(&str, Stated)> =
         names.rows.iter().map(|name| &**name).zip(model.rows.iter().map(Stated::of)).collect();
     writeln!(output, "ROWS\n N  {}", names.objective)?;
-    for (name, row) in &rows {
+    let others = model.rows().filter(|row| !model.lazy_rows.contains(row));
+    for place in others.chain(model.lazy_rows.iter().copied()) {
+        if model.lazy_rows.first() == Some(&place) {
+            writeln!(output, "LAZYCONS")?;
+        }
+        let (name, row) = &rows[place.index()];
         let letter = match row.kind {
             RowKind::AtMost => 'L',
             RowKind::AtLeast => 'G',
@@ -84,10 +94,31 @@ pub(in crate::formats) fn write(model: &Model, output: &mut impl Write) -> io::R
         write_pairs("RNG", rows.iter().filter_map(|(name, row)| Some((*name, row.range?))), output)?;
     }
     writeln!(output, "BOUNDS")?;
-    for (variable, name) in model.columns.iter().zip(&names.columns) {
-        write_bounds(variable, name, output)?;
+    for ((column, variable), name) in model.columns().zip(&model.columns).zip(&names.columns) {
+        write_bounds(variable, listing.semi_continuous.contains(&column), name, output)?;
     }
+    write_logical(listing, &names, output)?;
     writeln!(output, "ENDATA")
+}
+
+fn write_logical(listing: &Listing<'_>, names: &Names<'_>, output: &mut impl Write) -> io::Result<()> {
+    for (place, set) in listing.model.logical.sets.iter().enumerate() {
+        if place == 0 {
+            writeln!(output, "SOS")?;
+        }
+        writeln!(output, " S{} set{place}", set.width)?;
+        for (weight, member) in (1..).zip(&set.members) {
+            writeln!(output, "    {:8}  {weight}", names.columns[member.index()])?;
+        }
+    }
+    if !listing.conditions.is_empty() {
+        writeln!(output, "INDICATORS")?;
+    }
+    for (row, &(column, value)) in &listing.conditions {
+        let (row, column) = (&names.rows[row.index()], &names.columns[column.index()]);
+        writeln!(output, " IF {row:8}  {column:8}  {}", u8::from(value))?;
+    }
+    Ok(())
 }
 
 fn write_columns(model: &Model, names: &Names<'_>, output: &mut impl Write) -> io::Result<()> {
@@ -130,13 +161,18 @@ fn write_pairs<'a>(
 }
 
 /// States every bound on whose default readers disagree.
-fn write_bounds(variable: &Variable, name: &str, output: &mut impl Write) -> io::Result<()> {
+fn write_bounds(
+    variable: &Variable,
+    is_semi_continuous: bool,
+    name: &str,
+    output: &mut impl Write,
+) -> io::Result<()> {
     let Variable { lower, upper, integer, .. } = *variable;
     let mut state = |kind: &str, value: Option<f64>| match value {
         Some(value) => writeln!(output, " {kind} BND       {name:8}  {}", Exact(value)),
         None => writeln!(output, " {kind} BND       {name}"),
     };
-    if lower == upper {
+    if lower == upper && !is_semi_continuous {
         return state("FX", Some(lower));
     } else if (lower, upper) == (f64::NEG_INFINITY, f64::INFINITY) {
         return state("FR", None);
@@ -146,7 +182,9 @@ fn write_bounds(variable: &Variable, name: &str, output: &mut impl Write) -> io:
     } else if lower != 0.0 || upper < 0.0 {
         state("LO", Some(lower))?;
     }
-    if upper < f64::INFINITY {
+    if is_semi_continuous {
+        state("SC", Some(upper))?;
+    } else if upper < f64::INFINITY {
         state("UP", Some(upper))?;
     } else if integer {
         state("PL", None)?;

@@ -141,7 +141,7 @@ impl Worker<'_> {
     /// The method that has had least for its claim and its successes.
     fn next_method(&self, is_spent: &[bool]) -> Option<usize> {
         let search = self.shared.search;
-        let may_nest = !search.plan.is_nested && search.plugins.lazy_rows.is_none();
+        let may_nest = !search.plan.is_nested && search.plugins.has_all_constraints();
         let (is_round, is_long) = (search.plan.is_proximity_round, self.work() > LONG_SEARCH);
         let may_eject = may_nest && (is_round || is_long) && !self.has_pricer() && self.suits_ejection();
         // The cutoff row of a round is dense, which makes LPs of the whole model slow and ejection the best buy.

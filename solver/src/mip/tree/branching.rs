@@ -211,6 +211,12 @@ impl Worker<'_> {
         Ok(Some(gains))
     }
 
+    /// Splits a node into the part where a bound on an integer column holds, which goes first, and the rest.
+    pub(super) fn split_at(&mut self, node: &OpenNode, bound: Bound) {
+        self.fractional.clear();
+        self.push_children(node, vec![bound.into(), bound.negated().into()]);
+    }
+
     /// Splits a node that has no fraction to go by: its LP failed, or its solution is whole only within the
     /// tolerance. `is_attained` says that the solution, once rounded, was feasible.
     pub(super) fn split_blindly(&mut self, node: &OpenNode, is_attained: bool) -> Result<(), Exit> {
@@ -224,8 +230,7 @@ impl Worker<'_> {
         if let Some(column) = open.max_by(|&a, &b| stray(a).total_cmp(&stray(b))) {
             let down =
                 Bound::at_most(column, value_of(column).floor().min(self.domain.range(column).1 - 1.0));
-            self.fractional.clear();
-            self.push_children(node, vec![down.negated().into(), down.into()]);
+            self.split_at(node, down.negated());
             return Ok(());
         }
         if !self.has_pricer() && !self.problem.has_continuous() {

@@ -5,6 +5,7 @@ mod cutting;
 mod fixing;
 mod frontier;
 mod history;
+mod implications;
 mod learning;
 mod node;
 mod path;
@@ -44,7 +45,7 @@ pub(super) enum Ending {
     Limit,
     /// So many columns are fixed that the rest is better presolved again.
     Restart,
-    /// The root's relaxation is unbounded.
+    /// The root's relaxation is unbounded. With implications, the model itself is.
     Unbounded,
     Failed(Error),
 }

@@ -100,6 +100,9 @@ impl Worker<'_> {
             Some(prover) => self.process_with(prover, &mut node),
             None => self.process(&mut node, is_near),
         });
+        if matches!(result, Err(Exit::Unbounded)) {
+            result = self.split_unbounded(&node);
+        }
         if matches!(result, Err(Exit::Unsolved)) {
             result = self.split_blindly(&node, false);
         }
@@ -108,7 +111,7 @@ impl Worker<'_> {
         }
         match result {
             Ok(()) | Err(Exit::Closed) => {}
-            Err(Exit::Unsolved) => self.shared.frontier.abandon(node.bound),
+            Err(Exit::Unsolved | Exit::Unbounded) => self.shared.frontier.abandon(node.bound),
             Err(Exit::End(ending)) => {
                 self.stack.push(node);
                 return Err(ending);

@@ -57,12 +57,12 @@ impl Worker<'_> {
     pub(in crate::mip) fn try_point(&mut self, mut point: Vec<f64>) -> Result<Verdict, Error> {
         self.spent.elsewhere += (4 * point.len() + self.problem.rows.len()) as u64;
         snap(&self.problem.model, &mut point);
-        let mut quality = fit(&self.problem.model, &point);
+        let mut quality = self.judge(&mut point);
         if quality != Fit::Exact
             && let Some(completed) = self.complete(&point)
         {
             point = completed;
-            quality = fit(&self.problem.model, &point);
+            quality = self.judge(&mut point);
         }
         if quality == Fit::Broken {
             return Ok(Verdict::Infeasible);
@@ -73,6 +73,12 @@ impl Worker<'_> {
         let value = self.problem.model.objective_at(&point);
         let is_sound = !self.shared.record.wants(value) || self.record_point(point);
         Ok(if is_sound { Verdict::Feasible(value) } else { Verdict::Unsound })
+    }
+
+    /// Moves a snapped point to where the implications hold, and says how well it then keeps to the rows.
+    fn judge(&self, point: &mut Vec<f64>) -> Fit {
+        let is_projected = self.shared.search.plugins.implications.is_none_or(|all| all.project(point));
+        if is_projected { fit(&self.problem.model, point) } else { Fit::Broken }
     }
 
     /// Says whether the point is still feasible once presolve is undone.
@@ -100,6 +106,7 @@ impl Worker<'_> {
         for &column in &self.problem.integers {
             self.lp.simplex.set_bounds(Column::at(column), point[column], point[column]);
         }
+        Self::pass_consequences(self.implications(), point, &mut self.lp.simplex);
         let status = self.lp.solve(LpLimits::default());
         let mut completed = self.lp.simplex.values().to_vec();
         self.lp.revert(saved);

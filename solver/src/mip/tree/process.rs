@@ -33,6 +33,10 @@ impl Worker<'_> {
                 {
                     continue;
                 }
+                if let Some(condition) = self.broken_condition() {
+                    self.split_at(node, condition);
+                    return Ok(());
+                }
                 return self.split_blindly(node, matches!(verdict, Verdict::Feasible(_)));
             }
             if lazy_rounds > 0 && self.charge(Kernel::Separation, |worker| worker.separate_lazy_rows(node))? {
@@ -76,6 +80,7 @@ impl Worker<'_> {
     /// Solves the node's LP to optimality, over all columns, and raises the node's bound.
     pub(super) fn solve_node(&mut self, node: &mut OpenNode) -> Result<(), Exit> {
         self.propagate()?;
+        self.enforce_implications().map_err(|_| Exit::Closed)?;
         if node.depth == 0 {
             self.domain.commit();
         }
@@ -106,6 +111,7 @@ impl Worker<'_> {
                 self.raise_bound(node, self.lp.simplex.proven_bound())?;
                 Err(Exit::End(Ending::Limit))
             }
+            LpStatus::Unbounded if !self.implications().is_empty() => Err(Exit::Unbounded),
             LpStatus::Unbounded if node.depth == 0 => Err(Exit::End(Ending::Unbounded)),
             LpStatus::Unbounded | LpStatus::IterationLimit | LpStatus::Failed => Err(Exit::Unsolved),
         }

@@ -28,6 +28,8 @@ pub(super) enum Exit {
     Closed,
     /// Its LP could not be solved, so nothing is known.
     Unsolved,
+    /// Its LP is unbounded, but lacks the implications.
+    Unbounded,
     End(Ending),
 }
 
@@ -196,7 +198,11 @@ impl<'a> Worker<'a> {
     /// Solves the LP over the known columns within the present bounds.
     pub(in crate::mip) fn solve_lp(&mut self, limits: LpLimits) -> LpStatus {
         let plugins = self.shared.search.plugins;
-        self.lp.follow(&mut self.domain, plugins.brancher.is_some() || plugins.pricer.is_some());
+        // For the sake of dives. If it fails, the LP is still a relaxation.
+        _ = self.enforce_implications();
+        let continuous_too =
+            plugins.brancher.is_some() || plugins.pricer.is_some() || plugins.implications.is_some();
+        self.lp.follow(&mut self.domain, continuous_too);
         let status = self.lp.solve(limits);
         self.fractional.clear();
         if status == LpStatus::Optimal {

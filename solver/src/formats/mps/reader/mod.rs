@@ -1,16 +1,20 @@
 //! Reading MPS, section by section.
 
 mod limits;
+mod logical;
 
 use rustc_hash::FxHashMap;
 
 use super::bounds::{Given, RowKind, row_bounds};
 use super::fields::Layout;
 use super::section::{Section, parse_sense};
+use crate::formats::listing::Pending;
 use crate::formats::source::{STOP_INTERVAL, Warnings, heed, quoted, unsupported};
-use crate::formats::{ReadError, Reading, number};
+use crate::formats::{ReadError, Reading, dialect, number};
 use crate::model::RowData;
 use crate::{Model, Row, Stop, Variable};
+
+const SET_MARKERS: &str = "special ordered sets between markers, rather than in a section SOS,";
 
 /// A line of ROWS, and what later sections add to it.
 struct Declared<'a> {
@@ -26,6 +30,8 @@ struct Declared<'a> {
 struct Reader<'a> {
     model: Model,
     warnings: Warnings,
+    pending: Pending,
+    is_from_glpk: bool,
     line: usize,
     declared: Vec<Declared<'a>>,
     row_places: FxHashMap<&'a str, usize>,
@@ -42,12 +48,13 @@ struct Reader<'a> {
     last_column: Vec<usize>,
     marked_integer: bool,
     given: Vec<Given>,
-    /// The set of right-hand sides, ranges or bounds that is being read.
+    /// The set of right-hand sides, ranges, bounds or ordered columns that is being read.
     set: Option<&'a str>,
 }
 
 pub(super) fn read(text: &str, layout: Layout, stop: &Stop) -> Result<Reading, ReadError> {
-    let mut reader = Reader::default();
+    let mut reader = Reader { is_from_glpk: dialect::is_from_glpk(text), ..Reader::default() };
+    reader.model.sense = dialect::commented_sense(text).unwrap_or_default();
     let (mut section, mut fields) = (Section::Name, Vec::new());
     let mut lines = text.lines();
     while let Some(line) = lines.next() {
@@ -85,10 +92,12 @@ impl<'a> Reader<'a> {
         layout.split(line, fields)?;
         self.drop_comment(fields);
         match section {
-            Section::Rows => self.read_row(fields),
+            Section::Rows | Section::LazyRows => self.read_row(fields, *section == Section::LazyRows),
             Section::Columns => self.read_entries(fields),
             Section::Rhs | Section::Ranges => self.read_sides(*section, fields),
             Section::Bounds => self.read_bound(fields),
+            Section::Sets => self.read_set_line(fields),
+            Section::Indicators => self.read_indicator(fields),
             Section::Unsupported(feature) => Err(unsupported(feature)),
             Section::Sense | Section::ObjectiveName => self.read_setting(*section, line.trim()),
             Section::Name | Section::End => Err(format!("expected ROWS, found {}", quoted(line.trim()))),
@@ -115,7 +124,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn read_row(&mut self, fields: &[&'a str]) -> Result<(), String> {
+    fn read_row(&mut self, fields: &[&'a str], is_lazy: bool) -> Result<(), String> {
         let &[kind, name] = fields else { return Err("expected a row's type and name".into()) };
         let may_be_objective = !self.has_objective && self.objective_name.is_none_or(|wanted| wanted == name);
         let kind = match kind {
@@ -141,6 +150,7 @@ impl<'a> Reader<'a> {
             _ => {
                 let (lower, upper) = row_bounds(kind, 0.0, None);
                 self.model.rows.push(RowData { lower, upper, name: Some(name.into()) });
+                self.model.lazy_rows.extend(is_lazy.then_some(row));
             }
         }
         Ok(())
@@ -161,14 +171,14 @@ impl<'a> Reader<'a> {
             self.marked_integer = match marker {
                 "'INTORG'" => true,
                 "'INTEND'" => false,
-                "'SOSORG'" => return Err(unsupported("SOS constraints")),
+                "'SOSORG'" => return Err(unsupported(SET_MARKERS)),
                 _ => return Err(format!("{} is not a marker: use 'INTORG' or 'INTEND'", quoted(marker))),
             };
             return Ok(());
         }
         if !matches!(fields.len(), 3 | 5) {
             return Err(if fields.contains(&"'SOSORG'") {
-                unsupported("SOS constraints")
+                unsupported(SET_MARKERS)
             } else {
                 "expected a column, then one or two pairs of a row and a number".into()
             });
@@ -197,15 +207,18 @@ impl<'a> Reader<'a> {
             None if name.is_empty() => return Err("the first column has no name".into()),
             _ => self.close_column(),
         }
+        let column = self.add_column(name, self.marked_integer)?;
+        self.current = Some((name, column));
+        Ok(column)
+    }
+
+    fn add_column(&mut self, name: &'a str, integer: bool) -> Result<usize, String> {
         let column = self.model.columns.len();
         if self.column_places.insert(name, column).is_some() {
             return Err(format!("the entries of column {} do not stand together", quoted(name)));
         }
-        self.model
-            .columns
-            .push(Variable { integer: self.marked_integer, ..Variable::non_negative().named(name) });
+        self.model.columns.push(Variable { integer, ..Variable::non_negative().named(name) });
         self.given.push(Given::default());
-        self.current = Some((name, column));
         Ok(column)
     }
 
@@ -239,10 +252,16 @@ impl<'a> Reader<'a> {
         }
         // Some writers put the quadratic part in a second block.
         for (index, line) in trailer {
-            if let Ok(Some((Section::Unsupported(feature), _))) = Section::End.header(line) {
-                return Err(ReadError::Parse { line: index + 1, cause: unsupported(feature) });
-            }
+            let cause = match Section::End.header(line) {
+                Ok(Some((Section::Unsupported(feature), _))) => unsupported(feature),
+                Ok(Some((Section::Sets | Section::Indicators | Section::LazyRows, _))) => {
+                    "these constraints must come before ENDATA".into()
+                }
+                _ => continue,
+            };
+            return Err(ReadError::Parse { line: index + 1, cause });
         }
+        self.pending.apply(&mut self.model, &mut self.warnings)?;
         Ok(Reading { model: self.model, warnings: self.warnings.into_lines() })
     }
 }

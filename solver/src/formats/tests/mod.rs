@@ -1,5 +1,8 @@
 //! Round trips, the conventions of each format, and refusals.
 
+mod dialects;
+mod logical;
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -180,17 +183,27 @@ fn errors_give_the_line_and_the_cause() {
         (mps(" y r 1,5\nENDATA"), "line 6: `1,5` is not a number"),
         (mps(" y s 1\nENDATA"), "line 6: row `s` is not in ROWS"),
         (mps(" x r 2\nENDATA"), "line 6: column `x` has two entries in row `r`"),
-        (mps("BOUNDS\n UP b z 1\nENDATA"), "line 7: column `z` is not in COLUMNS"),
-        (mps("BOUNDS\n SC b x 1\nENDATA"), "line 7: semi-continuous variables are not supported"),
+        (mps("BOUNDS\n UP b 1\nENDATA"), "line 7: column `b` is not in COLUMNS"),
         (mps("QUADOBJ\n x x 1\nENDATA"), "line 7: quadratic terms are not supported"),
         (mps("ENDATA\nNAME\nQMATRIX\n x x 1\nENDATA"), "line 8: quadratic terms are not supported"),
-        (mps("SOS\n S1 SOS s 1\nENDATA"), "line 7: SOS constraints are not supported"),
+        (mps("SOS\n x 1\nENDATA"), "line 7: expected S1 or S2"),
+        (mps("SOS\n S1 s\n y 1\nENDATA"), "line 8: column `y` is not in COLUMNS"),
+        (mps("SOS\n S1 s\n t x 1\nENDATA"), "line 8: expected a column of the set above"),
+        (mps("ENDATA\nSOS\n S1 s"), "line 7: these constraints must come before ENDATA"),
+        (mps(" S1 s 'MARKER' 'SOSORG'\nENDATA"), "line 6: special ordered sets between markers"),
+        (mps("INDICATORS\n IF r x 1\nENDATA"), "line 7: the indicator's column `x` is not binary"),
+        (mps("INDICATORS\n IF c x 1\nENDATA"), "line 7: row `c` is an N row"),
+        (mps("INDICATORS\n IF r x 1\n IF r x 0\nENDATA"), "line 8: row `r` has an indicator already"),
         (mps(""), "line 5: the file ends without ENDATA"),
         (lp("x + [ x ^ 2 ] <= 1"), "line 4: quadratic terms are not supported"),
         (lp("x * x <= 1"), "line 4: quadratic terms are not supported"),
-        (lp("y = 1 -> x <= 1"), "line 4: indicator constraints are not supported"),
-        (lp("semi-continuous\n x"), "line 5: semi-continuous variables are not supported"),
-        (lp("sos\n s: S1:: x:1"), "line 5: SOS constraints are not supported"),
+        (lp("y = 1 -> x <= 1"), "line 4: the indicator's column `y` is not binary"),
+        (lp("y = 2 -> x <= 1"), "line 4: an indicator's column must be compared with 0 or 1, not 2"),
+        (lp("y >= 1 -> x <= 1"), "line 4: expected `column = 0` or `column = 1`"),
+        (lp("y = 1 <-> x <= 1"), "line 4: indicators that hold both ways are not supported"),
+        (lp("sos\n s: S3:: x:1"), "line 5: expected S1:: or S2::, found `S3`"),
+        (lp("sos\n s: S1:: x:1 x:2"), "line 5: the set has column `x` twice"),
+        (lp("x + inf <= 1"), "line 4: `inf` cannot be a constant; if it is a column, write `1 inf`"),
         (lp("x y <= 1"), "line 4: expected <=, >= or =, found `y`"),
         (lp("1.2.3 x <= 1"), "line 4: `1.2.3` is not a number"),
         (lp("x >= 2 + y\n - x <= 1"), "line 4: expected a new line after the right-hand side"),
