@@ -141,7 +141,7 @@ impl Mip {
         (options.cutoff, options.node_limit) = (self.cutoff, self.node_limit);
         (options.presolve, options.intervals, options.sifting) =
             (!self.no_presolve, !self.no_intervals, !self.no_sifting);
-        if self.relax || !model.has_integers() {
+        if self.relax || model.is_lp() {
             if given.is_some() {
                 terminal::warn("the start is not used, since the model has no integer column");
             }
