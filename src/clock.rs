@@ -5,7 +5,8 @@ use jiff::SignedDuration;
 use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
-use ovenbird::{NumberError, Quantity};
+
+use crate::{NumberError, Quantity};
 
 /// What the number 1 means as a time. The shortest comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]

@@ -1,15 +1,20 @@
-//! Why a command gives no result, and the exit status that goes with it.
+//! Why a call or a command gives no result.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 
-/// A message for standard error. It may have several lines, each about one fault.
+use crate::solver;
+
+/// A message may have several lines, each about one fault.
 #[derive(Debug)]
 pub(crate) enum Failure {
     /// Bad input or usage, which the user can mend.
     Input(String),
+    /// A file could not be written.
+    Output(String),
     /// The program or the system failed.
     Program(String),
     /// Ctrl-C came before there was a result, or came twice.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the commands catch signals"))]
     Interrupted,
 }
 
@@ -18,44 +23,30 @@ impl Failure {
     pub(crate) fn in_file(file: impl Display, cause: impl Display) -> Self {
         Self::Input(format!("{file}: {cause}"))
     }
+}
 
-    pub(crate) fn status(&self) -> u8 {
-        match self {
-            Self::Input(_) => 2,
-            Self::Program(_) => 1,
-            // What shells report for a program that Ctrl-C ended.
-            Self::Interrupted => 130,
-        }
-    }
-
-    pub(crate) fn message(&self) -> &str {
-        match self {
-            Self::Input(message) | Self::Program(message) => message,
+impl Display for Failure {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Self::Input(message) | Self::Output(message) | Self::Program(message) => message,
             Self::Interrupted => "interrupted before there was a result",
-        }
-    }
-
-    /// Shows the message, and returns the exit status.
-    pub(crate) fn report(&self) -> u8 {
-        crate::terminal::error(self.message());
-        self.status()
+        })
     }
 }
 
-impl From<ovenbird::Error> for Failure {
-    fn from(error: ovenbird::Error) -> Self {
+impl From<crate::Error> for Failure {
+    fn from(error: crate::Error) -> Self {
+        use crate::Error::{InvalidSetting, NotApplicable, TooLarge};
         match error {
-            ovenbird::Error::NotApplicable(message) | ovenbird::Error::TooLarge(message) => {
-                Self::Input(message)
-            }
+            InvalidSetting(_) | NotApplicable(_) | TooLarge(_) => Self::Input(error.to_string()),
             other => Self::Program(other.to_string()),
         }
     }
 }
 
-impl From<ovenbird::solver::Error> for Failure {
-    fn from(error: ovenbird::solver::Error) -> Self {
-        use ovenbird::solver::Error::{InvalidModel, InvalidOption};
+impl From<solver::Error> for Failure {
+    fn from(error: solver::Error) -> Self {
+        use solver::Error::{InvalidModel, InvalidOption};
         match error {
             InvalidModel(_) | InvalidOption(_) => Self::Input(error.to_string()),
             other => Self::Program(other.to_string()),

@@ -20,8 +20,31 @@
 //!
 //! The engine itself, for any LP or MIP, is [`solver`].
 //!
-//! The default feature `cli` builds the `ovenbird` program and adds nothing to the library. Depend on this
-//! crate with `default-features = false` to spare its dependencies.
+//! | Feature | Adds |
+//! |---|---|
+//! | `serde` | `Serialize` and `Deserialize` for an [`Instance`], in the form of a JSON file |
+//! | `files` | The module `files`, which reads and writes tables, JSON and charts; and `serde` |
+//! | `cli`, the default | The `ovenbird` program; and `files` |
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+#[cfg(feature = "files")]
+mod clock;
+#[cfg(feature = "files")]
+mod failure;
+#[cfg(feature = "files")]
+pub mod files;
+#[cfg(feature = "files")]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, reason = "a part serves the commands"))]
+mod read;
+#[cfg(feature = "files")]
+mod text;
+#[cfg(feature = "files")]
+mod watch;
+#[cfg(feature = "files")]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, reason = "a part serves the commands"))]
+mod write;
 
 #[doc(hidden)]
 pub use ovenbird_models::WorkingHours;
@@ -36,7 +59,7 @@ pub use ovenbird_models::{
 pub use ovenbird_solver as solver;
 
 /// The manual's Rust code runs as doctests.
-#[cfg(doctest)]
+#[cfg(all(doctest, feature = "files"))]
 mod manual {
     #[doc = include_str!("../docs/library.md")]
     mod library {}

@@ -24,6 +24,8 @@ mod pruning;
 mod run;
 mod schedule;
 mod search;
+#[cfg(feature = "serde")]
+mod serialization;
 mod settings;
 mod solution;
 mod solve;
@@ -44,6 +46,9 @@ pub use method::Method;
 pub use number::{NumberError, Quantity, Value};
 pub use problem::Problem;
 pub use schedule::{Batch, Schedule};
+#[cfg(feature = "serde")]
+#[doc(hidden)]
+pub use serialization::objective_terms;
 pub use settings::{Progress, Settings};
 pub use solution::Solution;
 pub use solve::{Solving, bound, export, solve};

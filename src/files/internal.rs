@@ -1,0 +1,3 @@
+//! What the Python package needs besides. Any release may change it.
+
+pub use crate::read::{Datum, Frame};
