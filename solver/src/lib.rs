@@ -44,6 +44,7 @@
 mod algebra;
 mod certificate;
 mod cp;
+mod disjoint_sets;
 mod error;
 mod factor;
 pub mod formats;

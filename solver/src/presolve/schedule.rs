@@ -2,8 +2,8 @@
 
 use super::Step;
 use super::integer::{
-    bound_tightening, clique_merging, clique_tightening, coefficient_tightening, divisibility,
-    dominated_columns, implied_integers, nested_rows, probing,
+    bound_tightening, clique_merging, clique_tightening, coefficient_tightening, congruences, divisibility,
+    dominated_columns, implied_integers, lattice_reformulation, nested_rows, probing,
 };
 use super::linear::{
     aggregation, doubleton_equation, dual_bounds, dual_fixing, fixed_column, forcing_row, implied_rows,
@@ -43,10 +43,12 @@ const EARLY_PASSES: [Pass; 4] = [
 ];
 
 /// These cost more, or remove what the early ones need: equations, free columns and continuous ones.
-const LATE_PASSES: [Pass; 8] = [
+const LATE_PASSES: [Pass; 10] = [
     (Reduction::ImpliedRows, implied_rows::reduce_all),
     (Reduction::SlackColumn, slack_column::reduce_all),
     (Reduction::ImpliedIntegers, implied_integers::reduce_all),
+    (Reduction::Congruences, congruences::reduce_all),
+    (Reduction::Lattice, lattice_reformulation::reduce_all),
     (Reduction::NestedRows, nested_rows::reduce_all),
     (Reduction::DominatedColumns, dominated_columns::reduce_all),
     (Reduction::BoundTightening, bound_tightening::reduce_continuous),

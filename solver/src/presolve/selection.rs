@@ -21,6 +21,8 @@ pub(super) enum Reduction {
     BoundTightening,
     CoefficientTightening,
     Divisibility,
+    Congruences,
+    Lattice,
     ImpliedIntegers,
     NestedRows,
     DominatedColumns,
@@ -43,11 +45,13 @@ const REWRITES: [Reduction; 8] = [
     ParallelRows,
     ParallelColumns,
 ];
-const FOR_INTEGERS: [Reduction; 9] = [
+const FOR_INTEGERS: [Reduction; 11] = [
     CliqueTightening,
     BoundTightening,
     CoefficientTightening,
     Divisibility,
+    Congruences,
+    Lattice,
     ImpliedIntegers,
     NestedRows,
     DominatedColumns,

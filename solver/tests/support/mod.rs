@@ -4,6 +4,7 @@ pub(crate) mod checks;
 pub(crate) mod enumeration;
 pub(crate) mod logical;
 pub(crate) mod program;
+pub(crate) mod structures;
 
 use std::ops::Range;
 

@@ -33,11 +33,11 @@ pub(crate) struct Program {
     maximise: bool,
 }
 
-fn whole(random: &mut Random, least: i32, most: i32) -> f64 {
+pub(super) fn whole(random: &mut Random, least: i32, most: i32) -> f64 {
     f64::from(random.random_range(least..=most))
 }
 
-fn pick<T: Copy>(random: &mut Random, choices: &[T]) -> T {
+pub(super) fn pick<T: Copy>(random: &mut Random, choices: &[T]) -> T {
     *choices.choose(random).expect("there are choices")
 }
 

@@ -12,7 +12,7 @@ const DENOMINATORS: [f64; 7] = [1.0, 10.0, 100.0, 1e3, 1e4, 2520.0, 1e6];
 /// A row is rewritten in whole numbers if they stay below this, or below its own.
 const MODEST_COEFFICIENT: f64 = 1e3;
 /// A change of variable gives no coefficient beyond this: it would only trade a wide range for round-off.
-const LARGEST_PRODUCT: f64 = 1e5;
+pub(super) const LARGEST_PRODUCT: f64 = 1e5;
 
 fn gcd(first: i64, second: i64) -> i64 {
     greatest_common_divisor(first.unsigned_abs(), second.unsigned_abs()) as i64
@@ -73,10 +73,7 @@ fn find_residue(problem: &mut Problem, row: usize, side: i64) -> Step {
     let mut before = 0;
     for (place, &(column, value)) in terms.iter().enumerate() {
         let modulus = gcd(before, after[place + 1]);
-        let stays_modest = |(_, entry): Term| entry.abs() * modulus as f64 <= LARGEST_PRODUCT;
-        // Without bounds, rows can halve each other's columns for ever.
-        let has_stride_left = problem.columns[column].stride * modulus as f64 <= LARGEST_PRODUCT;
-        if modulus > 1 && has_stride_left && problem.matrix.column(column).all(stays_modest) {
+        if modulus > 1 && may_scale(problem, column, modulus as f64) {
             let residue = (0..modulus).find(|residue| (value * residue - side) % modulus == 0);
             return change_variable(
                 problem,
@@ -86,6 +83,21 @@ fn find_residue(problem: &mut Problem, row: usize, side: i64) -> Step {
             );
         }
         before = gcd(value, before);
+    }
+    Ok(())
+}
+
+fn may_scale(problem: &Problem, column: usize, modulus: f64) -> bool {
+    let stays_modest = |(_, entry): Term| entry.abs() * modulus <= LARGEST_PRODUCT;
+    // Without bounds, rows can halve each other's columns for ever.
+    let has_stride_left = problem.columns[column].stride * modulus <= LARGEST_PRODUCT;
+    has_stride_left && problem.matrix.column(column).all(stays_modest)
+}
+
+/// Acts on the finding that a column has this residue, unless that takes large numbers.
+pub(super) fn impose_residue(problem: &mut Problem, column: usize, modulus: f64, residue: f64) -> Step {
+    if problem.columns[column].bounds.width() < modulus || may_scale(problem, column, modulus) {
+        change_variable(problem, column, modulus, residue)?;
     }
     Ok(())
 }
