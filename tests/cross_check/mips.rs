@@ -6,6 +6,7 @@ use rand::{Rng, SeedableRng};
 use crate::support::checks::{self, Answer};
 use crate::support::enumeration::enumerate;
 use crate::support::program::{Program, Random};
+use crate::support::structures::{components, equations, side_by_side, symmetric};
 use crate::support::{Check, expect, require, seeds};
 use crate::{highs, variants};
 
@@ -86,6 +87,23 @@ fn mips_agree_with_highs() {
             variants(&Program::random(seed, [10, 20, 40][seed as usize % 3], true), seed),
             seed,
         );
+    }
+}
+
+/// The engine's own tests assert that these sizes set off each rule of symmetry, each reduction of equations, and
+/// the split into components.
+#[test]
+#[ignore = "needs HiGHS: run tests/run"]
+fn structured_mips_agree_with_highs() {
+    for seed in seeds(60) {
+        for model in [symmetric(seed, 2), equations(seed, 1), side_by_side(&components(seed, 1))] {
+            let run = |presolve| {
+                let mut options = Options::default();
+                (options.presolve, options.seed) = (presolve, seed);
+                (model.clone(), options)
+            };
+            compare_with_highs([true, false].into_iter().map(run), seed);
+        }
     }
 }
 

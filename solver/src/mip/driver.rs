@@ -2,6 +2,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::components;
 use super::problem::{Fit, fit, minimising, snap};
 use super::record::Record;
 use super::tree::{self, Ending, Stage, broken_rows};
@@ -48,23 +49,31 @@ fn doubt_infeasibility(search: &Search<'_>, verdict: Outcome, work: u64) -> Resu
 
 /// Searches until there is a proof or a limit, and leaves what it finds in the record.
 pub(super) fn explore(search: &Search<'_>, record: &Record<'_>) -> Result<Ending, Error> {
+    explore_from(search, record, false)
+}
+
+/// A component comes out of presolve, so it needs no more of that until it restarts.
+fn explore_component(search: &Search<'_>, record: &Record<'_>) -> Result<Ending, Error> {
+    explore_from(search, record, true)
+}
+
+fn explore_from(search: &Search<'_>, record: &Record<'_>, is_component: bool) -> Result<Ending, Error> {
     let lazy_rows = take_start(search, record)?;
     let mut stage = Stage::first(minimising(search.model), lazy_rows, search.is_presolved());
     loop {
         if search.options.stop.is_due() {
             return Ok(Ending::Limit);
         }
-        if stage.is_presolved {
+        if stage.is_presolved && (stage.restarts > 0 || !is_component) {
             match presolve(&stage.model, Scope::Mip, search.options) {
-                Presolved::Reduced(model, postsolve) => {
-                    stage.history = stage.history.of_columns(postsolve.kept_columns());
-                    stage.model = model;
-                    stage.reductions.push(postsolve);
-                }
+                Presolved::Reduced(model, postsolve) => stage.reduce(model, postsolve),
                 // A known point refutes that verdict on the whole model, and must not be called optimal for it.
                 Presolved::Infeasible(_) if stage.restarts == 0 && record.point().is_some() => {}
                 Presolved::Infeasible(_) => return Ok(Ending::Exhausted),
                 Presolved::Unchanged | Presolved::UnboundedOrInfeasible => {}
+            }
+            if let Some(ending) = components::solve(search, record, &mut stage, explore_component)? {
+                return Ok(ending);
             }
         }
         match tree::search(search, record, &mut stage)? {
@@ -134,6 +143,7 @@ fn settle_unbounded(search: &Search<'_>, record: &Record<'_>) -> Result<Outcome,
 #[derive(Debug, Default)]
 pub(super) struct Findings {
     pub(super) point: Option<Vec<f64>>,
+    pub(super) bound: Option<f64>,
     pub(super) is_complete: bool,
     pub(super) nodes: u64,
     pub(super) iterations: u64,
@@ -144,7 +154,7 @@ pub(super) struct Findings {
 pub(super) fn search_nested(search: &Search<'_>) -> Findings {
     let record = search.record();
     let is_complete = explore(search, &record) == Ok(Ending::Exhausted);
-    let Outcome { point, nodes, iterations, .. } = record.outcome(is_complete);
+    let Outcome { point, bound, nodes, iterations, .. } = record.outcome(is_complete);
     let work = record.work.into_inner() + PRESOLVE_WORK_PER_NONZERO * search.model.nonzeros() as u64;
-    Findings { point, is_complete, nodes, iterations, work }
+    Findings { point, bound, is_complete, nodes, iterations, work }
 }

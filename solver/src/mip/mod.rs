@@ -1,5 +1,6 @@
 //! Branch-and-cut, and branch-and-price on the same tree.
 
+mod components;
 mod cuts;
 mod domain;
 mod driver;
@@ -13,6 +14,7 @@ mod record;
 mod reformulation;
 mod relaxation;
 mod start;
+mod symmetry;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -81,6 +83,7 @@ struct Plan {
     heuristics: Effort,
     objective_step: Option<f64>,
     depth_first: bool,
+    uses_symmetry: bool,
     node_memory: usize,
     /// The search is a heuristic of another, so it starts no searches of its own.
     is_nested: bool,
@@ -101,6 +104,7 @@ impl Default for Plan {
             heuristics: Effort::Normal,
             objective_step: None,
             depth_first: false,
+            uses_symmetry: true,
             node_memory: NODE_MEMORY,
             is_nested: false,
             is_proximity_round: false,

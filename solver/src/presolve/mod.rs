@@ -6,6 +6,7 @@
 mod activity;
 mod budget;
 mod integer;
+mod known_values;
 mod linear;
 mod lines;
 mod matrix;

@@ -8,3 +8,4 @@ mod plugins;
 mod promises;
 mod prover;
 mod random;
+mod structures;

@@ -96,13 +96,14 @@ impl Worker<'_> {
 
     fn push_children(&mut self, node: &OpenNode, parts: Vec<Part>) {
         let parent = self.seal_path();
+        let choice = self.choice_for(parts.iter().flat_map(|part| part.bounds.iter().copied()));
         // A prover drops columns, after which an old basis would name the wrong ones.
         let basis = self.prover().is_none().then(|| Arc::new(self.lp.snapshot()));
         self.spent.elsewhere += 500 + self.problem.column_count() as u64;
         let estimate = self.estimate(node.bound);
         for Part { bounds, decisions, origin, extra_estimate, postponed } in parts.into_iter().rev() {
             let mut step = Step::after(parent.clone(), bounds, true);
-            step.decisions = decisions;
+            (step.decisions, step.choice) = (decisions, choice.clone());
             let bound = postponed.map_or(node.bound, |bound| bound.max(node.bound));
             let estimate = if postponed.is_some() { self.estimate(bound) } else { estimate };
             self.stack.push(OpenNode {

@@ -65,7 +65,8 @@ impl Worker<'_> {
             .collect();
         self.spent.elsewhere += self.problem.integers.len() as u64;
         fixings.into_iter().try_for_each(|bound| self.deduce(bound))?;
-        self.propagate()
+        self.propagate()?;
+        if node.depth == 0 { self.reduce_by_symmetry(0) } else { Ok(()) }
     }
 
     /// With no step taken: applies all that has been learnt about the whole tree. Fails if no point is left.
@@ -79,6 +80,7 @@ impl Worker<'_> {
             }
             self.domain.limit_objective(self.limit - self.problem.model.offset);
         }
+        self.share_bounds_in_orbits()?;
         self.domain.propagate()?;
         self.domain.commit();
         Ok(())

@@ -9,12 +9,14 @@ mod implications;
 mod learning;
 mod node;
 mod path;
+mod pattern_search;
 mod plunge;
 mod points;
 mod pricing;
 mod process;
 mod restart;
 mod resumable;
+mod symmetric;
 mod worker;
 
 use std::sync::{Arc, Mutex};
@@ -68,6 +70,17 @@ impl Stage {
         let history = History::new(model.columns.len());
         Self { model, reductions: Vec::new(), history, lazy_rows, restarts: 0, is_presolved }
     }
+
+    /// Goes on with a smaller model.
+    pub(super) fn reduce(&mut self, model: Model, postsolve: Postsolve) {
+        (self.model, self.history) = (model, self.history.of_columns(postsolve.kept_columns()));
+        self.reductions.push(postsolve);
+    }
+
+    /// A point of the model as given in this stage's columns, where it need not be feasible.
+    pub(super) fn reduce_point(&self, point: Vec<f64>) -> Vec<f64> {
+        self.reductions.iter().fold(point, |point, step| step.reduce_point(&point))
+    }
 }
 
 /// What the workers of a tree share.
@@ -95,8 +108,6 @@ pub(super) fn search(search: &Search<'_>, record: &Record<'_>, stage: &mut Stage
     }
     let has_all_columns = search.plugins.pricer.is_none();
     let inequalities = if has_all_columns { Inequalities::new(&problem) } else { Inequalities::none() };
-    let reduce =
-        |point: Vec<f64>| stage.reductions.iter().fold(point, |point, step| step.reduce_point(&point));
     let shared = Shared {
         search,
         record,
@@ -106,7 +117,7 @@ pub(super) fn search(search: &Search<'_>, record: &Record<'_>, stage: &mut Stage
         reductions: &stage.reductions,
         frontier: &Frontier::new(OpenNode::root(record.bound()), search.plan.node_memory),
         early_gains: Mutex::default(),
-        guide: Mutex::new(record.point().map(|point| reduce(point).into())),
+        guide: Mutex::new(record.point().map(|point| stage.reduce_point(point).into())),
     };
     let history = std::mem::replace(&mut stage.history, History::new(0));
     let mut worker = Worker::new(&shared, &problem, &inequalities, history)?;

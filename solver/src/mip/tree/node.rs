@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::mip::domain::Bound;
 use crate::mip::plugins::Decision;
 use crate::mip::relaxation::Snapshot;
+use crate::mip::symmetry::Choice;
 
 /// What the allocator and the queue spend on a node beyond its own fields.
 const BOOKKEEPING_BYTES: usize = 160;
@@ -19,12 +20,14 @@ pub(super) struct Step {
     pub(super) decisions: Vec<Decision>,
     /// False if the bounds were deduced from the steps before.
     pub(super) is_branch: bool,
+    /// Only for a branch on a column that a symmetry moves.
+    pub(super) choice: Option<Arc<Choice>>,
 }
 
 impl Step {
     pub(super) fn after(parent: Option<Arc<Self>>, bounds: Vec<Bound>, is_branch: bool) -> Self {
         let place = parent.as_ref().map_or(0, |parent| parent.place + 1);
-        Self { parent, place, bounds, decisions: Vec::new(), is_branch }
+        Self { parent, place, bounds, decisions: Vec::new(), is_branch, choice: None }
     }
 }
 
@@ -88,6 +91,7 @@ impl OpenNode {
         size_of::<Self>()
             + BOOKKEEPING_BYTES
             + own_steps
+            + self.last_step.as_ref().and_then(|step| step.choice.as_deref()).map_or(0, Choice::bytes)
             + self.basis.as_ref().map_or(0, |basis| basis.bytes())
     }
 }

@@ -8,6 +8,7 @@ use super::{Ending, Worker};
 use crate::Column;
 use crate::mip::domain::{Bound, Reason};
 use crate::mip::plugins::Decision;
+use crate::mip::symmetry::Choice;
 
 /// The lengths of the trail and of the path's lists before a step.
 #[derive(Clone, Copy, Debug)]
@@ -25,6 +26,12 @@ pub(super) struct Path {
     pub(super) decisions: Vec<Decision>,
     /// Deduced at the present node, with the lengths from before the first.
     deductions: Option<(Vec<Bound>, Lengths)>,
+}
+
+impl Path {
+    pub(super) fn choices(&self) -> impl Iterator<Item = &Choice> {
+        self.steps.iter().filter_map(|step| step.0.choice.as_deref())
+    }
 }
 
 impl Worker<'_> {

@@ -43,6 +43,9 @@ impl Worker<'_> {
                 lazy_rounds -= 1;
                 continue;
             }
+            if !is_strengthened {
+                self.look_for_symmetry(node)?;
+            }
             if !std::mem::replace(&mut is_strengthened, true) && self.strengthen(node, is_near)? {
                 continue;
             }
@@ -81,6 +84,7 @@ impl Worker<'_> {
     pub(super) fn solve_node(&mut self, node: &mut OpenNode) -> Result<(), Exit> {
         self.propagate()?;
         self.enforce_implications().map_err(|_| Exit::Closed)?;
+        self.reduce_by_symmetry(node.depth)?;
         if node.depth == 0 {
             self.domain.commit();
         }

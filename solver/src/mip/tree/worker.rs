@@ -1,6 +1,7 @@
 //! One thread's state: a live LP, the bounds of its present node, and its budgets.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use rand::SeedableRng;
@@ -18,6 +19,7 @@ use crate::mip::lists::Accumulator;
 use crate::mip::plugins::{Node, Prover};
 use crate::mip::problem::Problem;
 use crate::mip::relaxation::Relaxation;
+use crate::mip::symmetry::Symmetry;
 use crate::tolerance::INTEGRALITY;
 use crate::{Constraint, Error, Kernel, LpLimits, LpStatus, Model};
 
@@ -79,6 +81,9 @@ pub(in crate::mip) struct Worker<'a> {
     pub(super) new_rows: Vec<Constraint>,
     pub(super) root_costs: RootCosts,
     pub(super) proof: Accumulator,
+    pub(super) symmetry: Option<Arc<Symmetry>>,
+    /// The work at which the next search over patterns is due.
+    pub(super) patterns_due: u64,
 
     /// How many of the shared gains it has read, once there are other workers.
     pub(super) gains_heard: Option<usize>,
@@ -116,6 +121,8 @@ impl<'a> Worker<'a> {
             new_rows: Vec::new(),
             root_costs: RootCosts::default(),
             proof: Accumulator::default(),
+            symmetry: None,
+            patterns_due: 0,
 
             gains_heard: None,
             reported: (0, 0),
