@@ -42,6 +42,8 @@ pub enum Kernel {
     Heuristics,
     /// Moving from one node to another.
     NodeSwitch,
+    /// Searching without LPs, by propagation and learnt clauses.
+    ClauseSearch,
 }
 
 impl Kernel {
@@ -65,6 +67,7 @@ impl Kernel {
             Self::Branching => "branching",
             Self::Heuristics => "heuristics",
             Self::NodeSwitch => "node-switch",
+            Self::ClauseSearch => "clause-search",
         }
     }
 }

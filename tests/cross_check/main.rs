@@ -7,6 +7,7 @@ mod logical;
 mod lps;
 mod mips;
 mod rays;
+mod structures;
 #[path = "../../solver/tests/support/mod.rs"]
 mod support;
 

@@ -68,7 +68,7 @@ fn small_mips_agree_with_enumeration() {
 }
 
 /// All the runs come to one answer, and HiGHS confirms it.
-fn compare_with_highs(runs: impl Iterator<Item = (Model, Options)>, seed: u64) {
+pub(crate) fn compare_with_highs(runs: impl Iterator<Item = (Model, Options)>, seed: u64) {
     let mut first = None;
     for (model, options) in runs {
         let check = checked_answer(&model, &options).and_then(|answer| match first.replace(answer) {

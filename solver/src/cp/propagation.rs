@@ -22,8 +22,13 @@ struct Lag {
 /// The factors are positive, and no variable comes twice.
 #[derive(Clone, Debug)]
 struct Sum {
+    /// Those that could rise the most when the sum was added come first.
     terms: Vec<(Term, i64)>,
+    /// By term: how much that was.
+    reaches: Vec<i128>,
     limit: i128,
+    /// The sum of the lower bounds, as of the events that have been propagated.
+    least: i128,
 }
 
 /// The bounds, and the constraints on them. Constraints are added while no decision is in force.
@@ -35,19 +40,20 @@ pub(super) struct Propagator {
     pub(super) clauses: Clauses,
     lags: Vec<Lag>,
     sums: Vec<Sum>,
-    /// By term: the lags that start from it, those that it guards, and the sums that hold it.
+    /// By term: the lags that start from it, those that it guards, and the sums that hold it, with its factor.
     lags_from: Vec<Vec<u32>>,
     lags_under: Vec<Vec<u32>>,
-    sums_with: Vec<Vec<u32>>,
+    sums_with: Vec<Vec<(u32, i64)>>,
     pub(super) work: u64,
 }
 
 impl Propagator {
     pub(super) fn add_variable(&mut self, lower: i64, upper: i64) -> Term {
         let term = self.trail.add_variable(lower, upper);
-        for lists in [&mut self.lags_from, &mut self.lags_under, &mut self.sums_with] {
+        for lists in [&mut self.lags_from, &mut self.lags_under] {
             lists.resize(self.trail.terms(), Vec::new());
         }
+        self.sums_with.resize(self.trail.terms(), Vec::new());
         self.clauses.add_variable();
         term
     }
@@ -70,10 +76,18 @@ impl Propagator {
     }
 
     /// Adds a sum without a limit, and returns its number.
-    pub(super) fn add_sum(&mut self, terms: Vec<(Term, i64)>) -> u32 {
-        let index = self.sums.len() as u32;
-        terms.iter().for_each(|(term, _)| self.sums_with[term.index()].push(index));
-        self.sums.push(Sum { terms, limit: i128::MAX });
+    pub(super) fn add_sum(&mut self, mut terms: Vec<(Term, i64)>) -> u32 {
+        let (index, trail) = (self.sums.len() as u32, &self.trail);
+        terms.iter().for_each(|&(term, factor)| self.sums_with[term.index()].push((index, factor)));
+        let reach = |&(term, factor): &(Term, i64)| {
+            i128::from(factor) * i128::from(-trail.lower(-term) - trail.lower(term))
+        };
+        terms.sort_by_key(|term| -reach(term));
+        let least = |&(term, factor): &(Term, i64)| {
+            i128::from(factor) * i128::from(trail.lower_before(term, self.propagated))
+        };
+        let (reaches, least) = (terms.iter().map(reach).collect(), terms.iter().map(least).sum());
+        self.sums.push(Sum { terms, reaches, limit: i128::MAX, least });
         index
     }
 
@@ -87,8 +101,20 @@ impl Propagator {
     }
 
     pub(super) fn backtrack(&mut self, level: u32, undone: impl FnMut(Term)) {
+        while let Some(&event) =
+            self.trail.events[..self.propagated].last().filter(|event| event.level > level)
+        {
+            self.propagated -= 1;
+            self.shift_sums(event.literal.term, event.old - event.literal.least);
+        }
         self.trail.backtrack(level, undone);
-        self.propagated = self.propagated.min(self.trail.len());
+    }
+
+    fn shift_sums(&mut self, term: Term, rise: i64) {
+        self.work += self.sums_with[term.index()].len() as u64;
+        for &(index, factor) in &self.sums_with[term.index()] {
+            self.sums[index as usize].least += i128::from(factor) * i128::from(rise);
+        }
     }
 
     pub(super) fn is_at_fixed_point(&self) -> bool {
@@ -105,6 +131,7 @@ impl Propagator {
             }
             self.propagated += 1;
             self.work += WORK_PER_EVENT;
+            self.shift_sums(event.literal.term, event.literal.least - event.old);
             self.clauses.propagate(&event, &mut self.trail, &mut self.work)?;
             let term = event.literal.term.index();
             // A later event on the same term will visit the same lags and sums.
@@ -119,7 +146,7 @@ impl Propagator {
                 self.propagate_lag(self.lags_from[term][index])?;
             }
             for index in 0..self.sums_with[term].len() {
-                self.propagate_sum(self.sums_with[term][index])?;
+                self.propagate_sum(self.sums_with[term][index].0)?;
             }
         }
         Ok(())
@@ -138,12 +165,13 @@ impl Propagator {
         }
     }
 
+    /// The slack may lack events that are yet to be propagated. Those only lower it, and will come here again.
     fn propagate_sum(&mut self, index: u32) -> Result<(), Conflict> {
-        let Sum { terms, limit } = &self.sums[index as usize];
-        self.work += 2 * terms.len() as u64;
-        let least = |&(term, factor): &(Term, i64)| i128::from(factor) * i128::from(self.trail.lower(term));
-        let slack = limit - terms.iter().map(least).sum::<i128>();
-        for &(term, factor) in terms {
+        let Sum { terms, reaches, limit, least } = &self.sums[index as usize];
+        let slack = limit - least;
+        self.work += 1;
+        for (&(term, factor), _) in terms.iter().zip(reaches).take_while(|entry| *entry.1 > slack) {
+            self.work += 2;
             let (lower, upper) = (self.trail.lower(term), -self.trail.lower(-term));
             if i128::from(upper - lower) * i128::from(factor) > slack {
                 let rise = if slack < i128::from(factor) {
@@ -208,7 +236,7 @@ impl Propagator {
                 causes.extend([lag.to.at_most(latest), lag.from.at_least(latest - lag.length + 1)]);
             }
             Reason::Sum(index) => {
-                let Sum { terms, limit } = &self.sums[index as usize];
+                let Sum { terms, limit, .. } = &self.sums[index as usize];
                 let assumed = |term: Term| {
                     if term == -literal.term {
                         (!literal).least

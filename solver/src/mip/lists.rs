@@ -56,35 +56,35 @@ impl<T> Index<usize> for Lists<T> {
 /// A sparse vector that is summed up in a dense one.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Accumulator {
-    values: Vec<f64>,
+    /// Each sum, and the sizes of its terms added up. Those are 0 until it is in `used`.
+    sums: Vec<(f64, f64)>,
     used: Vec<u32>,
 }
 
 impl Accumulator {
-    /// Stands for a sum that has cancelled, so that 0 always means "not in `used`".
-    const CANCELLED: f64 = f64::MIN_POSITIVE;
-    /// A sum this much smaller than its last term is rounding error.
+    /// A sum this much smaller than its own terms is their rounding error. A small term on its own always counts.
     const CANCELLATION: f64 = 1e-13;
 
     /// Empties it, and makes room for `size` entries.
     pub(super) fn reset(&mut self, size: usize) {
-        self.used.drain(..).for_each(|index| self.values[index as usize] = 0.0);
-        self.values.resize(size, 0.0);
+        self.used.drain(..).for_each(|index| self.sums[index as usize] = (0.0, 0.0));
+        self.sums.resize(size, (0.0, 0.0));
     }
 
     #[inline]
     pub(super) fn add(&mut self, index: usize, value: f64) {
-        let entry = &mut self.values[index];
-        if *entry == 0.0 {
+        let (sum, size) = &mut self.sums[index];
+        if *size == 0.0 && value != 0.0 {
             self.used.push(index as u32);
         }
-        let sum = *entry + value;
-        *entry = if sum.abs() <= Self::CANCELLATION * value.abs() { Self::CANCELLED } else { sum };
+        (*sum, *size) = (*sum + value, *size + value.abs());
     }
 
     /// The nonzero entries, in the order of their first use.
     pub(super) fn entries(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
-        let all = self.used.iter().map(|&index| (index as usize, self.values[index as usize]));
-        all.filter(|entry| entry.1 != Self::CANCELLED)
+        self.used.iter().filter_map(|&index| {
+            let (sum, size) = self.sums[index as usize];
+            (sum.abs() > Self::CANCELLATION * size).then_some((index as usize, sum))
+        })
     }
 }

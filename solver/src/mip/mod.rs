@@ -4,6 +4,7 @@ mod components;
 mod cuts;
 mod domain;
 mod driver;
+mod encoding;
 mod grid;
 mod heuristics;
 mod lists;
@@ -94,6 +95,10 @@ struct Plan {
     good_enough: f64,
     /// The search takes more threads only after this much work, so that short ones start none.
     solo_work: u64,
+    /// A tree can count as large only after this much work.
+    large_work: u64,
+    /// What the clause search may spend before the root, on any model that it suits.
+    first_clause_work: u64,
 }
 
 impl Default for Plan {
@@ -111,6 +116,8 @@ impl Default for Plan {
             work_limit: u64::MAX,
             good_enough: f64::NEG_INFINITY,
             solo_work: 10_000_000,
+            large_work: 150_000_000,
+            first_clause_work: 0,
         }
     }
 }

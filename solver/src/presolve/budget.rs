@@ -7,7 +7,7 @@ use crate::Stop;
 
 /// All of presolve may take this much work, and this much more for each nonzero, row and column.
 const BASE_WORK: u64 = 30_000_000;
-const WORK_PER_ITEM: u64 = 150;
+const WORK_PER_ITEM: u64 = 300;
 /// The work between two looks at the clock: a fraction of a millisecond.
 const CLOCK_INTERVAL: u64 = 50_000;
 

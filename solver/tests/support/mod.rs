@@ -3,6 +3,7 @@
 pub(crate) mod checks;
 pub(crate) mod enumeration;
 pub(crate) mod logical;
+pub(crate) mod networks;
 pub(crate) mod program;
 pub(crate) mod structures;
 

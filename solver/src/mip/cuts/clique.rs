@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Cut;
-use super::implications::{Implications, truth};
+use super::implications::Implications;
 use super::view::View;
 use crate::Column;
 use crate::mip::domain::Side;
@@ -24,7 +24,7 @@ pub(super) fn separate(
     let binaries = fractional.iter().map(|entry| entry.0).filter(|&column| view.domain.is_binary(column));
     let mut literals: Vec<Side> =
         binaries.flat_map(|column| [Side::lower(column), Side::upper(column)]).collect();
-    literals.sort_by(|&a, &b| truth(view, b).total_cmp(&truth(view, a)));
+    literals.sort_by(|&a, &b| view.height(b).total_cmp(&view.height(a)));
     literals.truncate(MOST_LITERALS);
     let mut places = vec![None; 2 * view.column_count()];
     literals.iter().enumerate().for_each(|(place, side)| places[side.index()] = Some(place));
@@ -47,7 +47,7 @@ pub(super) fn separate(
             common.intersect_with(&neighbours[heaviest]);
         }
         clique.sort_unstable();
-        let weight: f64 = clique.iter().map(|&side| truth(view, side)).sum();
+        let weight: f64 = clique.iter().map(|&side| view.height(side)).sum();
         if weight >= LEAST_WEIGHT && work < work_limit && seen.insert(clique.clone()) {
             work += extend(view, implications, &mut clique, &mut votes);
             let limit = 1.0 + clique.iter().map(|&side| view.domain.global_least(side)).sum::<f64>();

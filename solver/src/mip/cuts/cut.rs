@@ -7,9 +7,8 @@ use crate::mip::problem::activity;
 use crate::{Column, Constraint};
 
 /// A coefficient this small against the largest would harm the factorisation, so a bound takes its place.
+/// Where that bound is infinite, the coefficient grows to this size instead, at the cost of the other bound.
 const LEAST_COEFFICIENT: f64 = 1e-5;
-/// One this small is an error of the multipliers, and is dropped even where there is no bound.
-const NOISE: f64 = 1e-12;
 /// The right side is eased by this share of its size, for the rounding errors of the derivation.
 const EASING: f64 = 1e-11;
 /// Coefficients this near to whole numbers are made whole, if none is larger than this.
@@ -54,13 +53,17 @@ impl Cut {
         let sizes = terms.iter().filter(|term| !is_fixed(term.0)).map(|term| term.1.abs());
         let largest = sizes.fold(0.0, f64::max);
         let mut size = limit.abs();
-        terms.retain(|&(column, value)| {
-            let is_kept = value.abs() > LEAST_COEFFICIENT * largest && !is_fixed(column);
-            if !is_kept && (least(column, value).is_finite() || value.abs() > NOISE * largest) {
-                limit -= value.abs() * least(column, value);
-                size += (value * least(column, value)).abs();
+        terms.retain_mut(|(column, value)| {
+            if value.abs() > LEAST_COEFFICIENT * largest && !is_fixed(*column) {
+                return true;
             }
-            is_kept
+            // The cut gains `change · x`, which is at most its value at a bound, and the limit gains that value.
+            let is_dropped = least(*column, *value).is_finite();
+            let new = if is_dropped { 0.0 } else { (LEAST_COEFFICIENT * largest).copysign(*value) };
+            let change = new - *value;
+            let most = -change.abs() * least(*column, -change);
+            (limit, size, *value) = (limit + most, size + most.abs(), new);
+            !is_dropped
         });
         limit += EASING * size;
         if !(1..=longest).contains(&terms.len())
@@ -100,7 +103,7 @@ fn tighten_coefficients(view: &View<'_>, terms: &mut [(Column, f64)], limit: &mu
     }
 }
 
-/// Scales a cut on bounded integer columns to small whole coefficients if it can, and rounds its right side.
+/// Scales a cut on integer columns to small whole coefficients if it can, and rounds its right side.
 fn make_whole(view: &View<'_>, terms: &mut [(Column, f64)], limit: &mut f64) -> bool {
     if terms.iter().any(|term| !view.domain.is_integer(term.0.index())) {
         return false;
@@ -111,13 +114,19 @@ fn make_whole(view: &View<'_>, terms: &mut [(Column, f64)], limit: &mut f64) -> 
         scaled.all(|value| value.abs() <= LARGEST_WHOLE && (value - value.round()).abs() <= NEAR_WHOLE)
     };
     let Some(scale) = (1..=6).map(|multiple| f64::from(multiple) / smallest).find(fits) else { return false };
-    let mut eased = *limit * scale + WHOLE_SIDE_ERROR;
-    for (column, value) in terms {
-        let (lower, upper) = view.domain.global_range(column.index());
-        let error = (*value * scale - (*value * scale).round()).abs();
-        eased += error * lower.abs().max(upper.abs()).min(1.0 / NEAR_WHOLE);
-        *value = (*value * scale).round();
+    let gain = |&(column, value): &(Column, f64)| {
+        let change = (value * scale).round() - value * scale;
+        if change == 0.0 {
+            0.0
+        } else {
+            -change.abs() * view.domain.global_least(Side::of(column.index(), -change))
+        }
+    };
+    let eased = *limit * scale + WHOLE_SIDE_ERROR + terms.iter().map(gain).sum::<f64>();
+    if !eased.is_finite() {
+        return false;
     }
+    terms.iter_mut().for_each(|term| term.1 = (term.1 * scale).round());
     *limit = eased.floor();
     true
 }

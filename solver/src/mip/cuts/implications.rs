@@ -17,11 +17,6 @@ pub(super) fn literal(domain: &Domain<'_>, side: Side) -> Bound {
     Bound { side, value: domain.global_least(side) + 1.0 }
 }
 
-/// The literal's value at the LP's solution.
-pub(super) fn truth(view: &View<'_>, side: Side) -> f64 {
-    side.at(view.values) - view.domain.global_least(side)
-}
-
 #[derive(Clone, Debug, Default)]
 pub(super) struct Implications {
     /// By literal: the bounds on binaries, and those on other columns.
@@ -47,7 +42,7 @@ impl Implications {
                 break;
             }
             let (assumed, mark) = (literal(domain, side), domain.mark());
-            let is_possible = domain.assume(assumed).is_ok();
+            let is_possible = domain.probe(assumed).is_ok();
             let lasting = domain.since(mark).skip(1).filter(|bound| domain.least(bound.side) == bound.value);
             let (on_binaries, on_others): (Vec<_>, Vec<_>) =
                 lasting.partition(|bound| domain.is_binary(bound.side.column()));

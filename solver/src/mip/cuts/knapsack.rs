@@ -6,7 +6,8 @@ use crate::mip::lists::Accumulator;
 use crate::tolerance::FEASIBILITY;
 use crate::{Column, Stop};
 
-/// A coefficient this small against the largest multiplier is left over from a basic column.
+/// A coefficient this small against the largest multiplier is left over from a basic column. A bound takes
+/// its place, if the column has the one that this needs.
 const NOISE: f64 = 1e-11;
 /// A cut may have this many terms, and this share of the columns besides.
 const BASE_LENGTH: usize = 30;
@@ -65,11 +66,11 @@ pub(super) struct Rounder<'a> {
     pub(super) view: &'a View<'a>,
     families: &'a [Family],
     stop: &'a Stop,
-    budget: u64,
+    pub(super) budget: u64,
     /// Over the variables; it is 0 at every point.
     pub(super) sum: Accumulator,
     largest_multiplier: f64,
-    scratch: Accumulator,
+    pub(super) scratch: Accumulator,
     knapsack: Knapsack,
     pub(super) cuts: Vec<Cut>,
     pub(super) work: u64,
@@ -162,11 +163,12 @@ impl<'a> Rounder<'a> {
             self.work += 6;
             if placement.is_fixed {
                 knapsack.capacity -= coefficient * placement.variable_bounds[0].constant;
-            } else if coefficient.abs() <= NOISE * self.largest_multiplier {
-                let least = placement.variable_bounds[usize::from(coefficient < 0.0)];
-                if least.link.is_none() && least.constant.is_finite() {
-                    knapsack.capacity -= coefficient.abs() * least.constant;
-                }
+            } else if coefficient.abs() <= NOISE * self.largest_multiplier
+                && let least = placement.variable_bounds[usize::from(coefficient < 0.0)]
+                && least.link.is_none()
+                && least.constant.is_finite()
+            {
+                knapsack.capacity -= coefficient.abs() * least.constant;
             } else if placement.is_integer {
                 self.scratch.add(variable, coefficient);
             } else {

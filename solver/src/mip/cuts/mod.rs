@@ -4,10 +4,12 @@ mod aggregation;
 mod clique;
 mod cover;
 mod cut;
+mod demand;
 mod gomory;
 mod implications;
 mod knapsack;
 mod mir;
+mod network;
 mod pool;
 mod view;
 mod zero_half;
@@ -31,6 +33,12 @@ use crate::Stop;
 const ROUND_ALLOWANCE: u64 = 700_000;
 const ROUND_WORK_PER_NONZERO: u64 = 30;
 const LP_WORK_DIVISOR: u64 = 10;
+/// A cut of a network sums up many rows, so those families get this many times as much.
+const NETWORK_MULTIPLE: u64 = 5;
+/// Probing gets up to this many times as much, while it gives a quarter of the cuts.
+const MOST_PROBING_MULTIPLE: u64 = 16;
+/// So many sparse cuts in a round are plenty.
+const PLENTY: usize = 60;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Family {
@@ -41,10 +49,12 @@ pub(super) enum Family {
     Clique,
     ImpliedBound,
     ZeroHalf,
+    Dicut,
+    CutSet,
 }
 
 impl Family {
-    pub(super) const ALL: [Self; 7] = [
+    pub(super) const ALL: [Self; 9] = [
         Self::Gomory,
         Self::Mir,
         Self::Cover,
@@ -52,6 +62,8 @@ impl Family {
         Self::Clique,
         Self::ImpliedBound,
         Self::ZeroHalf,
+        Self::Dicut,
+        Self::CutSet,
     ];
 }
 
@@ -62,6 +74,8 @@ enum Source {
     Rows,
     Parity,
     Probing,
+    MinimumCuts,
+    Clusters,
 }
 
 /// A separator rests for more and more rounds while none of its cuts is chosen.
@@ -77,20 +91,27 @@ pub(super) struct Separator {
     structure: Arc<Structure>,
     implications: Implications,
     round_budget: u64,
+    /// It grows while probing leads to cuts.
+    probing_budget: u64,
+    /// How many cuts of the last round came from probing or from minimum cuts.
+    sparse_cuts: usize,
     /// By source.
-    rests: [Backoff; 4],
+    rests: [Backoff; 6],
     pub(super) work: u64,
 }
 
 impl Separator {
-    /// `lp_work` is what the first LP took.
-    pub(super) fn new(problem: &Problem, search: &Search<'_>, lp_work: u64) -> Self {
+    /// `lp_work` is what the first LP took. Each family gets `multiple` times its usual work.
+    pub(super) fn new(problem: &Problem, search: &Search<'_>, lp_work: u64, multiple: u64) -> Self {
         let scaled = (ROUND_WORK_PER_NONZERO * problem.nonzeros as u64).min(lp_work / LP_WORK_DIVISOR);
+        let round_budget = search.plan.cuts.of(ROUND_ALLOWANCE + scaled) * multiple;
         Self {
             families: search.plan.families,
             structure: Arc::new(Structure::new(problem)),
             implications: Implications::default(),
-            round_budget: search.plan.cuts.of(ROUND_ALLOWANCE + scaled),
+            round_budget,
+            probing_budget: round_budget,
+            sparse_cuts: 0,
             rests: Default::default(),
             work: 0,
         }
@@ -108,7 +129,7 @@ impl Separator {
         fractional: &[(usize, f64)],
         stop: &Stop,
     ) -> Option<bool> {
-        let budget = if self.is_active(Source::Probing) { self.round_budget } else { return Some(false) };
+        let budget = if self.is_active(Source::Probing) { self.probing_budget } else { return Some(false) };
         self.implications.probe(domain, fractional, budget, stop).ok()
     }
 
@@ -122,14 +143,18 @@ impl Separator {
         stop: &Stop,
     ) -> Vec<Arc<Cut>> {
         let runs = |source: Source, family: Family| self.is_active(source) && self.families.contains(&family);
-        let has_gomory = runs(Source::Tableau, Family::Gomory);
+        let mut found = Vec::new();
+        let mut collect = |source: Source, cuts: &mut Vec<Cut>| {
+            let count = cuts.len();
+            found.extend(cuts.drain(..).map(|cut| Arc::new(Cut { source: Some(source), ..cut })));
+            count
+        };
+        // Dense cuts slow the LP down, so they wait while sparse ones are plenty.
+        let wants_dense = self.sparse_cuts < PLENTY;
+        let has_gomory = wants_dense && runs(Source::Tableau, Family::Gomory);
         let tableau_rows = gomory::tableau_rows(lp, if has_gomory { fractional } else { &[] }, stop);
         let view = View::new(problem, lp, domain, &self.structure, &self.implications);
         let mut rounder = Rounder::new(&view, self.families, self.round_budget, stop);
-        let mut found = Vec::new();
-        let mut collect = |source: Source, cuts: &mut Vec<Cut>| {
-            found.extend(cuts.drain(..).map(|cut| Arc::new(Cut { source: Some(source), ..cut })));
-        };
         gomory::separate(&mut rounder, &tableau_rows);
         collect(Source::Tableau, &mut rounder.cuts);
         if [Family::Mir, Family::Cover, Family::FlowCover]
@@ -139,16 +164,26 @@ impl Separator {
             aggregation::separate(&mut rounder);
             collect(Source::Rows, &mut rounder.cuts);
         }
-        if runs(Source::Parity, Family::ZeroHalf) {
+        if wants_dense && runs(Source::Parity, Family::ZeroHalf) {
             zero_half::separate(&mut rounder);
             collect(Source::Parity, &mut rounder.cuts);
+        }
+        let graphs = &self.structure.graphs;
+        rounder.budget *= NETWORK_MULTIPLE;
+        if runs(Source::MinimumCuts, Family::Dicut) {
+            network::separate_dicuts(&mut rounder, graphs);
+        }
+        let dicuts = collect(Source::MinimumCuts, &mut rounder.cuts);
+        if runs(Source::Clusters, Family::CutSet) && (dicuts == 0 || graphs.len() > 1) {
+            network::separate_cut_sets(&mut rounder, graphs);
+            collect(Source::Clusters, &mut rounder.cuts);
         }
         let Rounder { mut cuts, mut work, .. } = rounder;
         if runs(Source::Probing, Family::ImpliedBound) {
             cuts.extend(self.implications.cuts(&view, fractional));
         }
         if runs(Source::Probing, Family::Clique) {
-            work += clique::separate(&view, &self.implications, fractional, self.round_budget, &mut cuts);
+            work += clique::separate(&view, &self.implications, fractional, self.probing_budget, &mut cuts);
         }
         collect(Source::Probing, &mut cuts);
         self.work += work + 20 * view.placements.len() as u64;
@@ -157,7 +192,16 @@ impl Separator {
 
     /// Ends a round with the cuts that were chosen.
     pub(super) fn note_choice(&mut self, chosen: &[Arc<Cut>]) {
+        let count = |source: Source| chosen.iter().filter(|cut| cut.source == Some(source)).count();
+        let is_plenty = self.sparse_cuts >= PLENTY;
+        self.sparse_cuts = count(Source::Probing) + count(Source::MinimumCuts);
+        if 4 * count(Source::Probing) > chosen.len() {
+            self.probing_budget = (2 * self.probing_budget).min(MOST_PROBING_MULTIPLE * self.round_budget);
+        }
         for (source, rest) in self.rests.iter_mut().enumerate() {
+            if is_plenty && [Source::Tableau, Source::Parity].iter().any(|&dense| dense as usize == source) {
+                continue;
+            }
             if chosen.iter().any(|cut| cut.source.is_some_and(|own| own as usize == source)) {
                 *rest = Backoff::default();
             } else if rest.rounds_left > 0 {

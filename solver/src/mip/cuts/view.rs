@@ -1,6 +1,7 @@
 //! The LP's solution as the separators see it. A variable is a column, or a row's activity after the columns.
 
 use super::implications::Implications;
+use super::network::{Graph, find_graphs};
 use crate::Column;
 use crate::mip::domain::{Domain, Side};
 use crate::mip::lists::Lists;
@@ -33,6 +34,7 @@ pub(super) struct Structure {
     is_whole: Vec<bool>,
     /// By row: whether it says that at most one of some binaries is 1.
     pub(super) is_packing: Vec<bool>,
+    pub(super) graphs: Vec<Graph>,
 }
 
 impl Structure {
@@ -68,6 +70,7 @@ impl Structure {
             variable_bounds: Lists::grouped(2 * problem.column_count(), variable_bounds.into_iter()),
             is_whole,
             is_packing,
+            graphs: find_graphs(problem),
         }
     }
 }
@@ -156,6 +159,20 @@ impl<'a> View<'a> {
         if distance + handicap < placement.distances[end] && size < FARTHEST_BOUND && !placement.is_fixed {
             (placement.variable_bounds[end], placement.distances[end]) = (variable_bound, distance);
         }
+    }
+
+    /// How far a side is above its least value in the whole tree.
+    pub(super) fn height(&self, side: Side) -> f64 {
+        side.at(self.values) - self.domain.global_least(side)
+    }
+
+    /// The side of an integer column that a continuous one needs in order to leave its lower bound, and how far
+    /// each step of that side lets it go.
+    pub(super) fn opening(&self, column: usize) -> Option<(Side, f64)> {
+        let VariableBound { constant, link } = self.placements[column].variable_bounds[1];
+        let (side, step) = link.map(|(other, slope)| (Side::of(other, -slope), slope.abs()))?;
+        let closed = step * self.domain.global_least(side) - constant;
+        (closed.is_finite() && closed <= self.domain.global_range(column).0).then_some((side, step))
     }
 
     pub(super) fn column_count(&self) -> usize {

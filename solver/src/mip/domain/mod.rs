@@ -55,6 +55,7 @@ pub(super) struct Domain<'a> {
     /// Columns whose bounds may have changed since the LP last heard of them.
     touched: Vec<u32>,
     is_touched: Vec<bool>,
+    is_probing: bool,
     pub(super) work: u64,
 }
 
@@ -72,6 +73,7 @@ impl<'a> Domain<'a> {
             trail: Vec::new(),
             touched: Vec::new(),
             is_touched: Vec::new(),
+            is_probing: false,
             work: 0,
         };
         model.columns.iter().for_each(|variable| domain.push_column(variable));
@@ -155,6 +157,14 @@ impl<'a> Domain<'a> {
     pub(super) fn assume(&mut self, bound: Bound) -> Result<(), Reason> {
         self.impose(bound, Reason::Branch)?;
         self.propagate()
+    }
+
+    /// Like [`assume`](Self::assume), but also finds small moves of wide ranges.
+    pub(super) fn probe(&mut self, bound: Bound) -> Result<(), Reason> {
+        self.is_probing = true;
+        let result = self.assume(bound);
+        self.is_probing = false;
+        result
     }
 
     fn tighten(&mut self, bound: Bound, reason: Reason) {

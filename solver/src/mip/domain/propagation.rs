@@ -1,6 +1,6 @@
 //! Bounds that follow from the least activity of each row, and of the objective.
 
-use super::{Bound, Domain, Reason, Side, Term};
+use super::{Bound, Domain, GLOBAL, Reason, Side, Term};
 use crate::mip::lists::Lists;
 use crate::mip::problem::{Problem, ROUNDOFF};
 use crate::tolerance::FEASIBILITY;
@@ -9,6 +9,8 @@ use crate::tolerance::FEASIBILITY;
 const HUGE: f64 = 1e12;
 /// A wide range must shrink by this share, or two rows could trade tiny gains without end.
 const LEAST_SHRINKAGE: f64 = 0.5;
+/// In probing, where a bound may become a cut, this share will do for its first move.
+const LEAST_PROBED_SHRINKAGE: f64 = 1e-3;
 /// An integer range up to this takes every gain.
 const NARROW_RANGE: f64 = 30.0;
 /// A continuous bound must move by this much to be worth a place on the trail.
@@ -183,6 +185,9 @@ impl Domain<'_> {
         let needed = match integer {
             _ if old_most >= HUGE => 0.0,
             true if range <= NARROW_RANGE => 0.0,
+            _ if self.is_probing && self.latest[term.side.opposite().index()] == GLOBAL => {
+                (LEAST_PROBED_SHRINKAGE * range).max(LEAST_MOVE)
+            }
             _ => (LEAST_SHRINKAGE * range).max(LEAST_MOVE),
         };
         if old_most - most > needed && most.abs() < HUGE {

@@ -4,6 +4,7 @@ mod diving;
 mod ejection;
 mod jump;
 mod neighbourhood;
+mod pump;
 mod rounding;
 
 use diving::Rule;
@@ -21,6 +22,8 @@ const SHARE_WITHOUT_POINT: f64 = 0.3;
 const SHARE_IN_ROUND: f64 = 4.0;
 /// The share grows by this much if every call finds a better point.
 const SHARE_FOR_SUCCESS: f64 = 1.0;
+/// The share that strong branching has no use for fades once a success takes more calls than this.
+const PATIENT_CALLS: u64 = 6;
 /// One call may spend this much, and this share of all work so far.
 const CALL_ALLOWANCE: u64 = 20_000_000;
 const CALL_SHARE: f64 = 0.1;
@@ -28,11 +31,14 @@ const CALL_SHARE: f64 = 0.1;
 const WIDE: usize = 15;
 /// Ejection and proximity search only slow a short search down, so they wait until it has done this much.
 const LONG_SEARCH: u64 = 1_000_000_000;
+/// About what a search of a part takes.
+const NESTING_WORK: u64 = 10_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Method {
     Rounding,
     Jump,
+    Pump,
     Dive(Rule),
     Rens,
     Rins,
@@ -40,10 +46,25 @@ enum Method {
     Proximity,
 }
 
-/// The methods in the order tried at the root, each with its claim on the budget.
-const METHODS: [(Method, f64); 11] = [
+impl Method {
+    /// The work that it counts as having had before its first call. That orders the first calls: where LPs are
+    /// cheap a dive leads, and else RENS does. The searches around a point wait until a dive has sought a good one.
+    fn handicap(self, root_work: u64) -> u64 {
+        match self {
+            Self::Rens => NESTING_WORK,
+            Self::Dive(Rule::Locks) | Self::Jump | Self::Rounding => root_work / 4,
+            Self::Rins => NESTING_WORK.min(root_work / 4) + root_work / 4,
+            Self::Dive(_) | Self::Pump => root_work,
+            Self::Ejection | Self::Proximity => root_work + NESTING_WORK,
+        }
+    }
+}
+
+/// The methods, each with its claim on the budget.
+const METHODS: [(Method, f64); 12] = [
     (Method::Dive(Rule::Locks), 1.0),
     (Method::Jump, 0.5),
+    (Method::Pump, 1.0),
     (Method::Rens, 1.5),
     (Method::Rins, 5.0),
     (Method::Ejection, 1.0),
@@ -66,9 +87,9 @@ struct Tally {
 pub(super) struct Portfolio {
     tallies: [Tally; METHODS.len()],
     /// The work outside heuristics at the root.
-    root_work: u64,
-    rens: neighbourhood::Size,
-    rins: neighbourhood::Size,
+    pub(super) root_work: u64,
+    rens: Option<neighbourhood::Size>,
+    rins: Option<neighbourhood::Size>,
     ejection: ejection::PartSizes,
 }
 
@@ -77,9 +98,15 @@ impl Worker<'_> {
         self.shared.record.reached().is_finite()
     }
 
+    fn may_nest(&self) -> bool {
+        !self.shared.search.plan.is_nested && self.shared.search.plugins.has_all_constraints()
+    }
+
     /// What is cheap enough to try before any cut.
     pub(super) fn run_first_heuristics(&mut self, bound: f64) -> Result<(), Error> {
-        if self.shared.search.plan.heuristics != Effort::Off && !self.has_point() {
+        if self.shared.search.plan.heuristics != Effort::Off
+            && (self.shared.restarts == 0 || !self.has_point())
+        {
             self.round_freely()?;
             self.round_and_propagate()?;
         }
@@ -96,7 +123,7 @@ impl Worker<'_> {
             return Ok(());
         }
         let began = self.work();
-        let other_work = began.saturating_sub(self.spent.heuristics);
+        let other_work = began.saturating_sub(self.spent.heuristics + self.spent.clause_search);
         if depth == 0 {
             self.portfolio.root_work = other_work;
         }
@@ -128,9 +155,11 @@ impl Worker<'_> {
         let (calls, successes) =
             tallies.iter().fold((0, 0), |sum, tally| (sum.0 + tally.calls, sum.1 + tally.successes));
         let plan = self.shared.search.plan;
+        // Where branching cannot move the bound, a better point may be all that is missing, until many calls fail.
+        let promise = ((PATIENT_CALLS * (successes + 1)) as f64 / (calls + PATIENT_CALLS) as f64).min(1.0);
         let base = match self.limit.is_finite() {
             _ if plan.is_proximity_round => SHARE_IN_ROUND,
-            true => TREE_SHARE,
+            true => TREE_SHARE + self.probes.spare_share() * promise,
             false => SHARE_WITHOUT_POINT,
         };
         let share = base + SHARE_FOR_SUCCESS * successes as f64 / (calls + 4) as f64;
@@ -141,7 +170,7 @@ impl Worker<'_> {
     /// The method that has had least for its claim and its successes.
     fn next_method(&self, is_spent: &[bool]) -> Option<usize> {
         let search = self.shared.search;
-        let may_nest = !search.plan.is_nested && search.plugins.has_all_constraints();
+        let may_nest = self.may_nest();
         let (is_round, is_long) = (search.plan.is_proximity_round, self.work() > LONG_SEARCH);
         let may_eject = may_nest && (is_round || is_long) && !self.has_pricer() && self.suits_ejection();
         // The cutoff row of a round is dense, which makes LPs of the whole model slow and ejection the best buy.
@@ -152,6 +181,7 @@ impl Worker<'_> {
             !is_spent[index]
                 && match METHODS[index].0 {
                     Method::Jump => self.limit.is_infinite() && search.plugins.model_is_complete(),
+                    Method::Pump => may_nest && self.limit.is_infinite() && !self.has_pricer(),
                     Method::Rens => may_nest,
                     Method::Rins => may_nest && self.has_point(),
                     Method::Ejection => may_eject,
@@ -163,7 +193,8 @@ impl Worker<'_> {
         };
         let burden = |&index: &usize| {
             let Tally { successes, work, .. } = self.portfolio.tallies[index];
-            work as f64 / (METHODS[index].1 * (1 + successes) as f64)
+            METHODS[index].0.handicap(self.portfolio.root_work) as f64
+                + work as f64 / (METHODS[index].1 * (1 + successes) as f64)
         };
         (0..METHODS.len()).filter(applies).min_by(|a, b| burden(a).total_cmp(&burden(b)))
     }
@@ -174,6 +205,7 @@ impl Worker<'_> {
         match method {
             Method::Rounding => self.round_and_propagate(),
             Method::Jump => self.jump(budget / 8),
+            Method::Pump => self.pump(budget),
             Method::Dive(rule) => self.dive(rule, budget),
             Method::Rens => self.search_around_solution(budget),
             Method::Rins => self.search_between_points(budget),

@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use rand::Rng;
 
 use crate::mip::driver::{Findings, search_nested};
+use crate::mip::problem::Problem;
 use crate::mip::tree::Worker;
 use crate::mip::{Effort, Plan, Search, proximity};
 use crate::tolerance::INTEGRALITY;
@@ -15,6 +16,10 @@ const LEAST_FIXED_SHARE: f64 = 0.3;
 const NODE_LIMIT: u64 = 1000;
 /// The share of the integer columns that the first neighbourhood leaves free.
 const FIRST_SIZE: f64 = 0.15;
+/// In a wide model, that share is taken of this many columns for each row, at first.
+const COLUMNS_PER_ROW: f64 = 3.0;
+/// Searches that take less than this part of the root's work cost little.
+const CHEAP_PART: u64 = 10;
 /// A part must close this share of the gap between the LP and the best point.
 const LEAST_PROGRESS: f64 = 0.01;
 /// Proximity search aims at this share of that gap.
@@ -27,13 +32,15 @@ pub(super) type Ranges = Vec<(f64, f64)>;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Size(f64);
 
-impl Default for Size {
-    fn default() -> Self {
-        Self(FIRST_SIZE)
-    }
-}
-
 impl Size {
+    fn first(problem: &Problem) -> Self {
+        Self(
+            FIRST_SIZE
+                * (COLUMNS_PER_ROW * problem.rows.len() as f64 / problem.integers.len() as f64)
+                    .clamp(0.05, 1.0),
+        )
+    }
+
     /// Grows after a part that was searched in vain, and shrinks after one that was too large to search.
     fn adapt(&mut self, findings: &Findings) {
         let factor = match (findings.is_complete, findings.point.is_some()) {
@@ -84,23 +91,44 @@ impl Worker<'_> {
     /// RENS: fixes the columns that are whole in the LP's solution, and keeps the others next to it.
     pub(super) fn search_around_solution(&mut self, budget: u64) -> Result<(), Error> {
         let whole: Vec<f64> = self.lp.simplex.values().iter().map(|value| value.round()).collect();
-        let mut ranges = self.fix_agreeing(&whole, self.portfolio.rens, false);
-        if let Some(ranges) = &mut ranges {
-            self.fractional
+        let part = |worker: &mut Self, size: Size| {
+            let mut ranges = worker.fix_agreeing(&whole, size, false)?;
+            worker
+                .fractional
                 .iter()
                 .for_each(|&(column, value)| ranges[column] = (value.floor(), value.ceil()));
-        }
-        let findings = self.search_part(ranges, budget, LEAST_PROGRESS)?;
-        self.portfolio.rens.adapt(&findings);
+            Some(ranges)
+        };
+        self.portfolio.rens = Some(self.search_growing(self.portfolio.rens, budget, part)?);
         Ok(())
     }
 
     /// RINS: fixes the columns on which the LP's solution and the best point agree.
     pub(super) fn search_between_points(&mut self, budget: u64) -> Result<(), Error> {
-        let ranges = self.guide().and_then(|guide| self.fix_agreeing(&guide, self.portfolio.rins, true));
-        let findings = self.search_part(ranges, budget, LEAST_PROGRESS)?;
-        self.portfolio.rins.adapt(&findings);
+        let part = |worker: &mut Self, size| {
+            worker.guide().and_then(|guide| worker.fix_agreeing(&guide, size, true))
+        };
+        self.portfolio.rins = Some(self.search_growing(self.portfolio.rins, budget, part)?);
         Ok(())
+    }
+
+    /// Searches larger and larger parts while they prove empty at little cost. Returns the size for the next call.
+    fn search_growing(
+        &mut self,
+        size: Option<Size>,
+        budget: u64,
+        part: impl Fn(&mut Self, Size) -> Option<Ranges>,
+    ) -> Result<Size, Error> {
+        let mut size = size.unwrap_or_else(|| Size::first(&self.problem));
+        let cheap_until = self.work() + self.portfolio.root_work / CHEAP_PART;
+        loop {
+            let (ranges, before) = (part(self, size), size.0);
+            let findings = self.search_part(ranges, budget, LEAST_PROGRESS)?;
+            size.adapt(&findings);
+            if size.0 <= before || self.work() > cheap_until || self.must_stop() {
+                return Ok(size);
+            }
+        }
     }
 
     /// One round of proximity search.

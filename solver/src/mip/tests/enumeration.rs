@@ -4,7 +4,7 @@ use std::sync::{LazyLock, Mutex};
 
 use super::random;
 use crate::mip::{Effort, Family, Plan, Search};
-use crate::{Model, Options, Outcome, Status};
+use crate::{Model, Options, Outcome, Profiler, Status};
 
 const MODELS: u64 = 400;
 
@@ -85,8 +85,25 @@ fn with_heuristics_alone() {
 }
 
 #[test]
+fn with_the_clause_search_first() {
+    let options = Options { profiler: Profiler::on(), ..without_presolve() };
+    check(Plan { first_clause_work: 1 << 30, ..Plan::default() }, &options);
+    let costs = options.profiler.costs();
+    let turns = costs.iter().find(|cost| cost.0 == "clause-search").map_or(0, |cost| cost.1.calls());
+    assert!(turns > MODELS / 2, "{turns}");
+}
+
+#[test]
+fn with_a_thorough_root_after_the_first_nodes() {
+    check(
+        Plan { large_work: 0, families: &[], heuristics: Effort::Off, ..Plan::default() },
+        &Options::default(),
+    );
+}
+
+#[test]
 fn with_each_family_of_cuts_alone() {
-    static FAMILIES: [Family; 7] = Family::ALL;
+    static FAMILIES: [Family; Family::ALL.len()] = Family::ALL;
     for families in FAMILIES.chunks(1) {
         check(Plan { cuts: Effort::Normal, families, ..bare() }, &without_presolve());
     }

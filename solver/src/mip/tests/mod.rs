@@ -2,6 +2,7 @@
 
 mod cuts;
 mod ejection;
+mod encoding;
 mod enumeration;
 mod numerics;
 mod plugins;

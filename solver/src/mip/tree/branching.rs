@@ -21,6 +21,31 @@ const PROBE_ITERATIONS: u64 = 40;
 const ALLOWANCE: u64 = 8_000_000;
 const WORK_SHARE: f64 = 0.5;
 
+/// In a degenerate LP most probes move nothing. The share then shrinks, but not below this part of it.
+const LEAST_PART: f64 = 0.1;
+
+/// How many columns strong branching has tried, and how many of them moved the objective or tightened the node.
+#[derive(Clone, Copy, Debug, Default)]
+pub(in crate::mip) struct Probes {
+    tried: u32,
+    telling: u32,
+}
+
+impl Probes {
+    fn note(&mut self, is_telling: bool) {
+        (self.tried, self.telling) = (self.tried + 1, self.telling + u32::from(is_telling));
+    }
+
+    /// The share of the work that strong branching has given up.
+    pub(in crate::mip) fn spare_share(self) -> f64 {
+        WORK_SHARE - self.work_share()
+    }
+
+    fn work_share(self) -> f64 {
+        WORK_SHARE * (2.0 * f64::from(self.telling + 1) / f64::from(self.tried + 1)).clamp(LEAST_PART, 1.0)
+    }
+}
+
 /// A child to be.
 struct Part {
     bounds: Vec<Bound>,
@@ -162,14 +187,21 @@ impl Worker<'_> {
         candidates.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
         self.spent.elsewhere += 20 * candidates.len() as u64;
         let allowance = if self.shared.search.plan.is_nested { ALLOWANCE / 20 } else { ALLOWANCE };
-        let budget =
-            (allowance + (WORK_SHARE * self.node_work() as f64) as u64).saturating_sub(self.spent.branching);
-        let probe_until = if candidates.len() > 1 { self.work() + budget } else { 0 };
+        let (node_work, began, has_choice) = (self.node_work() as f64, self.work(), candidates.len() > 1);
+        let may_probe = |worker: &Self| {
+            let budget = allowance + (worker.probes.work_share() * node_work) as u64;
+            has_choice && worker.spent.branching + (worker.work() - began) < budget
+        };
         let (mut best, mut best_score, mut misses) = (None, f64::NEG_INFINITY, 0);
         for (_, column, value) in candidates {
             let mut gains = self.history.gains(column, value);
-            if self.history.samples(column) < RELIABLE_SAMPLES && self.work() < probe_until {
-                let Some(probed) = self.probe(column, value)? else { return Ok(None) };
+            if self.history.samples(column) < RELIABLE_SAMPLES && may_probe(self) {
+                let Some(probed) = self.probe(column, value)? else {
+                    self.probes.note(true);
+                    return Ok(None);
+                };
+                let is_telling = probed[0].max(probed[1]) > self.shared.grid.tie(self.lp.simplex.objective());
+                self.probes.note(is_telling);
                 gains = probed;
             }
             let score = self.history.score(column, gains);

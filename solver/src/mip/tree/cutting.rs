@@ -7,13 +7,31 @@ use crate::Kernel;
 use crate::mip::Effort;
 use crate::mip::cuts::Separator;
 
-const MOST_ROUNDS: u32 = 60;
-/// A round stalls if it gains less than this share of what the rounds before it gained.
-const STALL_SHARE: f64 = 0.02;
-const MOST_STALLS: u32 = 3;
-/// The rounds at the root get this much work, and this multiple of what came before them.
-const ROOT_ALLOWANCE: u64 = 200_000_000;
+/// How long the rounds at the root go on.
+#[derive(Clone, Copy, Debug)]
+struct Patience {
+    rounds: u32,
+    /// A round stalls if it gains less than this share of what the rounds before it gained.
+    stall_share: f64,
+    /// They end after this many stalls in a row.
+    stalls: u32,
+    /// They get this much work, and a multiple of what came before them.
+    allowance: u64,
+    /// The multiple of its usual work that each separator gets.
+    separation: u64,
+}
+
+const USUAL: Patience =
+    Patience { rounds: 60, stall_share: 0.02, stalls: 3, allowance: 200_000_000, separation: 1 };
+/// For a model whose tree has grown large. Rounds may cut off many equal solutions before the bound moves.
+const THOROUGH: Patience =
+    Patience { rounds: 300, stall_share: 0.002, stalls: 20, allowance: 400_000_000, separation: 3 };
 const ROOT_WORK_MULTIPLE: u64 = 3;
+/// While each round adds this share to the gain, they may take this many times as much.
+const STRONG_SHARE: f64 = 0.04;
+const STRONG_MULTIPLE: u64 = 4;
+/// Nor does a round stall if it closes this share of the gap.
+const GAP_SHARE: f64 = 0.01;
 /// Cuts that close less than this share of the gap cost the nodes more than they save.
 const LEAST_ROOT_GAIN: f64 = 0.02;
 /// A round in the tree is worth repeating if it closes this share of the root's gap.
@@ -58,17 +76,21 @@ impl Worker<'_> {
         Ok(is_due)
     }
 
+    fn patience(&self) -> Patience {
+        if self.shared.is_hard { THOROUGH } else { USUAL }
+    }
+
     fn cut_root(&mut self, node: &mut OpenNode) -> Result<(), Exit> {
         self.fix_by_reduced_costs(node)?;
         self.domain.commit();
         self.consider_early_restart(node)?;
         self.charge(Kernel::Heuristics, |worker| worker.run_first_heuristics(node.bound))?;
         self.close_if_beaten(node)?;
-        let effort = self.shared.search.plan.cuts;
-        let work_limit = self.work() + effort.of(ROOT_ALLOWANCE + ROOT_WORK_MULTIPLE * self.work());
+        let (effort, patience) = (self.shared.search.plan.cuts, self.patience());
+        let (began, budget) = (self.work(), effort.of(patience.allowance + ROOT_WORK_MULTIPLE * self.work()));
         let first = self.lp.simplex.objective();
         let (mut last, mut stalls, tie) = (first, 0, self.shared.grid.tie(first));
-        for _ in 0..MOST_ROUNDS {
+        for _ in 0..patience.rounds {
             self.fix_by_reduced_costs(node)?;
             self.domain.commit();
             self.consider_early_restart(node)?;
@@ -80,12 +102,15 @@ impl Worker<'_> {
             self.retire_slack_cuts(ROOT_AGE, 1);
             self.solve_node(node)?;
             let objective = self.lp.simplex.objective();
-            let is_stall = objective - last <= STALL_SHARE * (last - first) + tie;
+            let is_stall = objective - last
+                <= (patience.stall_share * (last - first)).min(GAP_SHARE * (self.limit - last)) + tie;
             stalls = if is_stall { stalls + 1 } else { 0 };
+            let is_strong = objective - last > STRONG_SHARE * (last - first) + tie;
+            let is_spent = self.work() - began > if is_strong { STRONG_MULTIPLE * budget } else { budget };
             last = objective;
             let most_stalls =
-                if effort == Effort::Low { 1 } else { MOST_STALLS - u32::from(last - first <= tie) };
-            if stalls >= most_stalls || self.fractional.is_empty() || self.work() > work_limit {
+                if effort == Effort::Low { 1 } else { patience.stalls - u32::from(last - first <= tie) };
+            if stalls >= most_stalls || self.fractional.is_empty() || is_spent {
                 break;
             }
         }
@@ -121,8 +146,10 @@ impl Worker<'_> {
     /// One round of separation, after probing if at the root. Says whether it found anything.
     fn add_cuts(&mut self, is_root: bool) -> Result<bool, Exit> {
         let (search, stop) = (self.shared.search, &self.shared.search.options.stop);
-        let separator =
-            self.separator.get_or_insert_with(|| Separator::new(&self.problem, search, self.lp.work()));
+        let multiple = self.patience().separation;
+        let separator = self
+            .separator
+            .get_or_insert_with(|| Separator::new(&self.problem, search, self.lp.work(), multiple));
         let is_tighter =
             is_root && separator.probe(&mut self.domain, &self.fractional, stop).ok_or(Exit::Closed)?;
         self.pool.extend(separator.separate(

@@ -1,15 +1,13 @@
 //! Handing empty nodes to conflict analysis, for as long as that pays.
 
 use super::Worker;
-use crate::mip::domain::{Reason, Side, Term};
+use crate::mip::domain::{Reason, Term};
 use crate::{Kernel, LpStatus};
 
 /// Conflict analysis gets this much work, a share of the nodes' work, and a credit for each use of a clause.
 const ALLOWANCE: u64 = 200_000;
 const WORK_SHARE: u64 = 25;
 const USES_PER_NODE_SAVED: u64 = 4;
-/// A coefficient of a proof that is this small against its multipliers is an error of the duals.
-const NOISE: f64 = 1e-10;
 
 impl Worker<'_> {
     fn may_learn(&self) -> bool {
@@ -44,7 +42,6 @@ impl Worker<'_> {
     fn proof_from_lp(&mut self, status: LpStatus) -> Option<(Vec<Term>, f64)> {
         let (model, simplex) = (&self.problem.model, &self.lp.simplex);
         let multipliers = if status == LpStatus::Infeasible { simplex.dual_ray()? } else { simplex.duals() };
-        let largest = multipliers.iter().fold(0.0, |largest: f64, multiplier| largest.max(multiplier.abs()));
         let mut limit = 0.0;
         self.proof.reset(model.columns.len());
         if status != LpStatus::Infeasible {
@@ -62,10 +59,6 @@ impl Worker<'_> {
                 self.spent.elsewhere += 2 * terms.len() as u64;
             }
         }
-        let is_noise = |column: usize, value: f64| {
-            value.abs() <= NOISE * largest && self.domain.global_least(Side::of(column, value)).is_infinite()
-        };
-        let entries = self.proof.entries().filter(|&(column, value)| !is_noise(column, value));
-        Some((entries.map(|(column, value)| Term::new(column, value)).collect(), limit))
+        Some((self.proof.entries().map(|(column, value)| Term::new(column, value)).collect(), limit))
     }
 }

@@ -1,6 +1,7 @@
 //! One tree over one presolved model.
 
 mod branching;
+mod clause_search;
 mod cutting;
 mod fixing;
 mod frontier;
@@ -61,6 +62,8 @@ pub(super) struct Stage {
     pub(super) history: History,
     pub(super) lazy_rows: Vec<Constraint>,
     pub(super) restarts: u32,
+    /// Whether a tree has grown large, so that the roots after it are worth more work.
+    pub(super) is_hard: bool,
     /// Whether presolve runs before each tree.
     pub(super) is_presolved: bool,
 }
@@ -68,7 +71,7 @@ pub(super) struct Stage {
 impl Stage {
     pub(super) fn first(model: Model, lazy_rows: Vec<Constraint>, is_presolved: bool) -> Self {
         let history = History::new(model.columns.len());
-        Self { model, reductions: Vec::new(), history, lazy_rows, restarts: 0, is_presolved }
+        Self { model, reductions: Vec::new(), history, lazy_rows, restarts: 0, is_hard: false, is_presolved }
     }
 
     /// Goes on with a smaller model.
@@ -89,6 +92,7 @@ pub(super) struct Shared<'a> {
     pub(super) record: &'a Record<'a>,
     pub(super) grid: Grid,
     pub(super) restarts: u32,
+    pub(super) is_hard: bool,
     may_restart: bool,
     reductions: &'a [Postsolve],
     frontier: &'a Frontier,
@@ -113,6 +117,7 @@ pub(super) fn search(search: &Search<'_>, record: &Record<'_>, stage: &mut Stage
         record,
         grid: Grid::new(&problem.model, search.model, search.plan.objective_step, has_all_columns),
         restarts: stage.restarts,
+        is_hard: stage.is_hard,
         may_restart: stage.is_presolved,
         reductions: &stage.reductions,
         frontier: &Frontier::new(OpenNode::root(record.bound()), search.plan.node_memory),
@@ -130,6 +135,7 @@ pub(super) fn search(search: &Search<'_>, record: &Record<'_>, stage: &mut Stage
     let ending = shared.frontier.ending().unwrap_or(Ending::Limit);
     worker.publish_bound();
     if ending == Ending::Restart {
+        stage.is_hard |= worker.has_large_tree();
         (stage.model, stage.history) = worker.into_remainder();
     }
     Ok(ending)

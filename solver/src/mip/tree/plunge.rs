@@ -75,6 +75,9 @@ impl Worker<'_> {
                 frontier.give(self.id, spare.into_iter(), &self.stack);
                 (least_bound, checked_in) = (self.publish_bound(), self.work());
             }
+            if self.needs_thorough_root() {
+                return Err(Ending::Restart);
+            }
             let is_at_node_limit =
                 search.options.node_limit.is_some_and(|limit| record.nodes.load(Relaxed) >= limit);
             if is_at_node_limit || frontier.has_ended() || self.must_stop() {

@@ -102,8 +102,16 @@ impl Worker<'_> {
         if !self.problem.has_continuous() {
             return None;
         }
+        self.complete_from(point, &self.problem.integers.clone())
+    }
+
+    /// The best values of the other columns, for a point's values in the columns `given`.
+    pub(super) fn complete_from(&mut self, point: &[f64], given: &[usize]) -> Option<Vec<f64>> {
+        if given.len() == point.len() {
+            return Some(point.to_vec());
+        }
         let saved = self.lp.simplex.clone();
-        for &column in &self.problem.integers {
+        for &column in given {
             self.lp.simplex.set_bounds(Column::at(column), point[column], point[column]);
         }
         Self::pass_consequences(self.implications(), point, &mut self.lp.simplex);

@@ -23,6 +23,9 @@ impl Worker<'_> {
         if !is_near {
             self.retire_idle_cuts();
         }
+        if node.depth == 0 {
+            self.search_by_clauses(false)?;
+        }
         loop {
             self.solve_node(node)?;
             if self.fractional.is_empty() {
@@ -46,6 +49,7 @@ impl Worker<'_> {
             if !is_strengthened {
                 self.look_for_symmetry(node)?;
             }
+            self.search_by_clauses(true)?;
             if !std::mem::replace(&mut is_strengthened, true) && self.strengthen(node, is_near)? {
                 continue;
             }

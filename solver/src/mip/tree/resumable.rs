@@ -57,6 +57,7 @@ pub(in crate::mip) fn resume(
         record,
         grid: Grid::new(&problem.model, search.model, search.plan.objective_step, false),
         restarts: 0,
+        is_hard: false,
         may_restart: false,
         reductions: &[],
         frontier: &tree.frontier,

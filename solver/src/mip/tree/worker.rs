@@ -7,6 +7,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use super::branching::Probes;
+use super::clause_search::ClauseSearch;
 use super::cutting::CutSchedule;
 use super::fixing::RootCosts;
 use super::node::OpenNode;
@@ -45,6 +47,7 @@ impl From<Error> for Exit {
 #[derive(Clone, Copy, Debug, Default)]
 pub(in crate::mip) struct Spent {
     pub(in crate::mip) branching: u64,
+    pub(in crate::mip) clause_search: u64,
     pub(in crate::mip) conflicts: u64,
     pub(in crate::mip) heuristics: u64,
     pub(in crate::mip) separation: u64,
@@ -75,10 +78,12 @@ pub(in crate::mip) struct Worker<'a> {
     /// The open nodes of the present plunge, the next one last.
     pub(super) stack: Vec<OpenNode>,
     pub(super) pool: Pool,
+    pub(super) clause_search: ClauseSearch,
     pub(super) cut_schedule: CutSchedule,
     pub(super) separator: Option<Separator>,
     /// Lazy rows that the LP has yet to see.
     pub(super) new_rows: Vec<Constraint>,
+    pub(in crate::mip) probes: Probes,
     pub(super) root_costs: RootCosts,
     pub(super) proof: Accumulator,
     pub(super) symmetry: Option<Arc<Symmetry>>,
@@ -116,9 +121,11 @@ impl<'a> Worker<'a> {
             path: Path::default(),
             stack: Vec::new(),
             pool: Pool::default(),
+            clause_search: ClauseSearch::default(),
             cut_schedule: CutSchedule::default(),
             separator: None,
             new_rows: Vec::new(),
+            probes: Probes::default(),
             root_costs: RootCosts::default(),
             proof: Accumulator::default(),
             symmetry: None,
@@ -133,7 +140,9 @@ impl<'a> Worker<'a> {
     pub(super) fn helper(&mut self, id: usize) -> Self {
         self.report_effort();
         self.gains_heard = Some(0);
-        Self { id, random: Xoshiro256PlusPlus::from_rng(&mut self.random), ..self.clone() }
+        let random = Xoshiro256PlusPlus::from_rng(&mut self.random);
+        // A copy of the clause search would only repeat it.
+        Self { id, random, clause_search: ClauseSearch::default(), ..self.clone() }
     }
 
     pub(in crate::mip) fn work(&self) -> u64 {
@@ -142,8 +151,8 @@ impl<'a> Worker<'a> {
 
     /// The work that went into the nodes themselves.
     pub(in crate::mip) fn node_work(&self) -> u64 {
-        let Spent { branching, conflicts, heuristics, separation, .. } = self.spent;
-        self.work().saturating_sub(branching + conflicts + heuristics + separation)
+        let Spent { branching, clause_search, conflicts, heuristics, separation, .. } = self.spent;
+        self.work().saturating_sub(branching + clause_search + conflicts + heuristics + separation)
     }
 
     pub(super) fn report_effort(&mut self) {
@@ -170,6 +179,7 @@ impl<'a> Worker<'a> {
         match kernel {
             Kernel::Branching => self.spent.branching += work,
             Kernel::ConflictAnalysis => self.spent.conflicts += work,
+            Kernel::ClauseSearch => self.spent.clause_search += work,
             Kernel::Heuristics => self.spent.heuristics += work,
             Kernel::Separation => self.spent.separation += work,
             _ => {}
