@@ -102,6 +102,13 @@ impl Clock {
         instant_of(self.zone?, self.origin?, self.utc_offset)?.checked_add(self.duration(time)?).ok()
     }
 
+    /// Since 1970. A clock with no zone or offset counts as UTC.
+    pub(crate) fn unix_microseconds(&self, time: Quantity) -> Option<i64> {
+        static UTC: TimeZone = TimeZone::UTC;
+        self.moment(time)?;
+        Some(Self { zone: self.zone.or(Some(&UTC)), ..*self }.instant(time)?.as_microsecond())
+    }
+
     /// The microseconds from the origin to a moment on the wall, or to one with its own offset from UTC.
     pub(crate) fn since_origin(&self, moment: DateTime, utc_offset: Option<i32>) -> Option<i128> {
         let Some(zone) = self.zone else {

@@ -87,6 +87,31 @@ fn a_start_fixes_what_has_begun_in_its_own_input_alone() {
 }
 
 #[test]
+fn broken_rules_name_clock_times_if_there_is_an_origin() {
+    let mut options = options();
+    (options.origin, options.time_unit) = (Some("2026-03-02 06:00".into()), Some("h".into()));
+    options.now = Some("2".into());
+    let mut input = files::read(Source::bytes("jobs", "job,time,release\nA,2,3\nB,2,9\n"), &options).unwrap();
+    let plan = Source::bytes("plan", "job,start\nA,1\nB,4\n");
+    let [begun, later] = [("07", "A", "09"), ("10", "B", "15")].map(|(start, job, release)| {
+        format!(
+            "the batch that starts at 2026-03-02 {start}:00 on machine 1 holds job {job}, which is released at \
+             2026-03-02 {release}:00"
+        )
+    });
+    assert_eq!(input.verify(plan.clone()).unwrap().violations, [format!("plan, row 3: {later}")]);
+    let mut settings = Settings::default();
+    settings.start = Some(input.read_start(plan).unwrap());
+    assert_eq!(
+        input.solve(&settings).unwrap().solution().warnings,
+        [
+            format!("the earlier schedule was repaired, since {later}"),
+            format!("{begun}; that cannot be changed now")
+        ]
+    );
+}
+
+#[test]
 fn saving_goes_by_the_extension_and_spares_the_input() {
     let folder = tempfile::tempdir().unwrap();
     let path = |name: &str| folder.path().join(name);

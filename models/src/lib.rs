@@ -52,4 +52,6 @@ pub use serialization::objective_terms;
 pub use settings::{Progress, Settings};
 pub use solution::Solution;
 pub use solve::{Solving, bound, export, solve};
+#[doc(hidden)]
+pub use verify::verify_spelling;
 pub use verify::{Verdict, Violation, verify};

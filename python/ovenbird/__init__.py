@@ -3,5 +3,17 @@
 from ._errors import Interrupted, OvenbirdWarning
 from ._native import __version__
 from ._progress import Progress
+from ._result import Batch, Result, Verdict
+from ._schedule import solve, verify
 
-__all__ = ["Interrupted", "OvenbirdWarning", "Progress", "__version__"]
+__all__ = [
+    "Batch",
+    "Interrupted",
+    "OvenbirdWarning",
+    "Progress",
+    "Result",
+    "Verdict",
+    "__version__",
+    "solve",
+    "verify",
+]

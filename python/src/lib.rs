@@ -1,7 +1,9 @@
 //! `ovenbird._native`, the private module under the Python package.
 
-#[expect(dead_code, reason = "nothing solves yet")]
+mod input;
 mod run;
+mod solved;
+mod source;
 
 use std::ffi::OsString;
 
@@ -17,5 +19,11 @@ fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(main, module)?)?;
+    module.add_class::<input::Input>()?;
+    module.add_class::<input::Settings>()?;
+    module.add_class::<solved::Solved>()?;
+    module.add_class::<source::Source>()?;
+    #[cfg(debug_assertions)]
+    module.add_function(wrap_pyfunction!(run::_panic, module)?)?;
     Ok(())
 }

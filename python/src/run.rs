@@ -115,3 +115,15 @@ fn fault(panic: Box<dyn Any + Send>) -> PyErr {
     let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
     PyRuntimeError::new_err(format!("internal fault: {}", text.unwrap_or("a panic")))
 }
+
+/// Lets the tests see what a panic does, in a solve or in short work.
+#[cfg(debug_assertions)]
+#[pyfunction]
+pub(crate) fn _panic(py: Python<'_>, in_solve: bool) -> PyResult<()> {
+    let work = || panic!("on purpose");
+    if in_solve {
+        interruptibly(py, &Stop::default(), None, move |_| work()).map(drop)
+    } else {
+        detached(py, work)
+    }
+}

@@ -1,10 +1,18 @@
 //! The flags that every command takes.
 
 use std::path::PathBuf;
+use std::sync::{LazyLock, Mutex, PoisonError};
 use std::time::Duration;
 
-use clap::{Args, ValueEnum};
+use clap::{Args, Command, FromArgMatches, ValueEnum};
 
+use crate::Settings;
+use crate::files::Error;
+use crate::files::options::refusal;
+use crate::solver::{Profiler, Stop};
+
+/// The time limit of a solve that is given none.
+pub(crate) const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(60);
 /// More threads than this is a slip of the finger, and starting them would take seconds.
 const MOST_THREADS: i64 = 1024;
 
@@ -39,6 +47,37 @@ pub(crate) struct SharedFlags {
     /// Show no progress and no notes; warnings and errors remain
     #[arg(long, short, global = true)]
     pub(crate) quiet: bool,
+}
+
+impl SharedFlags {
+    /// Starts the clock for the time limit, and the profiler if it is asked for.
+    pub(crate) fn start(&self, default_limit: Option<Duration>) -> (Stop, Profiler) {
+        let stop = self.time_limit.or(default_limit).map_or_else(Stop::default, Stop::after);
+        (stop, if self.profile { Profiler::on() } else { Profiler::default() })
+    }
+
+    pub(crate) fn settings(&self, method: &str, stop: Stop, profiler: Profiler) -> Settings {
+        let mut settings = Settings::default();
+        settings.method = method.to_owned();
+        (settings.stop, settings.time_limit) = (stop, None);
+        settings.gap = self.gap;
+        settings.threads = self.threads.map_or(settings.threads, usize::from);
+        settings.seed = self.seed;
+        settings.memory_limit = self.memory_limit.unwrap_or(settings.memory_limit);
+        settings.profiler = profiler;
+        settings
+    }
+}
+
+/// The settings of a solve that begins now, from shared flags such as `--gap=0.01`.
+pub fn solve_settings(method: &str, arguments: Vec<String>) -> Result<Settings, Error> {
+    static PARSER: LazyLock<Mutex<Command>> =
+        LazyLock::new(|| Mutex::new(SharedFlags::augment_args(Command::new("solve").no_binary_name(true))));
+    let matches = PARSER.lock().unwrap_or_else(PoisonError::into_inner).try_get_matches_from_mut(arguments);
+    let flags = matches.and_then(|matches| SharedFlags::from_arg_matches(&matches));
+    let flags = flags.map_err(|error| refusal(&error))?;
+    let (stop, profiler) = flags.start(Some(DEFAULT_TIME_LIMIT));
+    Ok(flags.settings(method, stop, profiler))
 }
 
 /// The form of a result.

@@ -14,6 +14,7 @@ use std::ffi::OsString;
 use std::panic::{self, AssertUnwindSafe};
 
 use clap::Parser;
+pub use flags::solve_settings;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -35,7 +35,7 @@ pub(crate) struct Session<'a> {
 impl<'a> Session<'a> {
     /// Starts the clock. The first Ctrl-C stops the search, and a second ends the program.
     pub(crate) fn begin(flags: &'a SharedFlags, default_limit: Option<Duration>) -> Self {
-        let stop = flags.time_limit.or(default_limit).map_or_else(Stop::default, Stop::after);
+        let (stop, profiler) = flags.start(default_limit);
         let (interrupted, mut first) = (stop.clone(), None);
         let handler = ctrlc::set_handler(move || {
             let is_second = first.get_or_insert_with(Instant::now).elapsed() > REPEAT_WINDOW;
@@ -47,7 +47,6 @@ impl<'a> Session<'a> {
         if let Err(error) = handler {
             terminal::warn(format_args!("Ctrl-C will end the run without a result: {error}"));
         }
-        let profiler = if flags.profile { Profiler::on() } else { Profiler::default() };
         Self { flags, stop, profiler, began: Instant::now() }
     }
 
@@ -83,15 +82,7 @@ impl<'a> Session<'a> {
 
     /// The settings for a scheduling method. Their `threads` and `memory_limit` hold the defaults.
     pub(crate) fn settings(&self, method: &str) -> Settings {
-        let mut settings = Settings::default();
-        settings.method = method.to_owned();
-        (settings.stop, settings.time_limit) = (self.stop.clone(), None);
-        settings.gap = self.flags.gap;
-        settings.threads = self.flags.threads.map_or(settings.threads, usize::from);
-        settings.seed = self.flags.seed;
-        settings.memory_limit = self.flags.memory_limit.unwrap_or(settings.memory_limit);
-        settings.profiler = self.profiler.clone();
-        settings
+        self.flags.settings(method, self.stop.clone(), self.profiler.clone())
     }
 }
 

@@ -3,7 +3,7 @@
 use super::error::Error;
 use super::options::Options;
 use crate::failure::Failure;
-use crate::read::{Input, InstanceFlags, Message, Pins, Plan, Report, Source};
+use crate::read::{Input, InstanceFlags, Message, Pins, Plan, Report, Source, check_one_standard_input};
 use crate::{Instance, Schedule};
 
 const STRANGERS_LISTED: usize = 10;
@@ -26,7 +26,9 @@ impl Input {
     /// As [`read`], with more options as the command line spells them.
     #[doc(hidden)]
     pub fn with_arguments(jobs: &Source, options: &Options, arguments: Vec<String>) -> Result<Self, Error> {
-        Self::load(jobs, &options.flags(arguments)?)
+        let flags = options.flags(arguments)?;
+        check_one_standard_input(&[flags.paths([])?, Vec::from_iter(jobs.path())].concat())?;
+        Self::load(jobs, &flags)
     }
 
     pub(crate) fn load(jobs: &Source, flags: &InstanceFlags) -> Result<Self, Error> {

@@ -22,7 +22,7 @@ mod error;
 mod input;
 #[doc(hidden)]
 pub mod internal;
-mod options;
+pub(crate) mod options;
 mod solved;
 mod verification;
 

@@ -92,7 +92,6 @@ impl Options {
         let mut flags = parse_flags([self.arguments(), more].concat()).map_err(|error| refusal(&error))?;
         (flags.machines, flags.down) = (self.machines.clone(), self.down.clone());
         (flags.recipes, flags.changeovers) = (self.recipes.clone(), self.changeovers.clone());
-        flags.paths([])?;
         Ok(flags)
     }
 }

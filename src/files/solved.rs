@@ -6,6 +6,7 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use rustc_hash::FxHashMap;
 use serde::ser::{Error as _, Serialize, Serializer};
 
 use super::error::Error;
@@ -25,7 +26,7 @@ pub struct Solved {
     solution: Solution,
     method: String,
     seconds: f64,
-    ending: Option<&'static str>,
+    pub(crate) ending: Option<&'static str>,
     history: Vec<Progress>,
     pub(crate) profile: Option<Vec<KernelRecord>>,
 }
@@ -81,15 +82,42 @@ impl<'a> Recording<'a> {
         Self { input, settings, history, began: Instant::now(), reading_time }
     }
 
+    /// A method knows no clock, so its warnings quote broken rules with plain numbers.
+    fn put_on_the_clock(&self, solution: &mut Solution) {
+        if self.input.clock.origin.is_none() || solution.warnings.is_empty() {
+            return;
+        }
+        for schedule in iter::once(&solution.schedule).chain(&self.settings.start) {
+            let (plain, timed) =
+                (crate::verify(&self.input.instance, schedule), self.input.verdict(schedule));
+            // Of the rules that a start breaks, only the first is quoted.
+            let first = iter::zip(plain.violations, timed.violations).find(|(rule, _)| rule.batch.is_some());
+            let quotes: FxHashMap<_, _> = iter::zip(plain.warnings, timed.warnings)
+                .map(|(plain, timed)| (plain.message, timed.message))
+                .collect();
+            for warning in &mut solution.warnings {
+                if let Some((quote, rest)) = warning.rsplit_once("; ")
+                    && let Some(timed) = quotes.get(quote)
+                {
+                    *warning = format!("{timed}; {rest}");
+                } else if let Some((plain, timed)) = &first {
+                    *warning = warning.replace(&plain.message, &timed.message);
+                }
+            }
+        }
+    }
+
     fn finish(&self, solution: Result<Solution, crate::Error>) -> Result<Solved, Error> {
         let Settings { stop, method, profiler, .. } = &self.settings;
+        let mut solution = solution?;
+        self.put_on_the_clock(&mut solution);
         Ok(Solved {
             input: self.input.clone(),
-            solution: solution?,
+            solution,
             method: method.clone(),
             seconds: (self.reading_time + self.began.elapsed()).as_secs_f64(),
             ending: match (stop.is_interrupted(), stop.is_due()) {
-                (true, _) => Some("Ctrl-C stopped the search"),
+                (true, _) => Some("an interrupt stopped the search"),
                 (_, true) => Some("the time limit stopped the search"),
                 _ => None,
             },

@@ -6,7 +6,7 @@ use super::error::Error;
 use crate::read::{Input, Message, Pins, Plan, Report, Source};
 use crate::write::json::Exact;
 use crate::write::objective::{ObjectiveRecord, TermsRecord};
-use crate::{Objective, Quantity, Terms, Value, Violation};
+use crate::{Objective, Quantity, Schedule, Terms, Value, Verdict, Violation};
 
 /// What [`Input::verify`] found. It serialises as `ovenbird verify --format json` prints it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,8 +35,13 @@ impl Input {
         Ok(input.verify_plan(&plan, &report))
     }
 
+    /// Its messages give clock times, if there is an origin.
+    pub(super) fn verdict(&self, schedule: &Schedule) -> Verdict {
+        ovenbird_models::verify_spelling(&self.instance, schedule, &|time| self.clock.point(time))
+    }
+
     pub(crate) fn verify_plan(&self, plan: &Plan, report: &Report) -> Verification {
-        let verdict = crate::verify(&self.instance, &plan.schedule);
+        let verdict = self.verdict(&plan.schedule);
         let describe = |violation: &Violation| plan.describe(violation.batch, &violation.message, report);
         let warnings = Vec::from_iter(verdict.warnings.iter().map(describe));
         let begun = warnings.iter().map(|warning| format!("{warning}; it has begun, so it stands"));

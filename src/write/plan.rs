@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::io::{self, Write};
+use std::iter;
 
 use super::answer::Answer;
 use super::grid::write_csv_row;
@@ -29,11 +30,16 @@ const HEADINGS: [&str; 15] = [
 ];
 
 /// A cell, with enough of its type for a workbook.
-#[derive(Clone, Copy)]
-pub(super) enum Entry<'a> {
+#[derive(Clone, Copy, Debug)]
+#[expect(clippy::exhaustive_enums, reason = "it serves Ovenbird's own crates")]
+pub enum Entry<'a> {
+    /// Nothing.
     Blank,
+    /// A name, or the planner's own text.
     Text(&'a str),
+    /// A whole number.
     Count(u64),
+    /// A size or a length of time.
     Number(Quantity),
     /// Shown as a clock time where there is an origin.
     Time(Quantity),
@@ -88,6 +94,30 @@ pub(super) fn own_headings(answer: &Answer<'_>) -> Vec<String> {
     answer.own_headings().iter().map(distinct).collect()
 }
 
+/// The table for editing, as each heading with its cells.
+pub(crate) fn by_column<'a>(answer: &Answer<'a>) -> Vec<(String, Vec<Entry<'a>>)> {
+    let columns = columns(answer, true);
+    let headings = columns.iter().map(|column| column.heading.to_owned()).chain(own_headings(answer));
+    let mut table = Vec::from_iter(headings.map(|heading| (heading, Vec::new())));
+    for load in answer.loads() {
+        for member in load.members() {
+            iter::zip(&mut table, row(answer, &columns, &load, &member))
+                .for_each(|((_, cells), entry)| cells.push(entry));
+        }
+    }
+    table
+}
+
+fn row<'a>(
+    answer: &Answer<'a>,
+    columns: &[PlanColumn],
+    load: &Load<'a>,
+    member: &Member<'a>,
+) -> impl Iterator<Item = Entry<'a>> {
+    let ours = columns.iter().map(|column| (column.entry)(load, member));
+    ours.chain(answer.own_cells(member).map(Entry::Text))
+}
+
 /// Whether all the text that the table takes from the input is ASCII.
 pub(super) fn is_ascii(answer: &Answer<'_>) -> bool {
     let is_plain =
@@ -104,8 +134,7 @@ pub(super) fn write_csv(out: &mut dyn Write, answer: &Answer<'_>, to_terminal: b
     write_row(out, headings.map(Entry::Text), answer, to_terminal)?;
     for load in answer.loads() {
         for member in load.members() {
-            let ours = columns.iter().map(|column| (column.entry)(&load, &member));
-            write_row(out, ours.chain(answer.own_cells(&member).map(Entry::Text)), answer, to_terminal)?;
+            write_row(out, row(answer, &columns, &load, &member), answer, to_terminal)?;
         }
     }
     Ok(())

@@ -55,8 +55,10 @@ pub(super) fn mark_fixed(report: &mut Report<'_>, entries: &mut [Entry<'_>]) {
             Some(&place) => entries[place].is_fixed = true,
             None => {
                 let (start, place) = (batch.start, report.place(batch.stage, batch.machine));
-                let message =
-                    format!("the fixed batch that starts at {start} {place} is missing or has changed");
+                let message = format!(
+                    "the fixed batch that starts at {} {place} is missing or has changed",
+                    report.moment(start)
+                );
                 report.violations.push(Violation { batch: None, message });
             }
         }

@@ -15,7 +15,7 @@ mod tests;
 pub use self::report::Violation;
 use self::report::{Entry, Report};
 pub(crate) use self::terms::TieBreakers;
-use crate::{Instance, Schedule, Terms, Value};
+use crate::{Instance, Quantity, Schedule, Terms, Value};
 
 /// What [`verify`] found.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,7 +36,16 @@ pub struct Verdict {
 
 /// Lists every rule that a schedule breaks, and works out its value.
 pub fn verify(instance: &Instance, schedule: &Schedule) -> Verdict {
-    let mut report = Report::new(instance);
+    verify_spelling(instance, schedule, &|time| time.to_string())
+}
+
+/// As [`verify`], with `moment` to spell the points in time that its messages name.
+pub fn verify_spelling(
+    instance: &Instance,
+    schedule: &Schedule,
+    moment: &dyn Fn(Quantity) -> String,
+) -> Verdict {
+    let mut report = Report::new(instance, moment);
     let mut entries: Vec<Entry<'_>> = Vec::with_capacity(schedule.batches.len());
     for (index, batch) in schedule.batches.iter().enumerate() {
         entries.extend(contents::read(&mut report, index, batch));

@@ -20,13 +20,17 @@ pub(super) fn check(report: &mut Report<'_>, entries: &[Entry<'_>]) {
             let before = (number > instance.operations_of(own.job).start).then(|| ends[number - 1]).flatten();
             let Some((end, has_happened)) = before else {
                 if entry.start < job.release && !(is_fact && job.release == Quantity::ZERO) {
-                    complain(report, is_fact, &format!("is released at {}", job.release));
+                    complain(report, is_fact, &format!("is released at {}", report.moment(job.release)));
                 }
                 for &other in instance.predecessors(own.job) {
                     let end = ends[instance.operations_of(other).end - 1].map(|(end, _)| end);
                     if let Some(end) = end.filter(|&end| entry.start < end) {
                         let name = &instance.jobs()[other].name;
-                        complain(report, is_fact, &format!("comes after job {name}, and that ends at {end}"));
+                        complain(
+                            report,
+                            is_fact,
+                            &format!("comes after job {name}, and that ends at {}", report.moment(end)),
+                        );
                     }
                 }
                 continue;
@@ -34,7 +38,7 @@ pub(super) fn check(report: &mut Report<'_>, entries: &[Entry<'_>]) {
             let (waited, step) =
                 (entry.start - end, if instance.stages() > 1 { "stage" } else { "operation" });
             if waited < Quantity::ZERO {
-                complain(report, is_fact, &format!("leaves the {step} before at {end}"));
+                complain(report, is_fact, &format!("leaves the {step} before at {}", report.moment(end)));
             } else if waited < own.wait {
                 complain(report, is_fact, &format!("waits {waited}, and must wait {}", own.wait));
             } else if let Some(max_wait) = own.max_wait.filter(|&max_wait| waited > max_wait) {

@@ -52,13 +52,19 @@ pub(super) fn signed(count: u64) -> i64 {
 
 pub(super) struct Report<'a> {
     pub(super) instance: &'a Instance,
+    moment: &'a dyn Fn(Quantity) -> String,
     pub(super) violations: Vec<Violation>,
     pub(super) warnings: Vec<Violation>,
 }
 
 impl<'a> Report<'a> {
-    pub(super) fn new(instance: &'a Instance) -> Self {
-        Self { instance, violations: Vec::new(), warnings: Vec::new() }
+    pub(super) fn new(instance: &'a Instance, moment: &'a dyn Fn(Quantity) -> String) -> Self {
+        Self { instance, moment, violations: Vec::new(), warnings: Vec::new() }
+    }
+
+    /// A point in time, in words.
+    pub(super) fn moment(&self, time: Quantity) -> String {
+        (self.moment)(time)
     }
 
     /// Whether a batch has already begun.
@@ -77,6 +83,7 @@ impl<'a> Report<'a> {
     }
 
     pub(super) fn describe(&self, index: usize, batch: &Batch, start: Quantity, cause: &str) -> Violation {
+        let start = self.moment(start);
         let message =
             format!("the batch that starts at {start} {} {cause}", self.place(batch.stage, batch.machine));
         Violation { batch: Some(index), message }

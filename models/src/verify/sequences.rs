@@ -72,15 +72,18 @@ fn check_start(
         _ => start - free,
     };
     if let Some(end) = busy_until.filter(|&end| start < end) {
-        report.add(entry, &format!("overlaps an earlier batch, which ends at {end}"));
+        report.add(entry, &format!("overlaps an earlier batch, which ends at {}", report.moment(end)));
     } else if start < earliest
         && !entry.is_fixed
         && (now > Quantity::ZERO || !report.instance.fixed().is_empty())
     {
         // Otherwise the job's release has the say.
-        report.add(entry, &format!("is not fixed, and so may not start before now, {now}"));
+        report.add(entry, &format!("is not fixed, and so may not start before now, {}", report.moment(now)));
     } else if start >= free && room < setup {
-        report.add(entry, &format!("leaves no room for its setup of {setup}, which can begin at {free}"));
+        report.add(
+            entry,
+            &format!("leaves no room for its setup of {setup}, which can begin at {}", report.moment(free)),
+        );
     }
     let (hours, attended) = match calendar {
         Some((hours, Overrun::Never)) => (hours, entry.end),

@@ -2,22 +2,19 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Duration;
 
 use clap::Args;
 
 use super::reading::{self, explained};
 use crate::Value;
 use crate::cli::deliveries::Deliveries;
-use crate::cli::flags::SharedFlags;
+use crate::cli::flags::{DEFAULT_TIME_LIMIT, SharedFlags};
 use crate::cli::progress::ProgressLine;
 use crate::cli::session::{Session, exit};
 use crate::cli::{profile, terminal};
 use crate::failure::Failure;
 use crate::files::{Error, Solved};
 use crate::read::InstanceFlags;
-
-const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(60);
 
 const EXAMPLES: &str = "\
 A table has one job a row. It needs the column time, and may have job, family, size, weight, release, due,
@@ -78,6 +75,9 @@ impl Solve {
             line.end();
             let mut solved = solved.map_err(explained)?;
             solved.solution().warnings.iter().for_each(terminal::warn);
+            if settings.stop.is_interrupted() {
+                solved.ending = Some("Ctrl-C stopped the search");
+            }
             solved.profile = profile::report(&session);
             deliveries.write(&solved.answer())
         };
