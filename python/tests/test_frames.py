@@ -1,6 +1,8 @@
 """What a frame holds means what it does in a table."""
 
 import enum
+import io
+import warnings
 from datetime import date, datetime, time, timedelta, timezone
 from decimal import Decimal
 from zoneinfo import ZoneInfo
@@ -26,6 +28,7 @@ def end_of(jobs, **shop):
 
 
 def test_a_plant_in_frames_is_the_plant_in_files(printed):
+    warnings.filterwarnings("ignore", ".*these columns are not used")
     files = {"machines": "examples/shifts.csv", "down": "examples/repairs.csv"}
     with open("examples/orders.csv") as lines, open("orders.csv", "w") as few:
         few.writelines(list(lines)[:7])
@@ -102,14 +105,17 @@ def test_a_fixed_offset_comes_back():
 
 
 def test_whatever_is_missing_is_an_empty_cell():
+    warnings.filterwarnings("ignore", ".*named by its number")
     columns = {"job": [1, None], "time": [2, 3], "size": [None, 1.0], "due": [datetime(2026, 3, 28, 7), None]}
     others = [pd.DataFrame(columns).convert_dtypes(), pd.DataFrame(columns).astype("category")]
     for missing in (pd.NA, pd.NaT, np.nan, np.datetime64("NaT", "ns"), Decimal("NaN"), np.ma.masked):
         others.append({name: [missing if cell is None else cell for cell in cells] for name, cells in columns.items()})
+    table = io.StringIO("job,time,size,due\n1,2,,2026-03-28 07:00\n,3,1,\n")
+    expected = ovenbird.solve(table, capacity=1, **CLOCK).warnings
+    assert expected
     for jobs in forms(columns) + others:
-        with pytest.warns(ovenbird.OvenbirdWarning) as caught:
-            result = ovenbird.solve(jobs, capacity=1, **CLOCK)
-        assert all("empty" in str(warning.message) or "no " in str(warning.message) for warning in caught)
+        result = ovenbird.solve(jobs, capacity=1, **CLOCK)
+        assert result.warnings == expected
         assert (result.value, [batch.jobs for batch in result.batches]) == (1, [["1"], ["2"]])
         assert result.to_pandas().due.isna().tolist() == result.to_polars()["due"].is_null().to_list() == [False, True]
     with pytest.raises(ValueError, match='row 3, column "time"'):
@@ -166,6 +172,7 @@ def test_recipes_come_as_a_frame():
 
 
 def test_both_frames_have_the_columns_of_the_saved_plan(desk):
+    warnings.filterwarnings("ignore", ".*these columns are not used")
     jobs = [{"job": "007", "time": 1.5, "due": 1, "customer": "Öl & Co", "start": "x"}]
     result = ovenbird.solve(jobs, capacity=2, column={"release": None})
     ours = {"job": "007", "batch": 1, "stage": 1, "machine": "1", "start": 0, "end": 1.5, "fixed": False, "size": 1}

@@ -79,7 +79,11 @@ def test_an_instance_may_hold_numpy_values_and_missing_ones():
 
 
 def test_an_incomplete_schedule_names_what_it_leaves_out():
-    shop = {"capacity": 1, "machines": [{"hours": [[0, 3]]}], "jobs": [{"job": "A", "time": 2}, {"job": "B", "time": 2}]}
+    shop = {
+        "capacity": 1,
+        "machines": [{"hours": [[0, 3]]}],
+        "jobs": [{"job": "A", "time": 2}, {"job": "B", "time": 2}],
+    }
     with pytest.warns(ovenbird.OvenbirdWarning, match="left out"):
         result = ovenbird.solve(shop)
     assert (result.status, result.gap) == ("incomplete", None)
