@@ -105,7 +105,7 @@ def test_a_fixed_offset_comes_back():
 
 
 def test_whatever_is_missing_is_an_empty_cell():
-    warnings.filterwarnings("ignore", ".*named by its number")
+    warnings.filterwarnings("ignore", ".*this cell is empty")
     columns = {"job": [1, None], "time": [2, 3], "size": [None, 1.0], "due": [datetime(2026, 3, 28, 7), None]}
     others = [pd.DataFrame(columns).convert_dtypes(), pd.DataFrame(columns).astype("category")]
     for missing in (pd.NA, pd.NaT, np.nan, np.datetime64("NaT", "ns"), Decimal("NaN"), np.ma.masked):
