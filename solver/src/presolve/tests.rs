@@ -81,7 +81,12 @@ fn mip_reductions_keep_an_optimal_point() {
         1200,
         |model| enumerate(model).0,
         |model, reduced, postsolve, answer| {
-            let (found, point) = enumerate(reduced);
+            let (mut found, mut point) = enumerate(reduced);
+            // Enumeration relaxes integers without bounds, such as the coordinates of a lattice.
+            if !point.is_empty() && !reduced.is_feasible(&point) {
+                let outcome = solve(reduced, &plain()).map_err(|error| error.to_string())?;
+                (found, point) = (Answer::of(&outcome)?, outcome.point.unwrap_or_default());
+            }
             found.agrees_with(answer)?;
             let Answer::Optimal(value) = answer else { return Ok(()) };
             let restored = postsolve.restore_point(&point);
