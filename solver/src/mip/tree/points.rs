@@ -8,7 +8,7 @@ use crate::mip::cuts::Cut;
 use crate::mip::problem::{Fit, fit, snap};
 use crate::mip::record::lock;
 use crate::tolerance::FEASIBILITY;
-use crate::{Column, Constraint, Error, LpLimits, LpStatus};
+use crate::{Basis, Column, Constraint, Error, LpLimits, LpStatus};
 
 /// The error in a lazy row's activity that an LP solution may carry, as a share of the sizes of its terms.
 const LAZY_ROUNDOFF: f64 = 1e-11;
@@ -115,11 +115,21 @@ impl Worker<'_> {
             self.lp.simplex.set_bounds(Column::at(column), point[column], point[column]);
         }
         Self::pass_consequences(self.implications(), point, &mut self.lp.simplex);
-        let status = self.lp.solve(LpLimits::default());
-        let mut completed = self.lp.simplex.values().to_vec();
+        let mut completed = self.snapped_solution();
+        // A fixed column that is basic may stray by the LP's tolerance, which a large coefficient makes a breach.
+        if completed.as_ref().is_some_and(|point| fit(&self.problem.model, point) == Fit::Broken) {
+            self.lp.simplex.set_basis(&Basis::default());
+            completed = self.snapped_solution();
+        }
         self.lp.revert(saved);
-        snap(&self.problem.model, &mut completed);
-        (status == LpStatus::Optimal).then_some(completed)
+        completed
+    }
+
+    fn snapped_solution(&mut self) -> Option<Vec<f64>> {
+        let status = self.lp.solve(LpLimits::default());
+        let mut point = self.lp.simplex.values().to_vec();
+        snap(&self.problem.model, &mut point);
+        (status == LpStatus::Optimal).then_some(point)
     }
 
     /// Looks for broken lazy rows, first among those already known.

@@ -41,6 +41,12 @@ fn congruences_and_lattices_keep_the_optimum() {
     }
 }
 
+#[test]
+fn a_point_is_completed_where_fixed_columns_stray_in_the_basis() {
+    let model = equations(566, 0);
+    expect(check(&model, alone(&model, Reduction::Congruences), Answer::Optimal(100.75)), 566, &model);
+}
+
 /// Size 1 is that of the cross-check with HiGHS.
 #[test]
 fn each_kind_of_model_sets_off_its_reduction() {
