@@ -84,10 +84,23 @@ pub(crate) fn search<F: Formulation>(
     options: &Options,
     drive: impl FnOnce(Search<'_>) -> Result<Outcome, ovenbird_solver::Error>,
 ) -> Result<Status, Error> {
-    let unit = formulation.unit();
+    let encode = |schedule: &Schedule| formulation.encode(run, schedule);
+    search_by(run, formulation.unit(), encode, |point| formulation.decode(run, point), model, options, drive)
+}
+
+/// [`search`], for a method whose encoding and decoding borrow its view of the instance.
+pub(crate) fn search_by(
+    run: &Run<'_>,
+    unit: Value,
+    encode: impl FnOnce(&Schedule) -> Option<Vec<f64>>,
+    decode: impl Fn(&[f64]) -> Schedule + Sync,
+    model: &Model,
+    options: &Options,
+    drive: impl FnOnce(Search<'_>) -> Result<Outcome, ovenbird_solver::Error>,
+) -> Result<Status, Error> {
     let failure = OnceLock::new();
     let known = run.schedule().filter(|_| run.value() == run.cutoff());
-    let start = known.and_then(|schedule| formulation.encode(run, &schedule));
+    let start = known.and_then(|schedule| encode(&schedule));
     // A model may leave out schedules that do not beat the cutoff. If it holds one that is as good as the cutoff,
     // its optimum is the instance's, and its bounds are plain ones.
     let cutoff = run.cutoff().filter(|_| start.is_none());
@@ -96,7 +109,7 @@ pub(crate) fn search<F: Formulation>(
         None => run.raise_bound(bound),
     };
     let absorb = |point: Option<&[f64]>, bound: Option<f64>| {
-        if let Some(Err(error)) = point.map(|point| run.offer(formulation.decode(run, point))) {
+        if let Some(Err(error)) = point.map(|point| run.offer(decode(point))) {
             failure.get_or_init(|| error);
         }
         if let Some(bound) = bound.filter(|bound| bound.is_finite() && failure.get().is_none()) {

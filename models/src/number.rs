@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::iter::Sum;
-use std::ops::{Add, AddAssign, Mul, Neg, Sub};
+use std::ops::{Add, AddAssign, Mul, Neg, Rem, Sub};
 use std::str::FromStr;
 
 const MILLION: i64 = 1_000_000;
@@ -268,11 +268,11 @@ impl Grid {
     }
 }
 
-pub(crate) fn gcd(mut a: i64, mut b: i64) -> i64 {
-    while b != 0 {
+pub(crate) fn gcd<T: Copy + Default + Ord + Neg<Output = T> + Rem<Output = T>>(mut a: T, mut b: T) -> T {
+    while b != T::default() {
         (a, b) = (b, a % b);
     }
-    a.abs()
+    a.max(-a)
 }
 
 #[cfg(test)]

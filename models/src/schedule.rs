@@ -101,11 +101,7 @@ impl<'a> Timetable<'a> {
         repeat: u64,
     ) {
         jobs.retain(|&(_, copies)| copies > 0 && repeat > 0);
-        jobs.sort_unstable();
-        jobs.dedup_by(|later, kept| {
-            kept.1 += if later.0 == kept.0 { later.1 } else { 0 };
-            later.0 == kept.0
-        });
+        merge_copies(&mut jobs);
         let Some(&(first, _)) = jobs.first() else { return };
         let instance = self.instance;
         let family = instance.family_of(first);
@@ -131,4 +127,13 @@ impl<'a> Timetable<'a> {
         self.batches.sort_by_key(|batch| (batch.stage, batch.start, batch.machine));
         Schedule::new(self.batches)
     }
+}
+
+/// Sorts numbers with their copies, and adds up the copies of each.
+pub(crate) fn merge_copies(held: &mut Vec<(usize, u64)>) {
+    held.sort_unstable();
+    held.dedup_by(|later, kept| {
+        kept.1 += if later.0 == kept.0 { later.1 } else { 0 };
+        later.0 == kept.0
+    });
 }

@@ -2,12 +2,13 @@
 
 use std::time::Duration;
 
-use super::exact::{Prover, Windows};
+use super::exact::{GuidedBeams, Prover, Windows};
 use super::plan::Plan;
 use super::plant::Plant;
 use super::priced::Pricing;
 use super::reach::Reach;
 use super::searcher::{Searcher, on_every_thread, warm_up};
+use super::shares::Outlook;
 use super::structure::Structure;
 use super::time_points::TimePoints;
 use super::{auto_routes, special_cases};
@@ -16,9 +17,6 @@ use crate::run::Run;
 
 /// The special case has its turn after this much annealing, by when small instances are solved.
 const WORK_BEFORE_SPECIAL_CASE: u64 = 5_000_000;
-const MOST_ITEMS_FOR_EAGER_PRICING: usize = 300;
-/// Up to this many items, annealing that has found nothing twice in a row most likely has the optimum.
-const MOST_ITEMS_TO_SETTLE: usize = 100;
 /// With more items, annealing that is stuck may yet get lucky, so it goes on to the deadline.
 const MOST_ITEMS_TO_GIVE_UP: usize = 20;
 /// The relaxation on time points has its turn once annealing has given it a good cutoff.
@@ -65,34 +63,41 @@ fn take_turns(run: &Run<'_>, plant: &Plant<'_>, plan: Plan) -> Result<(), Error>
     let mut time_points = TimePoints::new(plant, &reach);
     let has_time_points = time_points.is_some();
     let (mut total, mut has_relaxed, mut windows_gain) = (work, false, true);
-    // With other threads annealing, this one gives more of its time to the rest.
-    let favour = run.settings.threads.clamp(1, 3) as u64;
-    // In a large plant, annealing has far more left to gain.
-    let pricing_share = if plant.items.len() <= MOST_ITEMS_FOR_EAGER_PRICING { 3 } else { 1 };
+    // Where the time points apply, the prices leave out too much to lead a search.
+    let mut beams = GuidedBeams::new(plant, &reach).filter(|_| !has_time_points);
     let may_give_up = plant.items.len() <= MOST_ITEMS_TO_GIVE_UP || run.stop.remaining().is_none();
-    let mut vain_cycles = 0;
     while !run.is_done() {
-        // While annealing still gains it keeps more of the time, and once it has settled, less.
-        work = match vain_cycles {
-            0 | 1 => work - work / 4,
-            _ if plant.items.len() <= MOST_ITEMS_TO_SETTLE => 3 * work,
-            _ => work,
-        };
         if !has_tried_pricing && run.value().is_some() {
             has_tried_pricing = true;
             pricing = Plan::best(run, plant).and_then(|plan| Pricing::new(run, plant, &reach, &plan));
         }
-        let is_pricing = pricing.as_ref().is_some_and(|pricing: &Pricing<'_>| !pricing.is_finished());
-        if let Some(pricing) = pricing.as_mut().filter(|_| is_pricing) {
-            run.raise_bound(plant.value(pricing.advance(run, pricing_share * favour * work)));
+        let is_unfinished =
+            |pricing: &Option<Pricing<'_>>| pricing.as_ref().is_some_and(|own| !own.is_finished(run));
+        let shares_now = |is_pricing: bool| {
+            let (items, threads, beams) = (plant.items.len(), run.settings.threads, beams.as_ref());
+            Outlook { items, threads, searcher: &searcher, prover: &prover, beams, is_pricing, windows_gain }
+                .shares()
+        };
+        let work_for = |share: f64| (share * work as f64) as u64;
+        if let Some(pricing) = pricing.as_mut().filter(|own| !own.is_finished(run)) {
+            run.raise_bound(plant.value(pricing.advance(run, work_for(shares_now(true).pricing))));
         }
-        // Where the time points apply, the prices leave out too much to lead the search to a proof.
+        let is_pricing = is_unfinished(&pricing);
+        let shares = shares_now(is_pricing);
         let has_good_prices = pricing.is_some() && !has_time_points;
         let may_prove = !prover.is_finished() && (has_good_prices || !prover.needs_prices(run));
-        if may_prove {
-            let prices = pricing.as_mut().and_then(|pricing| pricing.prices(run));
-            let share = if searcher.is_stuck() { 12 } else { 3 };
-            prover.advance(run, if is_pricing { work / 2 } else { share * favour * work }, prices)?;
+        let prices =
+            pricing.as_mut().filter(|_| may_prove || beams.is_some()).and_then(|own| own.prices(run));
+        // A small proof is often all that it takes, and a large one gains by a better plan.
+        let proves_first = prover.is_promising();
+        if may_prove && proves_first {
+            prover.advance(run, work_for(shares.proof), prices)?;
+        }
+        if let Some((beams, prices)) = beams.as_mut().zip(prices) {
+            beams.advance(run, work_for(shares.beams), prices)?;
+        }
+        if may_prove && !proves_first {
+            prover.advance(run, work_for(shares.proof), prices)?;
         }
         if !has_relaxed && (total >= WORK_BEFORE_SPECIAL_CASE || searcher.is_stuck()) {
             has_relaxed = true;
@@ -103,13 +108,15 @@ fn take_turns(run: &Run<'_>, plant: &Plant<'_>, plan: Plan) -> Result<(), Error>
         if let Some(time_points) = time_points.take_if(|_| is_due && !run.is_done()) {
             run.survive("the relaxation on time points", solve_time_points(run, time_points));
         }
-        windows_gain = windows.advance(run, if windows_gain { work / 2 } else { work / 8 })?;
-        if (may_give_up || run.is_infeasible()) && searcher.is_stuck() && !may_prove && !is_pricing {
+        windows_gain = windows.advance(run, work_for(shares.windows))?;
+        if (may_give_up || run.is_infeasible())
+            && searcher.is_stuck()
+            && !may_prove
+            && !is_unfinished(&pricing)
+        {
             break;
         }
-        let before = run.improvements();
         work = searcher.cycle()?;
-        vain_cycles = if run.improvements() > before { 0 } else { vain_cycles + 1 };
         total = total.saturating_add(work);
     }
     Ok(())

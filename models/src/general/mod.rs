@@ -22,6 +22,7 @@ mod routes;
 mod rules;
 mod salvage;
 mod searcher;
+mod shares;
 mod special_cases;
 mod structure;
 #[cfg(test)]

@@ -61,6 +61,40 @@ pub(super) const NO_LONG_WAITS_SUPPORTS: Features = Features::VERSION_1
 /// take over the remaining batches of any of them, and would end none later.
 pub(super) const EQUAL_MACHINES: PruningRule = "equal machines";
 
+/// Without setups, two equal machines can trade all their remaining batches if the one that is free first gets the
+/// earlier start. So after it has been given a batch, no machine like it starts one sooner.
+pub(super) const ORDERED_STARTS: PruningRule = "starts in order on equal machines";
+
+/// The rules under which a batch that begins a step later ends a step later, and may begin at any time.
+pub(super) const SWAPS_SUPPORT: Features =
+    ONE_STAGE.difference(Features::CALENDARS).difference(Features::FIXED);
+
+/// A batch does not hold an item if it has the time and the room for a harder one in its place, which would
+/// otherwise end no sooner. The harder item is as large, as long and as urgent. So the other fits wherever that one
+/// went, and loses no more than it gains. Every machine must allow both, with the same times.
+pub(super) const EXCHANGES: PruningRule = "exchanges of items";
+
+/// Let one machine be left and every item released. In a family whose items cannot share a batch, an item does not
+/// come next if a shorter one is as urgent (Emmons, 1969). If they trade places, the setups stay, the batches
+/// between them end sooner, and the longer item ends when the shorter did. The objective must be a sum.
+pub(super) const SHORTER_FIRST: PruningRule = "shorter items first";
+
+/// Let one machine be left and every item released. Under a largest lateness alone, a family's next batch holds its
+/// item that is due first (Monma and Potts, 1989). Any other batch can move to just behind the one with that item.
+/// It then ends no later than that one did, and is due no sooner. Without setups, that goes across families too.
+pub(super) const EARLIEST_DUE_FIRST: PruningRule = "the earliest due date first";
+pub(super) const EARLIEST_DUE_FIRST_SUPPORTS: Features = NO_LONG_WAITS_SUPPORTS
+    .difference(Features::CHANGEOVERS)
+    .union(Features::INITIAL)
+    .union(Features::MACHINE_TIMES);
+
+/// Where no items share a batch, rank those of a family by weight over time. Two on one machine that are out of
+/// that order trade places at no loss if the second is no longer and as urgent, as in [`SHORTER_FIRST`]. So do two
+/// neighbours if the first can wait without being late, or if the second is late in either place (Smith, 1956).
+/// Each trade leaves fewer pairs out of order, so every schedule leads to one that costs no more and allows none.
+/// A priced path need only stand for those, also with any of their items left out.
+pub(super) const ORDERED_RUNS: PruningRule = "the order within a family's run";
+
 /// Give each item any price. A schedule costs the sum of the prices, plus its costs less the prices on each
 /// machine. The latter is at least the machine's cheapest path when items may run any number of times. The same
 /// holds for what remains of a partial plan, also where an item's price is raised to its least cost, since it

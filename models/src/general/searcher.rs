@@ -118,7 +118,9 @@ pub(super) struct Searcher<'a> {
     /// Every other cycle is a short, cool one that stays near the best schedule.
     is_cool: bool,
     work: u64,
+    /// The cycles in a row that have found nothing, and all that had the greatest length.
     vain_cycles: u32,
+    longest_cycles: u32,
 }
 
 impl<'a> Searcher<'a> {
@@ -130,11 +132,16 @@ impl<'a> Searcher<'a> {
             Structure::OneStage | Structure::FlowLine => 1.0,
         };
         let scales = (share * dearest, share * cheapest);
-        Self { run, plant, plan, random, scales, is_cool: false, work, vain_cycles: 0 }
+        Self { run, plant, plan, random, scales, is_cool: false, work, vain_cycles: 0, longest_cycles: 0 }
     }
 
     pub(super) fn is_stuck(&self) -> bool {
-        self.vain_cycles >= MOST_VAIN_CYCLES
+        self.vain_cycles.min(self.longest_cycles) >= MOST_VAIN_CYCLES
+    }
+
+    /// Whether neither the last hot cycle nor the last cool one found anything.
+    pub(super) fn has_settled(&self) -> bool {
+        self.vain_cycles >= 2
     }
 
     /// Anneals once from the best schedule of any thread, and returns the work that it took.
@@ -157,7 +164,8 @@ impl<'a> Searcher<'a> {
         }
         let longest = MOST_WORK.saturating_mul(items.pow(2) / self.plant.instance.stages() as u64);
         self.vain_cycles =
-            if self.run.improvements() > before || self.work < longest { 0 } else { self.vain_cycles + 1 };
+            if self.run.improvements() > before { 0 } else { self.vain_cycles.saturating_add(1) };
+        self.longest_cycles = self.longest_cycles.saturating_add(u32::from(self.work >= longest));
         self.work = self.work.saturating_mul(if self.is_cool { GROWTH } else { 1 }).min(longest);
         self.is_cool = !self.is_cool;
         Ok(work)

@@ -2,11 +2,13 @@
 
 use std::time::Duration;
 
+use super::partial_plan::PartialPlan;
+use super::plan::Plan;
 use super::plant::{Cost, Item, Plant};
 use super::{bounds, earliest, replan};
 use crate::features::Features;
 use crate::run::{Run, in_pool};
-use crate::{Error, Instance, Job, Objective, Problem, Quantity, Settings};
+use crate::{Error, Instance, Job, Objective, Problem, Quantity, Schedule, Settings};
 use crate::{burn_in, family_batching, family_setups, flow_shop};
 
 const SUPPORTS: Features = Features::VERSION_1;
@@ -44,8 +46,24 @@ pub(super) fn solve(run: &Run<'_>, plant: &Plant<'_>) -> Result<(), Error> {
     if plant.instance.machines().len() == 1 {
         replan::offer_repaired(run, &solution.schedule)
     } else {
-        Ok(())
+        spread(plant, &solution.schedule).map_or(Ok(()), |plan| plan.offer(run, plant).map(drop))
     }
+}
+
+/// Gives each batch of a schedule for one machine to the machine on which it ends first. For a makespan the longest
+/// go first, so that the short ones even out the ends.
+fn spread(plant: &Plant<'_>, schedule: &Schedule) -> Option<Plan> {
+    let (mut batches, mut partial) = (Plan::of(plant, schedule)?.sequences.concat(), PartialPlan::new(plant));
+    if !plant.adds_costs() {
+        batches.sort_by_cached_key(|items| items.iter().map(|&item| -plant.items[item].time).min());
+    }
+    for items in batches {
+        let end =
+            |machine| Some((partial.preview(machine, &plant.load(machine, &items)?)?.0.after.free, machine));
+        let (_, machine) = (0..plant.machines()).filter_map(end).min()?;
+        partial.append(machine, items).ok()?;
+    }
+    Some(partial.finish(Vec::new()))
 }
 
 /// Each job's last operation.

@@ -4,6 +4,7 @@ use super::plan::Plan;
 use super::plant::{Load, Placement, Plant};
 use crate::calendar::NEVER;
 use crate::run::Run;
+use crate::schedule::merge_copies;
 use crate::{Batch, Error, Quantity, Schedule, Value};
 
 /// A plan whose longest waits cannot be kept is pushed later for ever. It is given up after so many rounds more
@@ -145,11 +146,7 @@ impl Plan {
 /// A batch with these operations and their copies in it.
 fn filled(plant: &Plant<'_>, batch: Batch, held: impl Iterator<Item = (usize, u64)>) -> Batch {
     let (instance, mut held) = (plant.instance, held.collect::<Vec<_>>());
-    held.sort_unstable();
-    held.dedup_by(|later, kept| {
-        kept.1 += if later.0 == kept.0 { later.1 } else { 0 };
-        later.0 == kept.0
-    });
+    merge_copies(&mut held);
     let job = |operation: usize| instance.operations()[operation].job;
     let positions =
         held.iter().map(|&(operation, _)| operation - instance.operations_of(job(operation)).start);

@@ -4,7 +4,7 @@
 //! copy on the heap, and copying it with one member changed takes about ten times as long.
 
 /// The most items in one task.
-pub(super) const MOST_ITEMS: usize = 256;
+pub(super) const MOST_ITEMS: usize = 384;
 
 /// Items by their places in the task.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -20,10 +20,20 @@ impl ItemSet {
         self.0[member / 64] >> (member % 64) & 1 == 1
     }
 
+    pub(super) fn common(self, other: Self) -> Self {
+        Self(std::array::from_fn(|word| self.0[word] & other.0[word]))
+    }
+
     pub(super) fn members(self) -> impl Iterator<Item = usize> + Clone {
-        self.0.into_iter().enumerate().flat_map(|(word, bits)| {
-            let rests = std::iter::successors(Some(bits), |bits| Some(bits & bits.wrapping_sub(1)));
-            rests.take_while(|&bits| bits != 0).map(move |bits| 64 * word + bits.trailing_zeros() as usize)
+        let (mut word, mut bits) = (0, self.0[0]);
+        std::iter::from_fn(move || {
+            while bits == 0 {
+                word += 1;
+                bits = *self.0.get(word)?;
+            }
+            let member = 64 * word + bits.trailing_zeros() as usize;
+            bits &= bits - 1;
+            Some(member)
         })
     }
 }

@@ -1,11 +1,15 @@
-//! A beam search that appends one batch a layer, always to the machine that is free first.
+//! A beam search that appends one batch at a time, always to the machine that is free first.
 //!
 //! A partial plan goes if its bound reaches the cutoff, or if another dominates it. If a layer is still too wide,
 //! only its best go on, and the search is a heuristic with a bound.
 
 use rustc_hash::FxHashMap;
 
+use super::batches::Expansion;
+use super::filling::Timing;
+use super::guide::Guide;
 use super::item_set::ItemSet;
+use super::tables::Tables;
 use super::task::{CLOSED, IndexedState, Task, is_open};
 use crate::general::plant::{Cost, Form, Tally};
 use crate::general::rules::DOMINANCE;
@@ -15,6 +19,8 @@ use crate::search::rounding::safe_ceil;
 
 /// The limits and the stop are looked at after this much work.
 const WORK_BETWEEN_CHECKS: u64 = 20_000;
+/// Until a node is admitted, it is taken to have this share of the guide's penalty on its parent.
+const INHERITED_PENALTY: f64 = 0.8;
 /// The end of a chain of nodes.
 const NONE: u32 = u32::MAX;
 
@@ -37,6 +43,15 @@ pub(super) struct Limits {
     pub(super) nodes: usize,
 }
 
+/// What a search is for, if it cannot keep every node.
+#[derive(Clone, Copy)]
+pub(super) enum Aim<'a> {
+    /// To the bound, no node is of use that ranks above a dropped one. So such a search soon dies out.
+    Bound,
+    /// A search with a guide gives no bound.
+    Plan(Option<&'a Guide>),
+}
+
 pub(super) struct Outcome {
     /// The batches of each of the task's machines in the best plan found below the cutoff.
     pub(super) sequences: Option<Vec<Vec<Vec<usize>>>>,
@@ -54,10 +69,14 @@ pub(super) struct Search<'a> {
     pub(super) task: &'a Task<'a>,
     run: &'a Run<'a>,
     limits: Limits,
+    guide: Option<&'a Guide>,
+    /// What the children of the node being expanded inherit of the guide's penalty.
+    penalty: f64,
     beam: Beam<f64>,
     pub(super) nodes: Vec<Node>,
     /// Each node's machines, sorted so that exchangeable ones line up.
-    states: Vec<IndexedState>,
+    pub(super) states: Vec<IndexedState>,
+    pub(super) tables: Tables,
     latest: FxHashMap<ItemSet, u32>,
     /// The layer being filled: what each node is sorted by, and the node.
     layer: Vec<(f64, u32)>,
@@ -66,19 +85,26 @@ pub(super) struct Search<'a> {
     pub(super) cutoff: Cost,
     /// Ranks above this cannot lead below the cutoff.
     most_rank: f64,
+    /// Whether a rank tells all that the exact bounds would.
+    pub(super) goes_by_ranks: bool,
     best: Option<usize>,
     next_check: u64,
     is_cut_short: bool,
 }
 
-pub(super) fn search(run: &Run<'_>, task: &Task<'_>, limits: Limits) -> Outcome {
+pub(super) fn search(run: &Run<'_>, task: &Task<'_>, aim: Aim<'_>, limits: Limits) -> Outcome {
+    let guide = if let Aim::Plan(guide) = aim { guide } else { None };
     let mut search = Search {
         task,
         run,
+        guide,
+        penalty: 0.0,
         limits: Limits { nodes: limits.nodes.min(NONE as usize / 2), ..limits },
         beam: Beam::new(limits.width),
         nodes: Vec::new(),
         states: Vec::new(),
+        tables: Tables::default(),
+        goes_by_ranks: false,
         latest: FxHashMap::default(),
         layer: Vec::new(),
         threshold: f64::INFINITY,
@@ -91,19 +117,24 @@ pub(super) fn search(run: &Run<'_>, task: &Task<'_>, limits: Limits) -> Outcome 
     search.set_cutoff(task.cutoff);
     let left = (0..task.items.len()).fold(ItemSet::default(), ItemSet::flip);
     let mut states: Vec<IndexedState> = task.machines.iter().map(|own| own.state).enumerate().collect();
-    search.admit(0, 0, left, task.outside, &mut states);
+    search.admit(0, 0, left, task.outside, &mut states, None);
+    let (mut expansion, mut timing) = (Expansion::default(), Timing::default());
     while !search.layer.is_empty() && !search.must_stop() {
         search.narrow();
-        search.threshold = f64::INFINITY;
-        for (_, node) in std::mem::take(&mut search.layer) {
+        if matches!(aim, Aim::Plan(_)) {
+            search.threshold = f64::INFINITY;
+        }
+        for (_, node) in search.take_earliest() {
             if !search.nodes[node as usize].is_dominated && !search.must_stop() {
-                search.expand(node as usize);
+                search.penalty = INHERITED_PENALTY
+                    * search.penalty_of(search.nodes[node as usize].left, search.states_of(node as usize));
+                search.expand(node as usize, &mut expansion, &mut timing);
             }
         }
     }
     let Search { cutoff, is_cut_short, .. } = search;
     let dropped = search.beam.least_dropped();
-    let is_bound = !is_cut_short && task.plant.form != Form::Maximum;
+    let is_bound = !is_cut_short && guide.is_none() && task.plant.form != Form::Maximum;
     Outcome {
         sequences: search.best.map(|node| search.sequences_of(node)),
         cutoff,
@@ -118,6 +149,28 @@ impl Search<'_> {
     fn set_cutoff(&mut self, cutoff: Cost) {
         (self.cutoff, self.most_rank) =
             (cutoff, self.task.counted(cutoff - 1) + self.task.rank_error(cutoff));
+        self.goes_by_ranks = self.task.plant.form == Form::Sum
+            && self.task.prices.is_some()
+            && self.task.rank_error(cutoff) < 0.5;
+    }
+
+    /// Takes the half of the layer that is furthest behind in time. A rank rises as a plan goes on, so if all went on
+    /// at once, those with short batches would crowd out the others.
+    fn take_earliest(&mut self) -> Vec<(f64, u32)> {
+        let mut layer = std::mem::take(&mut self.layer);
+        let time = |own: &(f64, u32)| self.states_of(own.1 as usize).iter().map(|own| own.1.free).min();
+        let mut times: Vec<_> = layer.iter().map(time).collect();
+        self.task.charge(6 * layer.len());
+        let middle = layer.len().saturating_sub(1) / 2;
+        let latest = if times.is_empty() { None } else { *times.select_nth_unstable(middle).1 };
+        let earliest = layer.extract_if(.., |own| time(own) <= latest).collect();
+        self.layer = layer;
+        earliest
+    }
+
+    fn penalty_of(&self, left: ItemSet, states: &[IndexedState]) -> f64 {
+        let free = || states.iter().map(|own| own.1.free).min().unwrap_or(0);
+        self.guide.map_or(0.0, |guide| guide.penalty(left, free()))
     }
 
     pub(super) fn must_stop(&mut self) -> bool {
@@ -133,7 +186,7 @@ impl Search<'_> {
     /// Whether no node of this rank or more would be admitted.
     #[inline]
     pub(super) fn rejects(&self, rank: f64) -> bool {
-        rank > self.most_rank || (rank >= self.threshold && self.task.sorts_by_rank())
+        rank > self.most_rank || (rank + self.penalty >= self.threshold && self.task.sorts_by_rank())
     }
 
     pub(super) fn states_of(&self, node: usize) -> &[IndexedState] {
@@ -152,11 +205,12 @@ impl Search<'_> {
         let (node, mut states) = (self.nodes[parent], self.states_of(parent).to_vec());
         let (index, state) = (states[position].0, std::mem::replace(&mut states[position].1, CLOSED));
         if let Some(tail) = self.task.tail(index, state) {
-            self.admit(parent, index, node.left, node.tally.join(tail), &mut states);
+            self.admit(parent, index, node.left, node.tally.join(tail), &mut states, None);
         }
     }
 
-    /// Adds a node, unless it cannot beat the cutoff, is too poor for the layer or is dominated.
+    /// Adds a node, unless it cannot beat the cutoff, is too poor for the layer or is dominated. Its rank is
+    /// worked out here unless it is given.
     pub(super) fn admit(
         &mut self,
         parent: usize,
@@ -164,6 +218,7 @@ impl Search<'_> {
         left: ItemSet,
         tally: Tally,
         states: &mut [IndexedState],
+        rank: Option<f64>,
     ) {
         let (task, number) = (self.task, self.nodes.len());
         let mut node = Node {
@@ -188,7 +243,10 @@ impl Search<'_> {
             if self.is_dominated(&node, states) {
                 return;
             }
-            let Some((rank, order)) = task.rank(left, tally, states, self.cutoff) else { return };
+            let ranked =
+                rank.map(|rank| (rank, rank)).or_else(|| task.rank(left, tally, states, self.cutoff));
+            let Some((rank, order)) = ranked else { return };
+            let order = order + self.penalty_of(left, states);
             if rank > self.most_rank || order >= self.threshold {
                 return;
             }

@@ -4,9 +4,11 @@ use std::cell::{Cell, RefCell};
 
 use rustc_hash::FxHashMap;
 
+use super::item_set::ItemSet;
 use crate::general::plant::{Cost, Item, MachineState, Placement, Plant, Setup, Tally};
 use crate::general::priced::Prices;
 use crate::general::reach::{Reach, without_setup};
+use crate::general::rules::{EXCHANGES, SWAPS_SUPPORT};
 use crate::pruning::Pruning;
 
 /// The state of a machine that takes no more batches. It sorts last, and equals no other's family.
@@ -36,16 +38,31 @@ impl<'a> TaskMachine<'a> {
     }
 }
 
+/// The items of one group that fit a machine.
+pub(super) struct Group {
+    /// The shortest first.
+    pub(super) places: Vec<usize>,
+    /// Whether no two of them fit together.
+    pub(super) is_serial: bool,
+}
+
 pub(super) struct Task<'a> {
     pub(super) plant: &'a Plant<'a>,
     pub(super) reach: &'a Reach<'a>,
     pub(super) pruning: Pruning,
-    /// The plant's numbers of the items, and the items, by due date with the copies of a job together.
+    /// The plant's numbers of the items, and the items, by due date and then the longest first. The
+    /// copies of a job are together.
     pub(super) numbers: Vec<usize>,
     pub(super) items: Vec<Item>,
     pub(super) machines: Vec<TaskMachine<'a>>,
     /// By item and then machine, its time there if it fits.
     pub(super) times: Vec<Option<i64>>,
+    /// By machine.
+    pub(super) groups: Vec<Vec<Group>>,
+    /// By item, those that may take its place under [`EXCHANGES`] once they are as urgent. It is empty where that
+    /// rule does not hold.
+    pub(super) harder: Vec<ItemSet>,
+    pub(super) last_release: i64,
     /// The terms of what lies outside the task and counts in its cost.
     pub(super) outside: Tally,
     /// Only plans that cost less than this are sought.
@@ -61,14 +78,34 @@ impl<'a> Task<'a> {
         reach: &'a Reach<'a>,
         mut numbers: Vec<usize>,
         machines: Vec<TaskMachine<'a>>,
+        pruning: Pruning,
     ) -> Self {
-        numbers.sort_unstable_by_key(|&item| (plant.items[item].due, item));
+        numbers.sort_unstable_by_key(|&item| (plant.items[item].due, -plant.items[item].time, item));
         let items: Vec<Item> = numbers.iter().map(|&item| plant.items[item]).collect();
         let time = |item, machine| plant.time_on(item, machine).filter(|_| plant.fits(item, machine));
-        let times =
+        let times: Vec<_> =
             items.iter().flat_map(|item| machines.iter().map(move |own| time(item, own.machine))).collect();
-        let (pruning, work) = Default::default();
+        let groups_on = |(index, own): (usize, &TaskMachine<'_>)| {
+            let timed =
+                |place: usize| Some((items[place].group, times[place * machines.len() + index]?, place));
+            let mut fitting: Vec<_> = (0..items.len()).filter_map(timed).collect();
+            fitting.sort_unstable();
+            let group = |members: &[(usize, i64, usize)]| Group {
+                places: members.iter().map(|member| member.2).collect(),
+                is_serial: !plant
+                    .can_share(members.iter().map(|member| numbers[member.2]), plant.capacities[own.machine]),
+            };
+            fitting.chunk_by(|one, other| one.0 == other.0).map(group).collect()
+        };
+        let has_exchanges =
+            plant.keeps_to(SWAPS_SUPPORT) && !plant.restricts_machines && pruning.applies(EXCHANGES);
         Self {
+            groups: machines.iter().enumerate().map(groups_on).collect(),
+            harder: (0..items.len())
+                .filter(|_| has_exchanges)
+                .map(|place| harder(plant, &items, place))
+                .collect(),
+            last_release: items.iter().map(|item| item.release).max().unwrap_or(0),
             plant,
             reach,
             pruning,
@@ -79,7 +116,7 @@ impl<'a> Task<'a> {
             outside: Tally::EMPTY,
             cutoff: 0,
             prices: None,
-            work,
+            work: Cell::default(),
         }
     }
 
@@ -133,4 +170,21 @@ impl<'a> Task<'a> {
             tally()
         })
     }
+}
+
+/// The items that are at least as hard to place as one, as far as that does not depend on the time. Of two that
+/// are alike the first counts as harder, so exchanges never go round in a circle.
+fn harder(plant: &Plant<'_>, items: &[Item], place: usize) -> ItemSet {
+    let item = &items[place];
+    let key = |own: &Item| (own.size, own.time, own.weight + own.rate);
+    let is_harder = |&(other, own): &(usize, &Item)| {
+        own.group == item.group
+            && own.size >= item.size
+            && own.time >= item.time
+            && own.max_time <= item.max_time
+            && own.is_as_urgent_as(item, i64::MAX)
+            && (plant.costs.lateness == 0 || own.due <= item.due)
+            && (key(own), place) > (key(item), other)
+    };
+    items.iter().enumerate().filter(is_harder).fold(ItemSet::default(), |set, (other, _)| set.flip(other))
 }

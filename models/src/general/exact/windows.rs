@@ -3,7 +3,7 @@
 use rand::Rng;
 use rand::seq::IndexedRandom;
 
-use super::search::{Limits, search};
+use super::search::{Aim, Limits, search};
 use super::task::{Task, TaskMachine};
 use crate::Error;
 use crate::general::plan::Plan;
@@ -104,8 +104,13 @@ impl<'a> Windows<'a> {
         }
         let outside = if is_mixed { outside } else { Tally::EMPTY };
         let cutoff = plant.costs.total(outside.join(inside));
-        let task = Task { cutoff, outside, ..Task::new(plant, self.reach, items, machines) };
-        let outcome = search(run, &task, Limits { width: usize::MAX, work: WINDOW_WORK, nodes: usize::MAX });
+        let task = Task { cutoff, outside, ..Task::new(plant, self.reach, items, machines, run.pruning) };
+        let outcome = search(
+            run,
+            &task,
+            Aim::Bound,
+            Limits { width: usize::MAX, work: WINDOW_WORK, nodes: usize::MAX },
+        );
         let next = if outcome.is_complete {
             *size + usize::from(task.work.get() < WINDOW_WORK / 4)
         } else {

@@ -5,7 +5,7 @@
 
 use super::item::{Cost, Item};
 use crate::calendar::NEVER;
-use crate::number::Grid;
+use crate::number::{Grid, gcd};
 use crate::{Instance, Objective, Quantity, Value};
 
 /// How the terms combine.
@@ -174,8 +174,4 @@ impl Costs {
             .into_iter()
             .fold(tally.sum, |total, (factor, peak)| total.saturating_add(factor.saturating_mul(peak.into())))
     }
-}
-
-fn gcd(one: i128, other: i128) -> i128 {
-    if other == 0 { one } else { gcd(other, one % other) }
 }

@@ -46,6 +46,15 @@ impl Item {
         let late = if end > self.due { self.weight * Cost::from(end - self.due) + self.penalty } else { 0 };
         if self.rate == 0 { late } else { late + self.rate * Cost::from(end) }
     }
+
+    /// Whether any delay from `end` on adds as much to its cost as to the other's.
+    #[inline]
+    pub(crate) fn is_as_urgent_as(&self, other: &Self, end: i64) -> bool {
+        self.rate >= other.rate
+            && self.weight >= other.weight
+            && (other.weight == 0 || self.due <= other.due.max(end))
+            && (other.penalty == 0 || other.due < end)
+    }
 }
 
 /// A machine after some batches.

@@ -65,6 +65,15 @@ impl Plant<'_> {
         Some(load)
     }
 
+    /// Whether any two of these items are small enough for one batch.
+    pub(crate) fn can_share(&self, items: impl Iterator<Item = usize>, capacity: i64) -> bool {
+        let sizes = items.map(|item| self.items[item].size);
+        let two_least =
+            |(least, second): (i64, i64), size: i64| (least.min(size), second.min(least.max(size)));
+        let (least, second) = sizes.fold((i64::MAX, i64::MAX), two_least);
+        second <= capacity - least
+    }
+
     /// The earliest that a batch can run next on a machine, if it can.
     ///
     /// Neither its start nor its end falls as the machine's free time, the release or the length rises. Where it

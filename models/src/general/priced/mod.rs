@@ -8,9 +8,13 @@ mod bundle;
 mod classes;
 mod first_prices;
 mod paths;
+mod serial;
+
+use std::collections::VecDeque;
 
 use self::bundle::Bundle;
 use self::first_prices::first_prices;
+pub(super) use self::paths::ItemRun;
 use self::paths::Paths;
 
 use super::bounds;
@@ -51,6 +55,8 @@ pub(super) struct Pricing<'a> {
     error: f64,
     /// Its centre holds the best prices.
     bundle: Bundle,
+    /// What the paths of the last passes ran. Their mean is near a solution of the LP.
+    recent_runs: VecDeque<Vec<ItemRun>>,
     /// Whether the paths are those of the best prices.
     is_current: bool,
     /// The passes since the clock or the target changed, and the value when the round began.
@@ -83,7 +89,7 @@ impl<'a> Pricing<'a> {
             .filter_map(last_rise)
             .max()?
             .min((plan.makespan(plant) as f64 * HORIZON_FACTOR) as i64);
-        let mut paths = Paths::new(plant, reach);
+        let mut paths = Paths::new(plant, reach, run.pruning);
         let alone = plant.items.iter().zip(&paths.earliest_ends).map(|(item, &end)| Tally::of(item, end));
         let unpriced =
             plant.costs.total(Tally { sum: plant.past.sum, ..alone.fold(plant.past, Tally::join) });
@@ -111,6 +117,7 @@ impl<'a> Pricing<'a> {
             unpriced,
             error: 0.0,
             bundle,
+            recent_runs: VecDeque::new(),
             is_current: false,
             passes: 0,
             round_value: 0.0,
@@ -125,14 +132,19 @@ impl<'a> Pricing<'a> {
         self.plant.form == Form::Maximum
     }
 
-    pub(super) fn is_finished(&self) -> bool {
-        self.is_finished
+    /// Whether more work would be of no use. A better schedule tightens the deadlines, which calls for new prices.
+    pub(super) fn is_finished(&self, run: &Run<'_>) -> bool {
+        self.is_finished && self.paths.target.is_none_or(|target| target < self.plant.cutoff_and_bound(run).0)
     }
 
     /// Improves the prices for about this much work, and returns the best bound known.
     pub(super) fn advance(&mut self, run: &Run<'_>, work: u64) -> Cost {
         let (value, bound) = self.plant.cutoff_and_bound(run);
         self.bound = self.bound.max(bound);
+        if self.is_finished && !self.is_finished(run) {
+            self.is_finished = false;
+            self.restart(value);
+        }
         let (goal, mut done) = (if self.has_deadlines() { 0.0 } else { (value - self.unpriced) as f64 }, 0);
         while !self.is_finished && self.bound < value && done < work && self.improve(run, goal).is_some() {
             done += self.paths.take_work() + std::mem::take(&mut self.bundle.work);
@@ -227,8 +239,11 @@ impl<'a> Pricing<'a> {
 
     /// The bound at some prices, and by how much each item's runs fall short of one.
     fn evaluate(&mut self, run: &Run<'_>, prices: &[f64]) -> Option<(f64, Vec<f64>)> {
-        let mut runs = vec![0.0; prices.len()];
-        let value = prices.iter().sum::<f64>() + self.paths.pass(run, prices, &mut runs)?;
+        let (mut listed, mut runs) = (Vec::new(), vec![0.0; prices.len()]);
+        let value = prices.iter().sum::<f64>() + self.paths.pass(run, prices, &mut listed)?;
+        listed.iter().for_each(|own| runs[own.item] += own.count);
+        self.recent_runs.truncate(ROUND_PASSES as usize);
+        self.recent_runs.push_front(listed);
         let mut shortfall = Vec::with_capacity(runs.len());
         // The copies of a job keep one price.
         for copies in
@@ -255,10 +270,17 @@ impl<'a> Pricing<'a> {
     pub(super) fn prices(&mut self, run: &Run<'_>) -> Option<Prices<'_>> {
         let of_items = self.bundle.centre();
         if !self.is_current && self.passes > 0 {
-            self.is_current = self.paths.pass(run, of_items, &mut vec![0.0; of_items.len()]).is_some();
+            self.is_current = self.paths.pass(run, of_items, &mut Vec::new()).is_some();
         }
-        let Self { unpriced, error, ref paths, .. } = *self;
-        self.is_current.then_some(Prices { of_items, value: self.bundle.value, unpriced, error, paths })
+        let Self { unpriced, error, ref paths, ref recent_runs, .. } = *self;
+        self.is_current.then_some(Prices {
+            of_items,
+            value: self.bundle.value,
+            unpriced,
+            error,
+            paths,
+            recent_runs,
+        })
     }
 }
 
@@ -271,12 +293,24 @@ pub(super) struct Prices<'a> {
     /// How far a sum of prices and paths may be off.
     pub(super) error: f64,
     paths: &'a Paths<'a>,
+    recent_runs: &'a VecDeque<Vec<ItemRun>>,
 }
 
 impl Prices<'_> {
     /// Whether they speak for all schedules that cost less than `cutoff`.
     pub(super) fn hold_below(&self, cutoff: Cost) -> bool {
         self.paths.target.is_none_or(|target| cutoff - 1 <= target)
+    }
+
+    /// How far their bound falls short of `cutoff`, or under deadlines of a refutation.
+    pub(super) fn shortfall(&self, cutoff: Cost) -> f64 {
+        let goal = if self.paths.target.is_some() { 0.0 } else { (cutoff - self.unpriced) as f64 };
+        (goal - self.value).max(0.0)
+    }
+
+    /// What the paths of the last passes ran.
+    pub(super) fn recent_runs(&self) -> impl Iterator<Item = ItemRun> {
+        self.recent_runs.iter().flatten().copied()
     }
 
     /// The least that a machine adds from here on, in costs less prices.

@@ -6,15 +6,26 @@
 use std::ops::Range;
 
 use super::classes::{Class, classes};
+use super::serial::Serial;
 use crate::general::earliest;
-use crate::general::plant::{Cost, MachineState, Plant};
+use crate::general::plant::{Cost, Form, MachineState, Plant};
 use crate::general::reach::Reach;
+use crate::pruning::Pruning;
 use crate::run::Run;
 use crate::search::knapsack::depth_first::{Candidate, DepthFirst, dantzig_bound};
 use crate::search::rounding::to_float;
 
 /// After so many nodes a knapsack settles for Dantzig's bound, which keeps the relaxation valid.
 const MOST_KNAPSACK_NODES: u64 = 500;
+
+/// An item on the paths of so many machines, with the start and the length of its batch.
+#[derive(Clone, Copy)]
+pub(crate) struct ItemRun {
+    pub(crate) item: usize,
+    pub(crate) start: i64,
+    pub(crate) length: i64,
+    pub(crate) count: f64,
+}
 
 pub(super) struct Paths<'a> {
     plant: &'a Plant<'a>,
@@ -27,6 +38,9 @@ pub(super) struct Paths<'a> {
     pub(super) earliest_ends: Vec<i64>,
     classes: Vec<Class>,
     class_of: Vec<usize>,
+    /// By class, where no items share a batch.
+    serials: Vec<Option<Serial>>,
+    pruning: Pruning,
     /// By class, tick and then state: the least cost from there on.
     costs_to_go: Vec<Vec<f64>>,
     knapsack: DepthFirst,
@@ -54,7 +68,7 @@ struct Tables {
 
 impl<'a> Paths<'a> {
     /// It needs a clock before its first pass.
-    pub(super) fn new(plant: &'a Plant<'a>, reach: &'a Reach<'a>) -> Self {
+    pub(super) fn new(plant: &'a Plant<'a>, reach: &'a Reach<'a>, pruning: Pruning) -> Self {
         let (classes, mut class_of) = (classes(plant, reach), vec![0; plant.machines()]);
         for (index, class) in classes.iter().enumerate() {
             class.machines.iter().for_each(|&machine| class_of[machine] = index);
@@ -69,6 +83,8 @@ impl<'a> Paths<'a> {
             costs_to_go: vec![Vec::new(); classes.len()],
             classes,
             class_of,
+            serials: Vec::new(),
+            pruning,
             knapsack: DepthFirst::default(),
         }
     }
@@ -76,6 +92,11 @@ impl<'a> Paths<'a> {
     pub(super) fn set_clock(&mut self, tick: i64, horizon: i64) {
         (self.tick, self.ticks) = (tick, (horizon / tick) as usize + 1);
         self.classes.iter_mut().for_each(|class| class.set_clock(self.plant, self.reach, tick, self.ticks));
+        let serial = |class| {
+            Serial::applies(self.plant, class, self.pruning)
+                .then(|| Serial::new(self.plant, class, tick, self.ticks, self.pruning))
+        };
+        self.serials = self.classes.iter().map(serial).collect();
     }
 
     /// About the work and the memory of one pass with this tick.
@@ -95,7 +116,10 @@ impl<'a> Paths<'a> {
             lengths.dedup();
             let active: f64 = members.iter().map(share).sum();
             let pairs = if class.is_paired { class.families.len() + 1 } else { 0 };
-            (4 + pairs) as f64 + active * (2 + lengths.len().min(active as usize) / 8) as f64
+            // Under deadlines, one knapsack serves many ticks.
+            let each =
+                if self.plant.form == Form::Maximum { 1 } else { 2 + lengths.len().min(active as usize) / 8 };
+            (4 + pairs) as f64 + active * each as f64
         };
         let of_class =
             |class: &Class| class.families.iter().map(|members| of_family(class, members)).sum::<f64>();
@@ -116,6 +140,13 @@ impl<'a> Paths<'a> {
             Some(target) if Cost::from(end - item.due) <= target => 0.0,
             Some(_) => f64::INFINITY,
         }
+    }
+
+    /// What a batch of so many ticks costs, apart from its items and its setup.
+    #[inline]
+    fn batch_cost(&self, length: usize) -> f64 {
+        to_float(self.plant.costs.batch)
+            + to_float(self.plant.costs.length) * (self.tick * length as i64) as f64
     }
 
     /// The prices between which an item earns nothing past the last tick, or in no time.
@@ -147,8 +178,8 @@ impl<'a> Paths<'a> {
         self.class_of.iter().map(of_class).sum()
     }
 
-    /// The cost of all machines' paths, with the number of times that they run each item added to `runs`.
-    pub(super) fn pass(&mut self, run: &Run<'_>, prices: &[f64], runs: &mut [f64]) -> Option<f64> {
+    /// The cost of all machines' paths, with the items that they run added to `runs`.
+    pub(super) fn pass(&mut self, run: &Run<'_>, prices: &[f64], runs: &mut Vec<ItemRun>) -> Option<f64> {
         let (mut total, mut knapsack, mut tables) =
             (0.0, std::mem::take(&mut self.knapsack), Tables::default());
         let gainful_ticks: Vec<usize> =
@@ -156,16 +187,44 @@ impl<'a> Paths<'a> {
         knapsack.work += 20 * prices.len() as u64;
         for index in 0..self.classes.len() {
             let class = &self.classes[index];
-            self.costs_to_go[index] =
-                self.work_back(run, class, prices, &gainful_ticks, &mut tables, &mut knapsack)?;
+            let mut serial = self.serials[index].take();
+            let step_cost = |item: usize, end: usize| {
+                self.batch_cost(class.members[item].length) + self.cost(item, end) - prices[item]
+            };
+            let costs_to_go = match &mut serial {
+                Some(serial) => serial.work_back(run, class, self.states(), &gainful_ticks, step_cost),
+                None => self.work_back(run, class, prices, &gainful_ticks, &mut tables, &mut knapsack),
+            };
+            knapsack.work += serial.as_mut().map_or(0, |serial| std::mem::take(&mut serial.work));
+            self.serials[index] = serial;
+            self.costs_to_go[index] = costs_to_go?;
             let first_state = |machine: &usize| self.plant.first_states[*machine];
             for machines in class.machines.chunk_by(|one, other| first_state(one) == first_state(other)) {
                 let (state, count) = (first_state(&machines[0]), machines.len() as f64);
                 total += count * self.cost_to_go(machines[0], state);
+                let item_run = |item: usize, start: usize, length: usize| ItemRun {
+                    item,
+                    start: start as i64 * self.tick,
+                    length: length as i64 * self.tick,
+                    count,
+                };
+                if let Some(serial) = &self.serials[index] {
+                    let path = serial.path(self.plant, class, self.tick_of(state.free), state.family);
+                    runs.extend(
+                        path.into_iter()
+                            .map(|(item, start)| item_run(item, start, class.members[item].length)),
+                    );
+                    continue;
+                }
                 let mut step = self.next_step(class, &tables, self.tick_of(state.free), state.family);
                 while step.length > 0 {
                     Self::best_batch(class, &tables, step, 0.0, &mut knapsack);
-                    knapsack.chosen.iter().for_each(|&item| runs[item] += count);
+                    runs.extend(
+                        knapsack
+                            .chosen
+                            .iter()
+                            .map(|&item| item_run(item, step.start as usize, step.length as usize)),
+                    );
                     step = self.next_step(class, &tables, step.end as usize, step.family as usize);
                 }
             }
@@ -227,13 +286,16 @@ impl<'a> Paths<'a> {
         tables.steps.resize((ticks + 1) * families, Step::default());
         tables.lists.resize(ticks * families, 0..0);
         tables.candidates.clear();
-        let (batch_cost, tick_cost) =
-            (plant.costs.batch as f64, plant.costs.length as f64 * self.tick as f64);
+        // Under deadlines an item earns the same whenever it ends. So a list stands until an item comes or goes, and
+        // so does the best batch from it. This holds that batch's profit by its longest item, with what it rests on.
+        let mut known = vec![(0..0, 0, 0.0); if self.target.is_some() { prices.len() } else { 0 }];
+        let (mut has_grown, mut unreleased) = (vec![true; families], vec![0; families]);
         for now in (0..ticks).rev() {
             if now % 16 == 0 && run.is_done() {
                 return None;
             }
             while let Some(item) = coming.pop_if(|item| gainful_ticks[*item] > now) {
+                has_grown[plant.items[item].family] = true;
                 let list = &mut active[plant.items[item].family];
                 list.insert(
                     list.partition_point(|&own| class.members[own].length < class.members[item].length),
@@ -241,21 +303,27 @@ impl<'a> Paths<'a> {
                 );
             }
             for (family, active) in active.iter_mut().enumerate() {
-                active.retain(|&item| class.members[item].release <= now);
-                let first = tables.candidates.len();
+                unreleased[family] +=
+                    active.extract_if(.., |item| class.members[*item].release > now).count();
+                let (first, cell) = (tables.candidates.len(), now * families + family);
                 let in_time = active
                     .iter()
                     .filter(|&&item| class.members[item].release + class.members[item].length <= now);
-                let candidate = |&item: &usize| {
-                    Candidate::new(item, plant.items[item].size, prices[item] - self.cost(item, now))
-                };
-                in_time.map(candidate).for_each(|own| tables.candidates.push(own));
-                tables.candidates[first..]
-                    .sort_unstable_by(|one, other| other.density.total_cmp(&one.density));
-                tables.lists[now * families + family] = first..tables.candidates.len();
+                let may_stand = !std::mem::take(&mut has_grown[family]) && self.target.is_some();
+                if may_stand && in_time.clone().count() == tables.lists[cell + families].len() {
+                    tables.lists[cell] = tables.lists[cell + families].clone();
+                } else {
+                    let candidate = |&item: &usize| {
+                        Candidate::new(item, plant.items[item].size, prices[item] - self.cost(item, now))
+                    };
+                    in_time.map(candidate).for_each(|own| tables.candidates.push(own));
+                    tables.candidates[first..]
+                        .sort_unstable_by(|one, other| other.density.total_cmp(&one.density));
+                    tables.lists[cell] = first..tables.candidates.len();
+                }
                 let pairs = if class.is_paired { families / 2 } else { 0 };
-                knapsack.work +=
-                    (2 + active.len() / 2 + 2 * (tables.candidates.len() - first) + pairs) as u64;
+                let visits = if self.target.is_some() { 2 * active.len() } else { active.len() / 2 };
+                knapsack.work += (2 + visits + 2 * (tables.candidates.len() - first) + pairs) as u64;
                 let (mut best, mut tried) = (tables.steps[(now + 1) * families + family], 0);
                 // Unless an item that gains needs the length, a shorter batch does as well.
                 for &item in active.iter() {
@@ -264,8 +332,7 @@ impl<'a> Paths<'a> {
                         continue;
                     }
                     let Some(end) = class.end(plant, now, length).filter(|&end| end < ticks) else { break };
-                    let cost = costs_to_go[end * states + family.min(states - 1)]
-                        + (batch_cost + tick_cost * length as f64);
+                    let cost = costs_to_go[end * states + family.min(states - 1)] + self.batch_cost(length);
                     let step = Step {
                         cost,
                         family: family as u32,
@@ -273,9 +340,18 @@ impl<'a> Paths<'a> {
                         length: length as u32,
                         end: end as u32,
                     };
-                    if let Some(profit) =
-                        Self::best_batch(class, tables, step, (cost - best.cost).max(0.0), knapsack)
-                    {
+                    let profit = match known.get_mut(item) {
+                        None => Self::best_batch(class, tables, step, (cost - best.cost).max(0.0), knapsack),
+                        Some(known) => {
+                            let list = tables.lists[end * families + family].clone();
+                            if (&known.0, known.1) != (&list, unreleased[family]) {
+                                let profit = Self::best_batch(class, tables, step, 0.0, knapsack);
+                                *known = (list, unreleased[family], profit.unwrap_or(0.0));
+                            }
+                            Some(known.2).filter(|&profit| profit > 0.0)
+                        }
+                    };
+                    if let Some(profit) = profit {
                         best = if cost - profit < best.cost {
                             Step { cost: cost - profit, ..step }
                         } else {

@@ -3,6 +3,7 @@
 use rand::{Rng, SeedableRng};
 
 use super::every_rule::plants;
+use super::orders::{self, Kind};
 use super::plants::{Rule, draw, one_stage_rules, some_of};
 use super::shops;
 use super::subsets;
@@ -15,15 +16,17 @@ use crate::general::priced::Pricing;
 use crate::general::reach::Reach;
 use crate::general::rules::*;
 use crate::general::time_points::TimePoints;
-use crate::pruning::PruningRule;
+use crate::pruning::{Pruning, PruningRule};
 use crate::run::{Random, Run};
-use crate::testing::config;
+use crate::testing::{config, settings};
 use crate::{
     Changeover, Error, FixedBatch, Instance, Job, Machine, Objective, Overrun, Quantity, SetupRule, Value,
 };
 
 const SEARCH_RULES: [PruningRule; 6] =
     [FULL_BATCHES, NO_LONG_WAITS, EQUAL_MACHINES, DEADLINE_WORK, EARLIEST_ENDS, DOMINANCE];
+
+const ORDER_RULES: [PruningRule; 4] = [EXCHANGES, ORDERED_STARTS, SHORTER_FIRST, EARLIEST_DUE_FIRST];
 
 fn search(run: &Run<'_>) -> Result<(), Error> {
     let plant = Plant::new(run.instance);
@@ -67,8 +70,13 @@ fn assert_caught(
     search: fn(&Run<'_>) -> Result<(), Error>,
 ) {
     let mut uncaught = rules.to_vec();
+    // Enumeration goes through the times one by one.
+    let optimum = |instance: &Instance| match Plant::new(instance) {
+        plant if plant.mean_time() > 1e3 && plant.machines() <= 2 => subsets::optimum(&plant),
+        _ => best_complete(instance),
+    };
     for instance in instances {
-        let Some(audit) = audit(&instance, best_complete(&instance)) else { continue };
+        let Some(audit) = audit(&instance, optimum(&instance)) else { continue };
         uncaught.retain(|rule| !audit.catches(rule, search));
         if uncaught.is_empty() {
             return;
@@ -147,6 +155,41 @@ fn the_search_passes_on_awkward_numbers_and_many_copies() {
 }
 
 #[test]
+fn the_search_passes_where_the_order_of_items_matters() {
+    for seed in seeds(600) {
+        let instance = orders::draw(seed, Kind::Any, 7);
+        let audit = audit(&instance, subsets::optimum(&Plant::new(&instance))).unwrap();
+        audit.check(&ORDER_RULES, search);
+        audit.check(&[], priced_search);
+    }
+}
+
+#[test]
+fn prices_with_ordered_runs_are_valid_and_stronger() {
+    let mut stronger = 0;
+    for seed in seeds(60) {
+        let (instance, settings) = (orders::draw(seed, Kind::Serial, 8), settings("auto"));
+        let plant = Plant::new(&instance);
+        let audit = audit(&instance, subsets::optimum(&plant)).unwrap();
+        audit.check(&[], priced_search);
+        let [with, without] = [None, Some(ORDERED_RUNS)].map(|off| {
+            let run = Run::audited(
+                &instance,
+                &settings,
+                audit.optimum + audit.step,
+                Pruning { off, overdone: None },
+            );
+            let (reach, plan) = (Reach::new(&plant), dispatch::Rule::all(&plant)[0].plan(&plant));
+            Pricing::new(&run, &plant, &reach, &plan)
+                .map_or(0, |mut pricing| pricing.advance(&run, 1_500_000))
+        });
+        assert!(plant.value(with) <= audit.optimum, "{instance:?}");
+        stronger += i32::from(with > without) - i32::from(with < without);
+    }
+    assert!(stronger > 15, "{stronger}");
+}
+
+#[test]
 fn the_relaxation_on_time_points_passes() {
     for instance in seeds(200).map(|seed| with_late_jobs(seed, 5)) {
         audit(&instance, best_complete(&instance))
@@ -196,4 +239,10 @@ fn every_rule_that_is_made_too_strong_is_caught() {
         (0..500).map(|seed| with_late_jobs(seed, 5)),
         time_points,
     );
+}
+
+#[test]
+fn every_rule_on_the_order_of_items_that_is_made_too_strong_is_caught() {
+    assert_caught(&ORDER_RULES, (0..1_000).map(|seed| orders::draw(seed, Kind::Any, 5)), search);
+    assert_caught(&[ORDERED_RUNS], (0..1_000).map(|seed| orders::draw(seed, Kind::Serial, 5)), priced_search);
 }

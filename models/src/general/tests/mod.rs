@@ -6,6 +6,7 @@
 mod audit;
 mod corners;
 mod every_rule;
+mod orders;
 pub(super) mod plants;
 mod polishing;
 mod proofs;
@@ -18,7 +19,7 @@ mod subsets;
 use proptest::prelude::*;
 
 use self::shops::{ONE_STAGE, STAGED, Shape, draw};
-use super::exact::{Prover, Windows};
+use super::exact::{GuidedBeams, Prover, Windows};
 use super::plan::Plan;
 use super::plant::Plant;
 use super::priced::Pricing;
@@ -100,6 +101,22 @@ proptest! {
     }
 
     #[test]
+    fn guided_beams_reach_the_optimum(seed: u64) {
+        let instance = draw(seed, ONE_STAGE);
+        let (value, _) = from_poor_start(&instance, |run, plant| {
+            let reach = Reach::new(plant);
+            let Some(mut pricing) = Pricing::new(run, plant, &reach, &Plan::best(run, plant).unwrap()) else { return };
+            pricing.advance(run, 50_000);
+            match pricing.prices(run).filter(|prices| prices.hold_below(plant.cutoff_and_bound(run).0)) {
+                Some(prices) => GuidedBeams::new(plant, &reach).unwrap().advance(run, 1 << 40, prices).unwrap(),
+                // The prices are still those for a tighter deadline.
+                None => Prover::new(plant, &reach).advance(run, 1 << 40, None).unwrap(),
+            }
+        });
+        prop_assert_eq!(value, optimum(&instance));
+    }
+
+    #[test]
     fn special_cases_bound_the_optimum(instance in any_shop()) {
         prop_assert!(encloses(from_poor_start(&instance, |run, plant| special_cases::solve(run, plant).unwrap()), &instance));
     }
@@ -142,4 +159,16 @@ proptest! {
         });
         prop_assert_eq!(result, (optimum(&instance), optimum(&instance)));
     }
+}
+
+#[test]
+fn the_batches_of_a_special_case_are_spread_over_the_machines() {
+    let jobs = [5, 5, 3, 3, 2, 2]
+        .into_iter()
+        .enumerate()
+        .map(|(name, time)| crate::Job::new(name.to_string(), time));
+    let shop = Instance::builder().capacity(2).machines(crate::Machine::numbered(2)).jobs(jobs);
+    let instance = shop.objective(crate::Objective::Makespan).build().unwrap();
+    let result = from_poor_start(&instance, |run, plant| special_cases::solve(run, plant).unwrap());
+    assert_eq!(result, (optimum(&instance), optimum(&instance)));
 }

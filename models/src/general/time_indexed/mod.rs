@@ -37,49 +37,37 @@ pub(super) struct TimeIndexed {
 }
 
 pub(super) fn solve(run: &Run<'_>) -> Result<(), Error> {
-    TimeIndexed::warm_up(run)?;
-    let (formulation, model) = match TimeIndexed::price_and_build(run, |bound| run.raise_bound(bound)) {
+    let plant = &Plant::new(run.instance);
+    check_and_anneal(run, plant)?;
+    let (own, model) = match TimeIndexed::price_and_build(run, plant, |bound| run.raise_bound(bound)) {
         Err(Error::TooLarge(cause)) => {
             run.warn(format!("the bound is that of the priced batches alone, since {cause}"));
             return Ok(());
         }
         built => built?,
     };
-    formulation::search(run, &formulation, &model, &run.engine_options(), |search| search.run()).and_then(
-        |status| {
-            // The engine works in floats, so its word is no proof that no schedule is complete.
-            let plant = Plant::new(run.instance);
-            let work = if status == Status::Infeasible { MOST_STINTS as u64 * STINT_WORK } else { 0 };
-            Prover::new(&plant, &Reach::new(&plant)).advance(run, work, None)
-        },
-    )
+    let status = formulation::search_by(
+        run,
+        own.unit,
+        |schedule| own.point_of(plant, schedule),
+        |point| own.schedule_of(plant, point),
+        &model,
+        &run.engine_options(),
+        |search| search.run(),
+    )?;
+    // The engine works in floats, so its word is no proof that no schedule is complete.
+    let work = if status == Status::Infeasible { MOST_STINTS as u64 * STINT_WORK } else { 0 };
+    Prover::new(plant, &Reach::new(plant)).advance(run, work, None)
 }
 
+/// `bound` and `export` come this way, and take each step once. `solve` keeps one plant for all its steps and points.
 impl Formulation for TimeIndexed {
     fn warm_up(run: &Run<'_>) -> Result<(), Error> {
-        let plant = Plant::new(run.instance);
-        if !plant.is_itemised() {
-            let count = run.instance.job_count();
-            return Err(Error::TooLarge(format!(
-                "the model of `{NAME}` would be too large: it has rows for each of {count} jobs; use `auto`"
-            )));
-        }
-        let plan = warm_up(run, &plant)?;
-        // Prices may cut the ends back to about this plan's makespan, but no further.
-        let (makespan, mut ranges) =
-            (plan.makespan(&plant), layout::end_ranges(&plant, known_cost(run, &plant), None));
-        ranges.iter_mut().for_each(|range| range.1 = range.1.min(makespan));
-        match layout::machine_groups(run, &plant, &ranges, MOST_LISTED) {
-            Ok(_) | Err(Error::Stopped) => {}
-            Err(error) => return Err(error),
-        }
-        check_costs(&plant, known_cost(run, &plant), &ranges)?;
-        let mut searcher = Searcher::new(run, &plant, plan, 0);
-        (0..WARM_UP_CYCLES).try_for_each(|_| searcher.cycle().map(drop))
+        check_and_anneal(run, &Plant::new(run.instance))
     }
 
     fn build(run: &Run<'_>) -> Result<(Self, Model), Error> {
-        Self::price_and_build(run, drop)
+        Self::price_and_build(run, &Plant::new(run.instance), drop)
     }
 
     fn unit(&self) -> Value {
@@ -87,30 +75,34 @@ impl Formulation for TimeIndexed {
     }
 
     fn encode(&self, run: &Run<'_>, schedule: &Schedule) -> Option<Vec<f64>> {
-        let plant = Plant::new(run.instance);
-        let (plan, mut point) = (Plan::of(&plant, schedule)?, vec![0.0; self.columns]);
-        let mut tally = plant.past;
-        for group in &self.groups {
-            for &machine in &group.network.machines {
-                group.encode(&plant, machine, &plan.sequences[machine], &mut point)?;
-                tally = tally
-                    .join(plant.after(machine, plant.first_states[machine], &plan.sequences[machine])?.1);
-            }
-        }
-        self.peaks.iter().for_each(|(column, peak)| point[column.index()] = peak(tally) as f64);
-        Some(point)
+        self.point_of(&Plant::new(run.instance), schedule)
     }
 
     fn decode(&self, run: &Run<'_>, point: &[f64]) -> Schedule {
-        let plant = Plant::new(run.instance);
-        let mut plan = Plan::empty(&plant);
-        for group in &self.groups {
-            group.network.machines.iter().zip(group.decode(point)).for_each(|(&machine, sequence)| {
-                plan.sequences[machine] = within_capacity(&plant, machine, sequence)
-            });
-        }
-        plan.schedule(&plant).unwrap_or_default()
+        self.schedule_of(&Plant::new(run.instance), point)
     }
+}
+
+/// Refuses a model that would be too large, and otherwise finds it a good cutoff.
+fn check_and_anneal(run: &Run<'_>, plant: &Plant<'_>) -> Result<(), Error> {
+    if !plant.is_itemised() {
+        let count = run.instance.job_count();
+        return Err(Error::TooLarge(format!(
+            "the model of `{NAME}` would be too large: it has rows for each of {count} jobs; use `auto`"
+        )));
+    }
+    let plan = warm_up(run, plant)?;
+    // Prices may cut the ends back to about this plan's makespan, but no further.
+    let (makespan, mut ranges) =
+        (plan.makespan(plant), layout::end_ranges(plant, known_cost(run, plant), None));
+    ranges.iter_mut().for_each(|range| range.1 = range.1.min(makespan));
+    match layout::machine_groups(run, plant, &ranges, MOST_LISTED) {
+        Ok(_) | Err(Error::Stopped) => {}
+        Err(error) => return Err(error),
+    }
+    check_costs(plant, known_cost(run, plant), &ranges)?;
+    let mut searcher = Searcher::new(run, plant, plan, 0);
+    (0..WARM_UP_CYCLES).try_for_each(|_| searcher.cycle().map(drop))
 }
 
 /// Splits any batch that the engine's tolerance let overflow, as it may when sizes are finely divided.
@@ -147,13 +139,41 @@ fn check_costs(plant: &Plant<'_>, known: Option<Cost>, ranges: &[(i64, i64)]) ->
 }
 
 impl TimeIndexed {
-    fn price_and_build(run: &Run<'_>, report: impl Fn(Value)) -> Result<(Self, Model), Error> {
-        let plant = Plant::new(run.instance);
-        let (reach, (known, mut bound)) = (Reach::new(&plant), plant.cutoff_and_bound(run));
-        let mut pricing = Plan::best(run, &plant).and_then(|plan| Pricing::new(run, &plant, &reach, &plan));
+    fn point_of(&self, plant: &Plant<'_>, schedule: &Schedule) -> Option<Vec<f64>> {
+        let (plan, mut point) = (Plan::of(plant, schedule)?, vec![0.0; self.columns]);
+        let mut tally = plant.past;
+        for group in &self.groups {
+            for &machine in &group.network.machines {
+                group.encode(plant, machine, &plan.sequences[machine], &mut point)?;
+                tally = tally
+                    .join(plant.after(machine, plant.first_states[machine], &plan.sequences[machine])?.1);
+            }
+        }
+        self.peaks.iter().for_each(|(column, peak)| point[column.index()] = peak(tally) as f64);
+        Some(point)
+    }
+
+    fn schedule_of(&self, plant: &Plant<'_>, point: &[f64]) -> Schedule {
+        let mut plan = Plan::empty(plant);
+        for group in &self.groups {
+            group.network.machines.iter().zip(group.decode(point)).for_each(|(&machine, sequence)| {
+                plan.sequences[machine] = within_capacity(plant, machine, sequence)
+            });
+        }
+        plan.schedule(plant).unwrap_or_default()
+    }
+
+    fn price_and_build(
+        run: &Run<'_>,
+        plant: &Plant<'_>,
+        report: impl Fn(Value),
+    ) -> Result<(Self, Model), Error> {
+        let (reach, (known, mut bound)) = (Reach::new(plant), plant.cutoff_and_bound(run));
+        let mut pricing = Plan::best(run, plant).and_then(|plan| Pricing::new(run, plant, &reach, &plan));
         for _ in 0..MOST_STINTS {
-            let Some(pricing) =
-                pricing.as_mut().filter(|pricing| !pricing.is_finished() && bound < known && !run.is_done())
+            let Some(pricing) = pricing
+                .as_mut()
+                .filter(|pricing| !pricing.is_finished(run) && bound < known && !run.is_done())
             else {
                 break;
             };
@@ -165,7 +185,7 @@ impl TimeIndexed {
         }
         Self::lay_out(
             run,
-            &plant,
+            plant,
             bound,
             pricing.as_mut().and_then(|pricing| pricing.prices(run)),
             MOST_LISTED,
