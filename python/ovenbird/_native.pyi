@@ -5,6 +5,9 @@ from typing import Any, final
 __version__: str
 
 def main(arguments: Sequence[str]) -> int: ...
+def solve_program(
+    program: tuple[Any, ...], settings: tuple[Any, ...], start: bytes | None, on_progress: Callable[..., object] | None
+) -> tuple[Any, ...]: ...
 
 @final
 class Source:

@@ -1,6 +1,7 @@
 //! `ovenbird._native`, the private module under the Python package.
 
 mod input;
+mod program;
 mod run;
 mod solved;
 mod source;
@@ -19,6 +20,7 @@ fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(main, module)?)?;
+    module.add_function(wrap_pyfunction!(program::solve_program, module)?)?;
     module.add_class::<input::Input>()?;
     module.add_class::<input::Settings>()?;
     module.add_class::<solved::Solved>()?;

@@ -35,7 +35,7 @@ pub fn solve_relaxation(model: &Model, options: &Options) -> Result<Outcome, Err
         if let Some(basis) = &reduced.basis {
             simplex.set_basis(basis);
         }
-        let status = simplex.solve(LpLimits { cutoff: options.cutoff, ..LpLimits::default() });
+        let status = simplex.solve(LpLimits { cutoff: options.cutoff, ..limits(&options, iterations) });
         iterations += simplex.iterations();
         if let Some(outcome) = checked_outcome(model, &options, &simplex, status) {
             return Ok(Outcome { iterations, ..outcome });
@@ -44,6 +44,13 @@ pub fn solve_relaxation(model: &Model, options: &Options) -> Result<Outcome, Err
         options.seed = options.seed.wrapping_add(1);
     }
     Err(Error::Numerical("the simplex method found no answer that passes the final check".to_owned()))
+}
+
+fn limits(options: &Options, iterations_spent: u64) -> LpLimits {
+    LpLimits {
+        cutoff: None,
+        iterations: options.iteration_limit.map(|limit| limit.saturating_sub(iterations_spent)),
+    }
 }
 
 /// What the reduced model says about the model as given.
@@ -65,7 +72,7 @@ fn solve_reduced(model: &Model, options: &Options) -> Reduced {
         Presolved::Unchanged | Presolved::UnboundedOrInfeasible => return Reduced::default(),
     };
     let Ok(mut simplex) = Simplex::new(&reduced, options) else { return Reduced::default() };
-    let basis = (simplex.solve(LpLimits::default()) == LpStatus::Optimal).then(|| {
+    let basis = (simplex.solve(limits(options, 0)) == LpStatus::Optimal).then(|| {
         let solution = Solution {
             values: simplex.values().to_vec(),
             duals: simplex.duals().to_vec(),
@@ -92,7 +99,7 @@ fn seek_ray(model: &Model, suspects: &[bool], options: &Options) -> Reduced {
         }
     }
     let Ok(mut simplex) = Simplex::new(&part, options) else { return Reduced::default() };
-    let status = simplex.solve(LpLimits::default());
+    let status = simplex.solve(limits(options, 0));
     let widen = |ray: &[f64]| places.iter().map(|place| place.map_or(0.0, |row| ray[row.index()])).collect();
     let ray: Option<Vec<f64>> = simplex.dual_ray().filter(|_| status == LpStatus::Infeasible).map(widen);
     let ray = ray.filter(|ray| proves_infeasible(model, ray));

@@ -12,6 +12,9 @@ pub struct Options {
     pub gap: f64,
     /// The tree stops after this many nodes.
     pub node_limit: Option<u64>,
+    /// [`solve_relaxation`](crate::solve_relaxation) stops after this many iterations. The tree has no such limit.
+    #[doc(hidden)]
+    pub iteration_limit: Option<u64>,
     /// Only points with a better objective than this are sought.
     pub cutoff: Option<f64>,
     /// Threads for the tree, 1 by default. With one thread and one seed, a run that finishes is repeatable.
@@ -36,6 +39,7 @@ impl Default for Options {
             stop: Stop::default(),
             gap: 0.0,
             node_limit: None,
+            iteration_limit: None,
             cutoff: None,
             threads: 1,
             seed: 0,

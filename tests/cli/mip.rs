@@ -102,6 +102,46 @@ fn a_model_survives_being_written_in_each_format() {
     desk.shell("ovenbird mip - < b.lp.gz").prints(&["optimal, value 20"]);
 }
 
+/// It has no integer column. Its optimum is 5.5, and that of its relaxation 4.
+const LOGICAL: &str = "\
+Minimize
+ x + 2 y + 3 z
+Subject To
+ x + y + z >= 2
+Lazy Constraints
+ y + z >= 1.5
+Bounds
+ x >= 1
+ y >= 3
+ z <= 9
+Semi-Continuous
+ y
+SOS
+ S1:: x:1 y:2
+End
+";
+
+#[test]
+fn logical_constraints_make_a_mip() {
+    let desk = Desk::with("model.lp", LOGICAL).and("start.sol", "x 1\ny 2");
+    desk.run("mip model.lp --write model.mps").exits(0);
+    for flags in ["model.lp", "model.mps", "model.lp --method proximity", "model.lp --start start.sol"] {
+        let result = desk.run(&format!("mip {flags} --format json")).result();
+        assert_eq!(result["columns"], json!({"x": 1.0, "y": 0.0, "z": 1.5}), "{flags}");
+    }
+    desk.run("mip model.lp --relax").prints(&["optimal, value 4,"]);
+    desk.run("mip model.lp --cutoff 5").prints(&["nothing-better"]);
+}
+
+#[test]
+fn a_model_past_the_memory_limit_is_refused_but_may_be_converted() {
+    let terms: String = (0..4000).map(|column| format!(" + x{column}")).collect();
+    let desk = Desk::with("model.lp", format!("min{terms}\nst\n{terms} >= 1\nend"));
+    desk.run("mip model.lp --memory-limit 2MB").refuses(&["model.lp", "2720 kB against a limit of 2000 kB"]);
+    desk.run("mip model.lp --memory-limit 3MB").prints(&["optimal"]);
+    desk.run("mip model.lp --memory-limit 2MB --write model.mps").exits(0);
+}
+
 #[test]
 fn a_bad_model_is_refused_with_its_file_line_and_cause() {
     let quadratic = Desk::with("model.lp", MODEL.replace("2 y", "[ y ^ 2 ]"));

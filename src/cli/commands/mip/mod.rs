@@ -19,6 +19,7 @@ use crate::cli::terminal;
 use crate::failure::Failure;
 use crate::read::check_one_standard_input;
 use crate::solver::formats::{self, ReadError};
+use crate::solver::internal::MemoryEstimate;
 use crate::solver::{Model, Options, Outcome, Progress, Search, solve_relaxation};
 use figures::Figures;
 use log::Log;
@@ -28,7 +29,7 @@ use result::Report;
 pub(crate) struct Mip {
     /// The model, as MPS or CPLEX LP, gzipped or not; - reads standard input
     file: PathBuf,
-    /// Drop integrality, and solve the LP
+    /// Drop integrality, special ordered sets and indicators, and solve the LP
     #[arg(long)]
     relax: bool,
     /// Look only for points that are better than this
@@ -84,6 +85,11 @@ impl Mip {
             terminal::warn("the time ran out while the model was being read");
             return Report::new(&Model::new(), &Figures::default(), &session).write(&output);
         };
+        if let Some(excess) = MemoryEstimate::of(&model).excess_over(session.settings("").memory_limit) {
+            let cause =
+                format!("the model is too large: a solve would take about {excess}; raise --memory-limit");
+            return Err(Failure::in_file(self.name().display(), cause));
+        }
         let reading_seconds = session.elapsed().as_secs_f64();
         let deliver = |figures: Figures| {
             let mut report = Report::new(&model, &figures, &session);
@@ -96,12 +102,17 @@ impl Mip {
         deliver(searching(&session.stop, solve, || deliver(so_far().clone()))?.into())
     }
 
+    fn name(&self) -> &Path {
+        if self.file == Path::new("-") { Path::new("standard input") } else { &self.file }
+    }
+
     /// None if the time ran out.
     fn read(&self, session: &Session<'_>) -> Result<Option<Model>, Failure> {
-        let (name, reading) = if self.file == Path::new("-") {
-            (Path::new("standard input"), formats::read(io::stdin().lock(), None, &session.stop))
+        let name = self.name();
+        let reading = if self.file == Path::new("-") {
+            formats::read(io::stdin().lock(), None, &session.stop)
         } else {
-            (&*self.file, formats::read_file(&self.file, &session.stop))
+            formats::read_file(&self.file, &session.stop)
         };
         let reading = match reading {
             Err(ReadError::Stopped) => return Ok(None),
@@ -144,7 +155,7 @@ impl Mip {
             (!self.no_presolve, !self.no_intervals, !self.no_sifting);
         if self.relax || model.is_lp() {
             if given.is_some() {
-                terminal::warn("the start is not used, since the model has no integer column");
+                terminal::warn("the start is not used, since the model is an LP");
             }
             return Ok(solve_relaxation(model, &options)?);
         }

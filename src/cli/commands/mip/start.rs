@@ -8,7 +8,8 @@ use serde::Deserialize;
 use crate::cli::terminal;
 use crate::failure::Failure;
 use crate::read::read_whole;
-use crate::solver::{Model, Options, solve_relaxation};
+use crate::solver::internal::complete_start;
+use crate::solver::{Model, Options};
 
 #[derive(Deserialize)]
 #[serde(untagged)]
@@ -76,20 +77,12 @@ fn parse_lines(text: &str) -> Result<Vec<Given>, String> {
     (1..).zip(text.lines().map(str::trim)).filter(is_data).map(from_line).collect()
 }
 
-/// The point if it is feasible, or else the best one with the same integers, or else a warning.
+/// The point if it is feasible, or else one with the same integers, or else a warning.
 pub(super) fn complete(model: &Model, point: Vec<f64>, options: &Options) -> Option<Vec<f64>> {
     if model.is_feasible(&point) {
         return Some(point);
     }
-    let mut fixed = model.clone();
-    for column in model.columns().filter(|&column| model.is_integer(column)) {
-        let value = point[column.index()].round();
-        fixed.set_bounds(column, value, value);
-    }
-    let mut options = options.clone();
-    options.cutoff = None;
-    let completed = solve_relaxation(&fixed, &options).ok().and_then(|outcome| outcome.point);
-    let completed = completed.filter(|point| model.is_feasible(point));
+    let completed = complete_start(model, &point, options);
     match completed {
         Some(_) => {
             terminal::note("the start is not feasible as given, so only its integers are used, rounded")
