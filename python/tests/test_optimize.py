@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import threading
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -191,3 +192,10 @@ def test_the_package_imports_numpy_only_for_a_call_and_never_scipy():
         "assert ovenbird.linprog([1], bounds=(2, 3)).fun == 2 and 'scipy' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_the_benchmark_runs_and_finds_scipys_values():
+    script = Path(__file__).parents[2] / "benches" / "small_mips.py"
+    assert (
+        "| all |" in subprocess.run([sys.executable, script, "15"], capture_output=True, text=True, check=True).stdout
+    )

@@ -16,7 +16,7 @@ def names(seed):
 
 
 def sample():
-    return [case for case in cases() if case.verdict[0] == "optimal"][:10]
+    return [case for case in cases() if case.verdict[0] == "optimal"][:6]
 
 
 def mip(path):

@@ -26,6 +26,7 @@ const RUN_ELSEWHERE: &[[&str; 3]] = &[
     ["tests/run", ".ci/run", "\ntests/run\n"],
     ["tests/install", ".ci/run", "\ntests/install\n"],
     ["tests/tools", ".ci/run", "\ntests/tools\n"],
+    ["python benches/small_mips.py", "python/tests/test_optimize.py", "small_mips.py"],
     ["cargo run -p ovenbird-solver --example tour", "solver/examples/tour.rs", "#[test]"],
     ["cargo run -p ovenbird-solver --example cutting_stock", "solver/examples/cutting_stock.rs", "#[test]"],
     ["cargo bench -p ovenbird-benches", "tests/tools", "bench kernels"],

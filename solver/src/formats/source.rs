@@ -44,6 +44,10 @@ pub(super) fn load(input: impl Read, stop: &Stop) -> Result<String, ReadError> {
     if !text.contains('\n') {
         text = text.replace('\r', "\n");
     }
+    // Text from a web page has these, which would pass for part of a name.
+    if text.contains('\u{a0}') {
+        text = text.replace('\u{a0}', " ");
+    }
     if text.starts_with('\u{feff}') {
         text.remove(0);
     }

@@ -183,7 +183,8 @@ fn write_bounds(
         state("LO", Some(lower))?;
     }
     if is_semi_continuous {
-        state("SC", Some(upper))?;
+        // HiGHS lets SC undo the marker.
+        state(if integer { "SI" } else { "SC" }, Some(upper))?;
     } else if upper < f64::INFINITY {
         state("UP", Some(upper))?;
     } else if integer {

@@ -225,12 +225,14 @@ fn gzip_is_recognised_and_damage_to_it_reported() {
 }
 
 #[test]
-fn utf16_and_bare_carriage_returns_read_as_the_plain_file() {
+fn utf16_no_break_spaces_and_bare_carriage_returns_read_as_the_plain_file() {
     let model = parse("Minimize\n x + 2 y\nSubject To\n room: x + y >= 4\nEnd\n").model;
     for text in [Format::Mps, Format::Lp].map(|format| written(&model, format)) {
         let marked = format!("\u{feff}{text}");
         let wide = |bytes: fn(u16) -> [u8; 2]| Vec::from_iter(marked.encode_utf16().flat_map(bytes));
-        for bytes in [wide(u16::to_le_bytes), wide(u16::to_be_bytes), text.replace('\n', "\r").into_bytes()] {
+        let [returns, spaces] =
+            [('\n', "\r"), (' ', "\u{a0}")].map(|(old, new)| text.replace(old, new).into_bytes());
+        for bytes in [wide(u16::to_le_bytes), wide(u16::to_be_bytes), returns, spaces] {
             assert_eq!(read(&bytes[..], None, &Stop::default()).unwrap().model, parse(&text).model);
         }
     }

@@ -144,5 +144,13 @@ fn implied_ranges(model: &Model) -> Vec<(f64, f64)> {
     if domain.propagate().is_err() {
         domain.backtrack(0);
     }
-    (0..model.columns.len()).map(|column| domain.range(column)).collect()
+    let tidy = |bound: f64, own: f64| {
+        if bound != own && (bound - bound.round()).abs() <= NEGLIGIBLE_M { bound.round() } else { bound }
+    };
+    let range = |(column, own): (usize, &Variable)| {
+        // Propagation leaves a margin for roundoff, which would spoil whole coefficients.
+        let (lower, upper) = domain.range(column);
+        (tidy(lower, own.lower).max(own.lower), tidy(upper, own.upper).min(own.upper))
+    };
+    model.columns.iter().enumerate().map(range).collect()
 }

@@ -250,6 +250,14 @@ impl Worker<'_> {
         self.push_children(node, vec![bound.into(), bound.negated().into()]);
     }
 
+    /// Splits a solved node on a binary that is whole, and learns from the children as if it were one half.
+    pub(super) fn split_on_condition(&mut self, node: &OpenNode, condition: Bound) {
+        let parent_objective = self.lp.simplex.objective();
+        let part =
+            |bound| Part { origin: Some(Origin { bound, distance: 0.5, parent_objective }), ..bound.into() };
+        self.push_children(node, vec![part(condition), part(condition.negated())]);
+    }
+
     /// Splits a node that has no fraction to go by: its LP failed, or its solution is whole only within the
     /// tolerance. `is_attained` says that the solution, once rounded, was feasible.
     pub(super) fn split_blindly(&mut self, node: &OpenNode, is_attained: bool) -> Result<(), Exit> {

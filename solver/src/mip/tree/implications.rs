@@ -65,7 +65,10 @@ impl<'a> Worker<'a> {
     pub(super) fn broken_condition(&self) -> Option<Bound> {
         let mut point = self.lp.simplex.values().to_vec();
         self.shared.search.plugins.implications?.extend(&mut point);
-        self.worst_open_condition(|implication| implication.breach(&point))
+        self.worst_open_condition(|implication| {
+            let column = implication.condition.side.column();
+            implication.breach(&point) * self.history.score(column, self.history.gains(column, 0.5))
+        })
     }
 
     /// Splits or settles a node whose LP is unbounded.

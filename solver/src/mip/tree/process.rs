@@ -37,7 +37,7 @@ impl Worker<'_> {
                     continue;
                 }
                 if let Some(condition) = self.broken_condition() {
-                    self.split_at(node, condition);
+                    self.split_on_condition(node, condition);
                     return Ok(());
                 }
                 return self.split_blindly(node, matches!(verdict, Verdict::Feasible(_)));
