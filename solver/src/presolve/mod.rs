@@ -38,6 +38,10 @@ pub(crate) enum Scope {
 
 /// What presolve made of a model.
 #[derive(Debug)]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "there is one for each presolve, and it is taken apart at once"
+)]
 pub(crate) enum Presolved {
     /// A model with the same sense and optimum, perhaps with no rows or columns. What is left keeps its
     /// order and its priorities, but no names.

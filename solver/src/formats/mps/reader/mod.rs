@@ -59,7 +59,7 @@ pub(super) fn read(text: &str, layout: Layout, stop: &Stop) -> Result<Reading, R
     let mut lines = text.lines();
     while let Some(line) = lines.next() {
         reader.line += 1;
-        if reader.line % STOP_INTERVAL == 0 {
+        if reader.line.is_multiple_of(STOP_INTERVAL) {
             heed(stop)?;
         }
         if let Err(cause) = reader.read_line(line, layout, &mut section, &mut fields) {
