@@ -1,6 +1,7 @@
-//! Checks of an LP's duals and rays on the model as given. They share no code with the simplex method.
+//! Checks of an LP's duals and rays on the model as given. They share only arithmetic with the simplex method.
 
 use crate::Model;
+use crate::exact_sum::ExactSum;
 
 /// A sum counts as 0 within this share of the sizes of its terms and of what its inputs are accurate to.
 const ZERO_SHARE: f64 = 1e-6;
@@ -49,19 +50,21 @@ pub(crate) fn proves_infeasible(model: &Model, ray: &[f64]) -> bool {
         return true;
     }
     let floor = ACCURACY * largest(ray.iter().copied());
-    let asked: f64 = model
+    let asked = model
         .rows
         .iter()
         .zip(ray)
-        .map(|(row, &multiplier)| least(multiplier, row.lower, row.upper, 0.0, 0.0))
-        .sum();
+        .map(|(row, &multiplier)| least(multiplier, row.lower, row.upper, 0.0, 0.0));
     let shortfalls = model.columns.iter().map(|column| {
-        let rate: f64 = column.entries.iter().map(|&(row, entry)| -entry * ray[row.index()]).sum();
-        let exact = least(rate, column.lower, column.upper, 0.0, 0.0);
-        let noise = floor * largest(column.entries.iter().map(|entry| entry.1));
-        if exact.is_finite() { exact } else { least(rate, column.lower, column.upper, noise, 0.0) }
+        let rate = ExactSum::of(column.entries.iter().map(|&(row, entry)| (-entry, ray[row.index()])));
+        let exact = least(rate.value(), column.lower, column.upper, 0.0, 0.0);
+        // Only cancellation excuses a rate that points to an infinite bound.
+        let noise = (floor * largest(column.entries.iter().map(|entry| entry.1))).min(ZERO_SHARE * rate.size);
+        if exact.is_finite() { exact } else { least(rate.value(), column.lower, column.upper, noise, 0.0) }
     });
-    asked + shortfalls.sum::<f64>() > 0.0
+    // Each term has been rounded twice, and an infinite one makes the sum no number.
+    let total = ExactSum::of(asked.chain(shortfalls).map(|term| (term, 1.0)));
+    total.value() > 2.0 * f64::EPSILON * total.size
 }
 
 /// Whether the objective improves along a direction that no bound or row ends.

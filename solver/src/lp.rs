@@ -35,7 +35,7 @@ pub fn solve_relaxation(model: &Model, options: &Options) -> Result<Outcome, Err
         if let Some(basis) = &reduced.basis {
             simplex.set_basis(basis);
         }
-        let status = simplex.solve(LpLimits { cutoff: options.cutoff, ..limits(&options, iterations) });
+        let status = simplex.solve_once(LpLimits { cutoff: options.cutoff, ..limits(&options, iterations) });
         iterations += simplex.iterations();
         if let Some(outcome) = checked_outcome(model, &options, &simplex, status) {
             return Ok(Outcome { iterations, ..outcome });
@@ -72,7 +72,7 @@ fn solve_reduced(model: &Model, options: &Options) -> Reduced {
         Presolved::Unchanged | Presolved::UnboundedOrInfeasible => return Reduced::default(),
     };
     let Ok(mut simplex) = Simplex::new(&reduced, options) else { return Reduced::default() };
-    let basis = (simplex.solve(limits(options, 0)) == LpStatus::Optimal).then(|| {
+    let basis = (simplex.solve_once(limits(options, 0)) == LpStatus::Optimal).then(|| {
         let solution = Solution {
             values: simplex.values().to_vec(),
             duals: simplex.duals().to_vec(),
@@ -99,7 +99,7 @@ fn seek_ray(model: &Model, suspects: &[bool], options: &Options) -> Reduced {
         }
     }
     let Ok(mut simplex) = Simplex::new(&part, options) else { return Reduced::default() };
-    let status = simplex.solve(limits(options, 0));
+    let status = simplex.solve_once(limits(options, 0));
     let widen = |ray: &[f64]| places.iter().map(|place| place.map_or(0.0, |row| ray[row.index()])).collect();
     let ray: Option<Vec<f64>> = simplex.dual_ray().filter(|_| status == LpStatus::Infeasible).map(widen);
     let ray = ray.filter(|ray| proves_infeasible(model, ray));

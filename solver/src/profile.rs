@@ -28,6 +28,8 @@ pub enum Kernel {
     ValueUpdate,
     /// Looking for columns to add, in sifting and column generation.
     ColumnPricing,
+    /// The interior-point method, which leads the simplex method to a basis on hard LPs.
+    InteriorPoint,
     /// Presolve and postsolve.
     Presolve,
     /// Propagating bounds in the tree.
@@ -60,6 +62,7 @@ impl Kernel {
             Self::WeightUpdate => "weight-update",
             Self::ValueUpdate => "value-update",
             Self::ColumnPricing => "column-pricing",
+            Self::InteriorPoint => "interior-point",
             Self::Presolve => "presolve",
             Self::Propagation => "propagation",
             Self::ConflictAnalysis => "conflict-analysis",

@@ -27,8 +27,14 @@ impl<'a> Line<'a> {
     /// `dense += factor * self`
     #[inline]
     pub(crate) fn add_to(self, dense: &mut [f64], factor: f64) {
-        for (index, value) in self.iter() {
-            dense[index] += factor * value;
+        let ((indices, last_indices), (values, last_values)) =
+            (self.indices.as_chunks::<4>(), self.values.as_chunks::<4>());
+        for (indices, values) in indices.iter().zip(values) {
+            let products = values.map(|value| factor * value);
+            (0..4).for_each(|at| dense[indices[at] as usize] += products[at]);
+        }
+        for (&index, value) in last_indices.iter().zip(last_values) {
+            dense[index as usize] += factor * value;
         }
     }
 }

@@ -18,6 +18,7 @@ pub struct DenseLu {
     /// The row at each line of `factors`, and the reverse.
     row_of_line: Vec<usize>,
     line_of_row: Vec<usize>,
+    smallest_pivot: f64,
     work: u64,
 }
 
@@ -27,7 +28,7 @@ impl DenseLu {
         let mut line_of_row = vec![0; row_count];
         rows.iter().enumerate().for_each(|(line, &row)| line_of_row[row] = line);
         let factors = DMatrix::zeros(rows.len(), rows.len());
-        Self { factors, rank: 0, row_of_line: rows, line_of_row, work: 0 }
+        Self { factors, rank: 0, row_of_line: rows, line_of_row, smallest_pivot: SMALLEST_PIVOT, work: 0 }
     }
 
     /// Eliminates a column with all the pivots so far. Returns whether it gives another pivot.
@@ -50,7 +51,7 @@ impl DenseLu {
         let size = |line: &usize| column[*line].abs();
         let best = (step..height).max_by(|a, b| size(a).total_cmp(&size(b))).unwrap_or(step);
         let pivot = column[best];
-        if pivot.abs() <= SMALLEST_PIVOT {
+        if pivot.abs() <= self.smallest_pivot {
             column.fill(0.0);
             return false;
         }
@@ -70,6 +71,7 @@ pub(super) fn eliminate(columns: &[Vec<(u32, f64)>], pivots: &mut Pivots) {
     let mut places: Vec<usize> = pivots.open_places().collect();
     places.sort_by_key(|&place| columns[place].len());
     let mut lu = DenseLu::new(pivots.open_rows().collect(), pivots.slot_of_row.len());
+    lu.smallest_pivot = pivots.smallest;
     places.retain(|&place| lu.push(&columns[place]));
     let DenseLu { factors, row_of_line: rows, work, .. } = lu;
     pivots.work += work;

@@ -2,7 +2,7 @@
 
 use super::buckets::Buckets;
 use super::pivots::Pivots;
-use super::{NOISE, SMALLEST_PIVOT, dense};
+use super::{NOISE, dense};
 use crate::sparse::{Lines, refill};
 
 /// The search ends after this many rows and columns, once it has a pivot.
@@ -25,9 +25,21 @@ pub(super) struct Markowitz {
     met: Vec<u64>,
     column_updates: u64,
     nonzeros: usize,
+    skips_rows: bool,
 }
 
 impl Markowitz {
+    /// One that seeks pivots by column only. Where many rows will get no pivot, each search would try them all again.
+    pub(super) fn by_columns() -> Self {
+        Self { skips_rows: true, ..Self::default() }
+    }
+
+    /// Files a column by its length, or out of the search's way while it has no pivot to offer.
+    fn file_column(&mut self, place: usize, smallest: f64) {
+        let count = if self.largest[place] > smallest { self.columns[place].len() } else { 0 };
+        self.column_buckets.insert(place, count);
+    }
+
     pub(super) fn eliminate(&mut self, columns: &Lines, threshold: f64, pivots: &mut Pivots) {
         let (row_count, place_count) = (pivots.slot_of_row.len(), pivots.slot_of_place.len());
         if pivots.count() == row_count.min(place_count) {
@@ -39,15 +51,33 @@ impl Markowitz {
             let (rows_left, places_left) = (row_count - pivots.count(), place_count - pivots.count());
             if rows_left >= FEWEST_DENSE_ROWS
                 && self.nonzeros as f64 > DENSE_SHARE * (rows_left * places_left) as f64
+                && 4 * places_left >= rows_left
             {
                 return dense::eliminate(&self.columns, pivots);
             }
-            let Some((row, place)) = self.search(threshold, rows_left.max(places_left), &mut pivots.work)
-            else {
+            let Some((row, place)) = self.search(threshold, rows_left.max(places_left), pivots) else {
                 return;
             };
             self.pivot(row, place, pivots);
         }
+    }
+
+    /// Eliminates until `most_work` is done, never densely, and returns the columns that have cancelled out by then.
+    pub(super) fn find_dependent(
+        &mut self,
+        columns: &Lines,
+        threshold: f64,
+        most_work: u64,
+        pivots: &mut Pivots,
+    ) -> Vec<usize> {
+        let longest = pivots.slot_of_row.len().max(pivots.slot_of_place.len());
+        self.load(columns, pivots, longest);
+        while pivots.work < most_work
+            && let Some((row, place)) = self.search(threshold, longest, pivots)
+        {
+            self.pivot(row, place, pivots);
+        }
+        pivots.open_places().filter(|&place| self.largest[place] <= pivots.smallest).collect()
     }
 
     fn load(&mut self, columns: &Lines, pivots: &Pivots, longest: usize) {
@@ -71,21 +101,19 @@ impl Markowitz {
                 self.largest[place] = self.largest[place].max(value.abs());
             }
             self.nonzeros += column.len();
-            self.column_buckets.insert(place, column.len());
+            self.file_column(place, pivots.smallest);
         }
         pivots.open_rows().for_each(|row| self.row_buckets.insert(row, self.rows[row].len()));
     }
 
     /// The stable entry that makes the least fill, among the shortest lines.
-    fn search(&self, threshold: f64, longest: usize, work: &mut u64) -> Option<(usize, usize)> {
+    fn search(&self, threshold: f64, longest: usize, pivots: &mut Pivots) -> Option<(usize, usize)> {
+        let (smallest, work) = (pivots.smallest, &mut pivots.work);
         let (mut best, mut least_fill, mut best_share, mut searched) = (None, usize::MAX, 0.0, 0);
 
         let mut consider = |row: usize, place: usize, fill: usize, value: f64, least_fill: &mut usize| {
             let share = value.abs() / self.largest[place];
-            if share >= threshold
-                && value.abs() > SMALLEST_PIVOT
-                && (fill < *least_fill || share > best_share)
-            {
+            if share >= threshold && value.abs() > smallest && (fill < *least_fill || share > best_share) {
                 (best, *least_fill, best_share) = (Some((row, place)), fill, share);
             }
         };
@@ -106,7 +134,7 @@ impl Markowitz {
                     break 'counts;
                 }
             }
-            for row in self.row_buckets.with_count(count) {
+            for row in self.row_buckets.with_count(count).take_while(|_| !self.skips_rows) {
                 for &place in &self.rows[row] {
                     let column = &self.columns[place as usize];
                     let fill = (count - 1) * (column.len() - 1);
@@ -147,7 +175,7 @@ impl Markowitz {
             pivots.work += 10 + 2 * (self.columns[other].len() + pivot_column.len()) as u64;
             self.subtract(other, value, &pivot_column);
             self.column_buckets.remove(other);
-            self.column_buckets.insert(other, self.columns[other].len());
+            self.file_column(other, pivots.smallest);
         }
         for &(other, _) in &pivot_column {
             self.multiplier[other as usize] = 0.0;

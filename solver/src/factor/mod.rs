@@ -8,21 +8,22 @@
 mod buckets;
 mod build;
 mod dense;
-mod growing_rows;
 mod markowitz;
 mod pivots;
+mod rank;
 mod singletons;
 mod solve;
 #[cfg(test)]
 mod tests;
+mod triangle;
 mod update;
 mod work_vectors;
 
 use self::build::Workspace;
 pub use self::dense::DenseLu;
-use self::growing_rows::GrowingRows;
+pub(crate) use self::rank::{choose_columns, dependent_columns};
+use self::triangle::Triangle;
 use self::work_vectors::WorkVectors;
-use crate::sparse::Lines;
 
 /// Entries this small are rounding noise in a scaled model, and are dropped.
 const NOISE: f64 = 1e-14;
@@ -49,27 +50,23 @@ struct Triangles {
     row_of_slot: Vec<u32>,
     slot_of_place: Vec<u32>,
     place_of_slot: Vec<u32>,
-    lower_columns: Lines,
-    lower_rows: Lines,
+    lower_columns: Triangle,
+    lower_rows: Triangle,
     /// Entries that point to a retired slot stay; what they add there is never read.
-    upper_columns: Lines,
-    upper_rows: GrowingRows,
+    upper_columns: Triangle,
+    upper_rows: Triangle,
     inverse_diagonal: Vec<f64>,
-    row_operations: Lines,
+    /// The row operations, as a further lower triangle. Each fills the slot that its update appends.
+    operation_rows: Triangle,
+    operation_columns: Triangle,
+    /// The entries of U before any update.
+    fresh_upper_nonzeros: usize,
     /// The slot that each update retired.
     retired: Vec<u32>,
     /// A bit for each slot that is not retired.
     live: Vec<u64>,
-    /// A bit for each slot whose line may have entries; in U, for live slots only.
-    in_lower_columns: Vec<u64>,
-    in_lower_rows: Vec<u64>,
-    in_upper_columns: Vec<u64>,
-    in_upper_rows: Vec<u64>,
-}
-
-#[inline]
-fn set_bit(bits: &mut [u64], slot: usize, is_set: bool) {
-    bits[slot / 64] = bits[slot / 64] & !(1 << (slot % 64)) | u64::from(is_set) << (slot % 64);
+    /// A bit for each slot of the fresh factors.
+    original: Vec<u64>,
 }
 
 /// The factors of a basis, and what solves and updates need.
@@ -80,6 +77,7 @@ pub(crate) struct Factor {
     /// and the leaving row after BTRAN's.
     spike: Vec<(u32, f64)>,
     partial_row: Vec<(u32, f64)>,
+    unused_row: Vec<(u32, f64)>,
     single: WorkVectors<1>,
     double: WorkVectors<2>,
     workspace: Workspace,

@@ -1,5 +1,6 @@
 //! The record of an elimination, which its three stages write in turn.
 
+use super::{Deficiency, SMALLEST_PIVOT};
 use crate::sparse::{Lines, refill};
 
 /// The slot of a row or column that has no pivot yet.
@@ -16,6 +17,8 @@ pub(super) struct Pivots {
     pub(super) multipliers: Lines,
     /// For each pivot after the singletons, the rest of its row by place.
     pub(super) pivot_rows: Lines,
+    /// A column with nothing larger than this left counts as dependent on the others.
+    pub(super) smallest: f64,
     pub(super) work: u64,
 }
 
@@ -28,7 +31,7 @@ impl Pivots {
         self.diagonal.clear();
         self.multipliers.truncate(0);
         self.pivot_rows.truncate(0);
-        self.work = 0;
+        (self.smallest, self.work) = (SMALLEST_PIVOT, 0);
     }
 
     pub(super) fn count(&self) -> usize {
@@ -52,6 +55,10 @@ impl Pivots {
     #[inline]
     pub(super) fn place_is_open(&self, place: usize) -> bool {
         self.slot_of_place[place] == UNPIVOTED
+    }
+
+    pub(super) fn deficiency(&self) -> Deficiency {
+        Deficiency { places: self.open_places().collect(), rows: self.open_rows().collect() }
     }
 
     pub(super) fn open_rows(&self) -> impl Iterator<Item = usize> + '_ {

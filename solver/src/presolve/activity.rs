@@ -82,6 +82,12 @@ impl Activity {
         Interval::from_fn(|side| self.0[side].value(side))
     }
 
+    /// The number of infinite terms at the end that has fewer.
+    #[inline]
+    pub(super) fn fewest_infinite(&self) -> i32 {
+        self.0.lower.infinite.min(self.0.upper.infinite)
+    }
+
     /// The range without one of its terms.
     #[inline]
     pub(super) fn residual(&self, coefficient: f64, bounds: Interval) -> Interval {

@@ -6,8 +6,9 @@ use super::integer::{
     dominated_columns, implied_integers, lattice_reformulation, nested_rows, probing,
 };
 use super::linear::{
-    aggregation, doubleton_equation, dual_bounds, dual_fixing, fixed_column, forcing_row, implied_rows,
-    parallel_columns, parallel_rows, redundant_row, singleton_row, slack_column, tight_row,
+    aggregation, dependent_equations, doubleton_equation, dual_bounds, dual_fixing, fixed_column,
+    forcing_row, implied_rows, parallel_columns, parallel_rows, redundant_row, singleton_row, slack_column,
+    tight_row,
 };
 use super::problem::Problem;
 use super::selection::{Reduction, Reductions};
@@ -91,7 +92,7 @@ impl<'a> Schedule<'a> {
                 break;
             }
         }
-        Ok(())
+        self.run_passes(&[(Reduction::DependentEquations, dependent_equations::reduce_all)])
     }
 
     fn run_early_passes(&mut self) -> Step {

@@ -82,15 +82,24 @@ impl BasicVariables {
         }
     }
 
-    /// The dual steepest-edge update of Forrest and Goldfarb. `tau` is the inverse times its
+    /// `advance`, with the dual steepest-edge update of Forrest and Goldfarb. `tau` is the inverse times its
     /// leaving row.
-    pub(super) fn update_weights(&mut self, leaving: usize, column: &SparseVector, tau: &[f64]) {
-        let pivot = column.values[leaving];
-        let (new_weight, cross) = (self.entries[leaving].weight / (pivot * pivot), -2.0 / pivot);
+    pub(super) fn advance_with_weights(
+        &mut self,
+        leaving: usize,
+        column: &SparseVector,
+        step: f64,
+        tau: &[f64],
+    ) {
+        let (pivot, entries) = (column.values[leaving], self.entries.as_mut_slice());
+        let (new_weight, cross) = (entries[leaving].weight / (pivot * pivot), -2.0 / pivot);
         for (place, entry) in column.iter() {
-            let weight = &mut self.entries[place].weight;
-            *weight = larger(SMALLEST_WEIGHT, *weight + entry * (entry * new_weight + cross * tau[place]));
+            let basic = &mut entries[place];
+            basic.weight =
+                larger(SMALLEST_WEIGHT, basic.weight + entry * (entry * new_weight + cross * tau[place]));
+            basic.value -= step * entry;
+            self.scores.set(place, basic.score());
         }
-        self.entries[leaving].weight = larger(SMALLEST_WEIGHT, new_weight);
+        entries[leaving].weight = larger(SMALLEST_WEIGHT, new_weight);
     }
 }

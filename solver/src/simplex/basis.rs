@@ -43,6 +43,17 @@ impl Position {
         if self == Self::Free { 1.0_f64.copysign(preferred) } else { [0.0, 1.0, -1.0, 0.0][self as usize] }
     }
 
+    /// Bit 0 is set if a variable can rise from here, and bit 1 if it can fall.
+    #[inline(always)]
+    pub(super) fn ways(self) -> u64 {
+        match self {
+            Self::Basic => 0,
+            Self::AtLower => 1,
+            Self::AtUpper => 2,
+            Self::Free => 3,
+        }
+    }
+
     /// The same place on the negated variable, or the other bound on this one.
     #[inline]
     pub(super) fn mirrored(self) -> Self {

@@ -54,13 +54,17 @@ impl Engine {
             self.variables.position[columns + crash_column.row] = crash_column.side;
         }
         self.factorise();
-        let last_work = self.work() + WEIGHT_WORK_PER_ENTRY * self.columns.nonzeros() as u64;
+        self.compute_edge_weights(WEIGHT_WORK_PER_ENTRY * self.columns.nonzeros() as u64);
+    }
+
+    /// Works out exact edge weights, as far as `most_work` goes.
+    pub(super) fn compute_edge_weights(&mut self, most_work: u64) {
+        let last_work = self.work() + most_work;
         for place in 0..self.row_count() {
-            if self.work() > last_work {
+            if self.work() > last_work || place % 64 == 63 && self.stop.is_due() {
                 return;
             }
-            self.compute_inverse_row(place);
-            self.basics.entries[place].weight = self.chains.as_column(&self.inverse_row, &mut self.scratch);
+            self.compute_edge_weight(place);
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::LpStatus;
 use super::engine::{Budget, Engine};
+use super::perturbation::COLD_PERTURBATION;
 use super::pricing_scores::larger;
 
 /// Taking back perturbations and shifts can call for another round. After this many, the solve is taken to cycle.
@@ -16,9 +17,25 @@ const DUAL_RESIDUAL: f64 = 1e-11;
 const PRIMAL_RESIDUAL: f64 = 1e-10;
 
 impl Engine {
-    /// Leaves values, duals and reduced costs for the true costs and bounds, whatever the status.
-    pub(super) fn optimise(&mut self, budget: Budget, is_cold: bool) -> LpStatus {
-        let mut status = self.attempt(budget, is_cold);
+    /// Solves from the present basis.
+    pub(super) fn optimise(&mut self, budget: Budget) -> LpStatus {
+        let status = self.attempt(budget, false);
+        self.conclude(status, budget)
+    }
+
+    /// Goes on with a cold attempt that was paused, keeping its perturbation.
+    pub(super) fn resume(&mut self, budget: Budget) -> LpStatus {
+        let end = if self.costs_are_changed && !self.bounds_are_changed {
+            self.run_dual_phases(budget)
+        } else {
+            Ok(())
+        };
+        end.err().unwrap_or_else(|| self.attempt(budget, false))
+    }
+
+    /// Tries once more after a failure. Leaves values, duals and reduced costs for the true costs and bounds, whatever
+    /// the status.
+    pub(super) fn conclude(&mut self, mut status: LpStatus, budget: Budget) -> LpStatus {
         if status == LpStatus::Failed {
             self.value_rounding = VALUE_ROUNDING;
             self.take_slack_basis();
@@ -43,7 +60,7 @@ impl Engine {
         }
     }
 
-    fn attempt(&mut self, budget: Budget, is_cold: bool) -> LpStatus {
+    pub(super) fn attempt(&mut self, budget: Budget, is_cold: bool) -> LpStatus {
         self.numerical_failures = 0;
         for round in 0..MOST_ROUNDS {
             if round == ROUNDS_BEFORE_WIDER_TOLERANCE {
@@ -90,17 +107,24 @@ impl Engine {
     }
 
     fn start_dual(&mut self, budget: Budget, attractive: usize, is_cold: bool) -> Result<(), LpStatus> {
-        if attractive > 0 || is_cold {
-            let unboxed = self.flip_attractive();
-            if is_cold {
-                self.perturb_costs();
-                if unboxed > 0 {
-                    self.run_dual_phase_one(budget)?;
-                }
-            }
+        if is_cold {
+            self.flip_attractive();
+            self.perturb_costs(COLD_PERTURBATION);
+            return self.run_dual_phases(budget);
+        }
+        if attractive > 0 {
             self.force_dual_feasibility();
             self.compute_values();
         }
+        self.run_dual(budget)
+    }
+
+    fn run_dual_phases(&mut self, budget: Budget) -> Result<(), LpStatus> {
+        if self.flip_attractive() > 0 {
+            self.run_dual_phase_one(budget)?;
+        }
+        self.force_dual_feasibility();
+        self.compute_values();
         self.run_dual(budget)
     }
 

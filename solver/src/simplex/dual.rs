@@ -1,6 +1,7 @@
 //! The dual simplex method.
 
 use super::engine::{Budget, Engine};
+use super::perturbation::{COLD_PERTURBATION, WARM_PERTURBATION};
 use super::ratio_test::{Entering, Leaving};
 use super::{LpStatus, Position};
 use crate::Kernel;
@@ -52,7 +53,11 @@ impl Engine {
                 }
             }
             if degenerate_steps > stall_limit && !budget.is_probe {
-                self.perturb_costs();
+                self.perturb_costs(if stall_limit > FIRST_STALL_LIMIT {
+                    COLD_PERTURBATION
+                } else {
+                    WARM_PERTURBATION
+                });
                 (degenerate_steps, stall_limit) =
                     (0, stall_limit.saturating_mul(4).max(20 * FIRST_STALL_LIMIT));
             }
@@ -95,13 +100,10 @@ impl Engine {
     fn choose_row(&mut self) -> Option<usize> {
         loop {
             let place = self.profiler.time(Kernel::RowChoice, || self.basics.steepest())?;
-            self.compute_inverse_row(place);
-            let weight = self
-                .profiler
-                .time(Kernel::WeightUpdate, || self.chains.as_column(&self.inverse_row, &mut self.scratch));
-            let stored = std::mem::replace(&mut self.basics.entries[place].weight, weight);
-            self.own_work += (self.row_count() / 16 + 2 * self.inverse_row.indices.len()) as u64;
-            if stored >= WEIGHT_ERROR * weight {
+            let stored = self.basics.entries[place].weight;
+            self.compute_edge_weight(place);
+            self.own_work += (self.row_count() / 32) as u64;
+            if stored >= WEIGHT_ERROR * self.basics.entries[place].weight {
                 return Some(place);
             }
             self.basics.update_score(place);
@@ -137,9 +139,6 @@ impl Engine {
         if !self.pivots_agree(entering.entry, place) {
             return Ok(if is_fresh { Step::Refused } else { Step::NeedsFreshFactors });
         }
-        self.profiler.time(Kernel::WeightUpdate, || {
-            self.basics.update_weights(place, &self.tableau_column, &self.tau)
-        });
         self.apply_flips();
         let rate = side * entering.entry;
         let room = self.variables.reduced_cost[entering.variable] * rate.signum();
@@ -148,13 +147,16 @@ impl Engine {
             self.shift_cost(entering.variable, 0.0);
         }
         let step = (self.basics.entries[place].value - bound) / self.tableau_column.values[place];
+        self.profiler.time(Kernel::WeightUpdate, || {
+            self.basics.advance_with_weights(place, &self.tableau_column, step, &self.tau)
+        });
         self.exchange(entering.variable, place, step, position);
         Ok(Step::Taken { is_degenerate: room < SMALLEST_FRESH_PIVOT })
     }
 
-    fn choose_entering(&mut self, leaving: Leaving) -> Option<Entering> {
+    pub(super) fn choose_entering(&mut self, leaving: Leaving) -> Option<Entering> {
         self.profiler.time(Kernel::RatioTest, || {
-            self.ratio_test.choose(self.tableau_row.line(), &self.variables, leaving)
+            self.ratio_test.choose(self.tableau_row.entries(), &self.variables, leaving)
         })
     }
 

@@ -27,6 +27,8 @@ const FRESH_PIVOT_DISAGREEMENT: f64 = 1e-4;
 pub(super) struct Budget {
     pub(super) cutoff: f64,
     pub(super) last_iteration: u64,
+    /// The solve pauses here, as it does at the last iteration.
+    pub(super) last_work: u64,
     /// A probe may not refactorise, so that its updates can be rolled back.
     pub(super) is_probe: bool,
 }
@@ -58,6 +60,8 @@ pub(super) struct Engine {
     pub(super) has_factors: bool,
     /// Whether attractive columns are flipped for the dual method even when the basis is primal feasible.
     pub(super) prefers_dual: bool,
+    /// Whether no other solve will follow, which would need edge weights.
+    pub(super) is_last_solve: bool,
     /// Whether the duals and every reduced cost were worked out from this basis and the costs in use.
     pub(super) has_exact_duals: bool,
     pub(super) costs_are_changed: bool,
@@ -95,6 +99,7 @@ impl Engine {
             primal_ray: Vec::new(),
             has_factors: false,
             prefers_dual: false,
+            is_last_solve: false,
             has_exact_duals: false,
             costs_are_changed: false,
             bounds_are_changed: false,
@@ -122,7 +127,7 @@ impl Engine {
     }
 
     pub(super) fn check_budget(&mut self, budget: Budget) -> Result<(), LpStatus> {
-        if self.iterations >= budget.last_iteration {
+        if self.iterations >= budget.last_iteration || self.work() >= budget.last_work {
             return Err(LpStatus::IterationLimit);
         }
         self.own_work += 50;
@@ -192,7 +197,7 @@ impl Engine {
         let began = self.profiler.begin();
         self.row_copy.price(&self.duals, &mut self.tableau_row);
         self.variables.reduced_cost.copy_from_slice(&self.variables.cost);
-        self.tableau_row.line().add_to(&mut self.variables.reduced_cost, -1.0);
+        self.tableau_row.add_to(&mut self.variables.reduced_cost, -1.0);
         self.has_exact_duals = false;
         self.profiler.end(Kernel::Price, began, || self.tableau_row.density());
     }
@@ -237,10 +242,19 @@ impl Engine {
         self.profiler.end(Kernel::Btran, began, || self.inverse_row.density());
     }
 
+    /// Sets a place's dual edge weight. Leaves its row of the inverse in `inverse_row`, and in `scratch` as FTRAN takes it.
+    pub(super) fn compute_edge_weight(&mut self, place: usize) {
+        self.compute_inverse_row(place);
+        self.basics.entries[place].weight = self
+            .profiler
+            .time(Kernel::WeightUpdate, || self.chains.as_column(&self.inverse_row, &mut self.scratch));
+        self.own_work += 2 * self.inverse_row.indices.len() as u64;
+    }
+
     pub(super) fn compute_tableau_row(&mut self) {
         let began = self.profiler.begin();
         self.row_copy.price(&self.inverse_row, &mut self.tableau_row);
-        self.own_work += 3 * self.tableau_row.line().len() as u64;
+        self.own_work += self.tableau_row.work();
         self.profiler.end(Kernel::Price, began, || self.tableau_row.density());
     }
 
@@ -264,7 +278,8 @@ impl Engine {
         (row_pivot - self.tableau_column.values[place]).abs() < allowed * row_pivot.abs()
     }
 
-    /// Moves `entering` by `step`, and exchanges it for the variable at `place`, which goes to `side`.
+    /// Exchanges `entering`, moved by `step`, for the variable at `place`, which goes to `side`. The other basic values
+    /// are the caller's to move.
     pub(super) fn exchange(&mut self, entering: usize, place: usize, step: f64, side: Position) {
         let began = self.profiler.begin();
         let Self { variables, basics, .. } = self;
@@ -272,10 +287,9 @@ impl Engine {
         let dual_step = variables.reduced_cost[entering] / pivot;
         self.objective += step * variables.reduced_cost[entering];
         if dual_step != 0.0 {
-            self.tableau_row.line().add_to(&mut variables.reduced_cost, -dual_step);
+            self.tableau_row.add_to(&mut variables.reduced_cost, -dual_step);
         }
         (variables.reduced_cost[entering], variables.reduced_cost[leaving]) = (0.0, -dual_step);
-        basics.advance(&self.tableau_column, step);
         let ((lower, upper), value) = (variables.bounds[entering], variables.value[entering] + step);
         let tolerance = variables.primal_tolerance(entering);
         basics.entries[place] =

@@ -143,10 +143,19 @@ impl Chains {
     pub(super) fn as_column(&self, sums: &SparseVector, image: &mut SparseVector) -> f64 {
         let mut norm = 0.0;
         image.clear();
+        if !self.is_used {
+            let values = image.values.as_mut_slice();
+            for (row, value) in sums.iter() {
+                norm += value * value;
+                values[row] = value;
+            }
+            image.indices.extend_from_slice(&sums.indices);
+            return norm;
+        }
         self.for_each_multiplier(sums, |row, value| {
             norm += value * value;
             image.add(row, value);
-            if self.is_used && self.is_chained[row + 1] {
+            if self.is_chained[row + 1] {
                 image.add(row + 1, -value);
             }
         });

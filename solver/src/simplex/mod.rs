@@ -3,10 +3,12 @@
 mod basic_variables;
 mod basis;
 mod crash;
+mod crossover;
 mod driver;
 mod dual;
 mod edit;
 mod engine;
+mod first_solve;
 mod intervals;
 mod load;
 mod perturbation;
@@ -33,6 +35,10 @@ use self::probe::Snapshot;
 use self::problem::Problem;
 use self::solution::Solution;
 use crate::{Column, Error, Model, Options};
+
+/// On a wide time-indexed LP, the work of sifting and of the dual method on all columns, over the square of the rows.
+const SIFTING_WORK: u64 = 100;
+const WHOLE_WORK: u64 = 400;
 
 /// How a call of [`Simplex::solve`] ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,7 +94,7 @@ pub struct Simplex {
 
 impl Simplex {
     /// Loads a model's [relaxation](crate::solve_relaxation). Of the options it takes the stop, the seed, the
-    /// profiler and the choice of kernels.
+    /// profiler and the choice of kernels. With more than one thread, a long first solve races two methods.
     pub fn new(model: &Model, options: &Options) -> Result<Self, Error> {
         Ok(Self::of(Problem::new(model)?, options))
     }
@@ -135,20 +141,36 @@ impl Simplex {
             return LpStatus::Infeasible;
         }
         let budget = self.budget(limits);
-        if self.is_cold {
-            self.find_first_basis(limits);
-        }
-        let status = self.engine.optimise(budget, self.is_cold);
+        let status =
+            if self.is_cold { self.solve_first(limits, budget) } else { self.engine.optimise(budget) };
         (self.is_cold, self.has_new_bounds) = (false, false);
         self.publish(status);
         status
     }
 
-    fn find_first_basis(&mut self, limits: LpLimits) {
+    /// `solve` for an LP that will not be solved again.
+    pub(crate) fn solve_once(&mut self, limits: LpLimits) -> LpStatus {
+        self.engine.is_last_solve = true;
+        self.solve(limits)
+    }
+
+    fn solve_first(&mut self, limits: LpLimits, budget: Budget) -> LpStatus {
         let crash_columns = crash::crash_columns(&self.problem);
-        if !(self.options.sifting && self.sift(&crash_columns, limits)) {
-            self.engine.crash(&crash_columns);
+        if let Some(optional) = self.options.sifting.then(|| self.optional_columns(&crash_columns)).flatten()
+        {
+            let suits_interior = limits.iterations.is_none() && self.has_long_runs();
+            if suits_interior && let Some(status) = self.engine.try_interior_first(SIFTING_WORK, budget) {
+                return status;
+            }
+            if self.sift(optional, limits) {
+                return self.engine.optimise(budget);
+            }
+            if suits_interior && let Some(status) = self.engine.try_interior_first(WHOLE_WORK, budget) {
+                return status;
+            }
         }
+        self.engine.crash(&crash_columns);
+        self.engine.optimise_first(budget, self.options.threads)
     }
 
     fn budget(&self, limits: LpLimits) -> Budget {
@@ -157,6 +179,7 @@ impl Simplex {
                 .cutoff
                 .map_or(f64::INFINITY, |cutoff| (cutoff - self.problem.offset) * self.cost_factor),
             last_iteration: self.engine.iterations.saturating_add(limits.iterations.unwrap_or(u64::MAX)),
+            last_work: u64::MAX,
             is_probe: false,
         }
     }

@@ -8,19 +8,21 @@ use super::engine::Engine;
 use super::variables::{DUAL_TOLERANCE, PRIMAL_TOLERANCE};
 
 /// The share by which costs and bounds are perturbed: above the tolerances, far below the data.
-const COST_PERTURBATION: f64 = 5.0 * DUAL_TOLERANCE;
+pub(super) const WARM_PERTURBATION: f64 = 5.0 * DUAL_TOLERANCE;
 const BOUND_PERTURBATION: f64 = 10.0 * PRIMAL_TOLERANCE;
+/// A long solve gains more from costs that are well apart than it spends on taking the change back.
+pub(super) const COLD_PERTURBATION: f64 = 1e-4;
 
 impl Engine {
-    /// Changes each movable variable's cost a little, towards dual feasibility. Basic costs stay, so the duals do too.
-    pub(super) fn perturb_costs(&mut self) {
+    /// Changes each movable variable's cost by about this share, towards dual feasibility. Basic costs stay, so the duals do too.
+    pub(super) fn perturb_costs(&mut self, share: f64) {
         let variables = &mut self.variables;
         let sizes = variables.true_cost.iter().filter(|cost| **cost != 0.0).map(|cost| cost.abs());
         let (total, count) = sizes.fold((0.0, 0.0), |(total, count), size| (total + size, count + 1.0));
         let typical = if count > 0.0 { (total / count).clamp(1.0, 100.0) } else { 1.0 };
         for variable in 0..variables.count() {
             if self.row_copy.is_movable(variable) && variables.position[variable] != Position::Free {
-                let size = COST_PERTURBATION
+                let size = share
                     * (typical + variables.true_cost[variable].abs())
                     * self.random.random_range(1.0..2.0);
                 let change = size * variables.position[variable].direction(0.0);
@@ -78,6 +80,15 @@ impl Engine {
                     side => side.direction(0.0) * DUAL_TOLERANCE * self.random.random_range(1.0..2.0),
                 };
                 self.shift_cost(variable, margin);
+            }
+        }
+    }
+
+    /// Makes the basis primal feasible by moving the bounds that it breaks.
+    pub(super) fn force_primal_feasibility(&mut self) {
+        for place in 0..self.row_count() {
+            if !self.basics.entries[place].is_feasible() {
+                self.perturb_bounds(place);
             }
         }
     }

@@ -1,26 +1,78 @@
 //! PRICE: one row of the tableau, from a copy of the matrix by row.
 
+use crate::simd::add_multiple;
 use crate::sparse::{Line, Lines, SparseVector, refill};
 
 /// Tableau entries this small are rounding noise.
 const NOISE: f64 = 1e-14;
 
-/// The entries of one tableau row for the variables that can move.
+/// A row is kept dense if it takes a product for one variable in so many.
+const DENSE_SHARE: usize = 4;
+
+/// The entries of one tableau row for the variables that can move: as a list, or by variable if there are many.
 #[derive(Clone, Debug, Default)]
 pub(super) struct TableauRow {
     variables: Vec<u32>,
     values: Vec<f64>,
     length: usize,
+    /// By variable. All 0 unless the row is dense.
+    totals: Vec<f64>,
+    is_dense: bool,
+}
+
+/// One of the two forms of a tableau row.
+#[derive(Clone, Copy)]
+pub(super) enum RowEntries<'a> {
+    Listed(Line<'a>),
+    Dense(&'a [f64]),
 }
 
 impl TableauRow {
     #[inline]
-    pub(super) fn line(&self) -> Line<'_> {
+    pub(super) fn entries(&self) -> RowEntries<'_> {
+        if self.is_dense { RowEntries::Dense(&self.totals) } else { RowEntries::Listed(self.listed()) }
+    }
+
+    #[inline]
+    fn listed(&self) -> Line<'_> {
         Line { indices: &self.variables[..self.length], values: &self.values[..self.length] }
     }
 
+    /// The row as a list, which a dense one becomes.
+    pub(super) fn list(&mut self) -> Line<'_> {
+        if std::mem::take(&mut self.is_dense) {
+            let (variables, values, mut length) =
+                (self.variables.as_mut_slice(), self.values.as_mut_slice(), 0);
+            for (variable, total) in self.totals.iter_mut().enumerate() {
+                let value = std::mem::take(total);
+                (variables[length], values[length]) = (variable as u32, value);
+                length += usize::from(value.abs() > NOISE);
+            }
+            self.length = length;
+        }
+        self.listed()
+    }
+
+    /// `target += factor * self`
+    pub(super) fn add_to(&self, target: &mut [f64], factor: f64) {
+        match self.entries() {
+            RowEntries::Listed(line) => line.add_to(target, factor),
+            RowEntries::Dense(totals) => add_multiple(target, factor, totals),
+        }
+    }
+
+    /// The work of a ratio test and an update with this row.
+    pub(super) fn work(&self) -> u64 {
+        (if self.is_dense { self.totals.len() / 2 } else { 3 * self.length }) as u64
+    }
+
     pub(super) fn density(&self) -> Option<f64> {
-        Some(self.length as f64 / self.values.len().max(1) as f64)
+        let count = if self.is_dense {
+            self.totals.iter().filter(|total| **total != 0.0).count()
+        } else {
+            self.length
+        };
+        Some(count as f64 / self.totals.len().max(1) as f64)
     }
 }
 
@@ -33,8 +85,6 @@ pub(super) struct RowCopy {
     /// Where each entry of the columns stands here, and the reverse, so that a swap needs no search.
     place_of_entry: Vec<u32>,
     entry_at_place: Vec<u32>,
-    /// All 0 between calls.
-    totals: Vec<f64>,
     pub(super) work: u64,
 }
 
@@ -66,13 +116,18 @@ impl RowCopy {
                 (self.place_of_entry[entry], self.entry_at_place[place]) = (place as u32, entry as u32);
             }
         }
-        refill(&mut self.totals, columns.count(), 0.0);
         self.work += 4 * columns.nonzeros() as u64;
     }
 
     #[inline]
     pub(super) fn is_movable(&self, variable: usize) -> bool {
         self.is_movable[variable]
+    }
+
+    /// A row's entries for the variables that are basic or fixed.
+    pub(super) fn unmovable_part(&self, row: usize) -> Line<'_> {
+        let span = self.movable_ends[row]..self.rows.starts[row + 1];
+        Line { indices: &self.rows.indices[span.clone()], values: &self.rows.values[span] }
     }
 
     #[inline]
@@ -100,8 +155,12 @@ impl RowCopy {
 
     /// Sets `result` to `multipliersᵀ [A I]` over the movable variables.
     pub(super) fn price(&mut self, multipliers: &SparseVector, result: &mut TableauRow) {
-        let Self { rows, movable_ends, totals, .. } = self;
-        let totals = totals.as_mut_slice();
+        let Self { rows, movable_ends, .. } = self;
+        if std::mem::take(&mut result.is_dense) {
+            result.totals.fill(0.0);
+        }
+        result.totals.resize(self.is_movable.len(), 0.0);
+        let totals = result.totals.as_mut_slice();
         let movable_part = |row: usize| {
             let span = rows.starts[row]..movable_ends[row];
             Line { indices: &rows.indices[span.clone()], values: &rows.values[span] }
@@ -116,7 +175,7 @@ impl RowCopy {
             .map(|&row| movable_ends[row as usize] - rows.starts[row as usize])
             .sum();
         let mut length = 0;
-        if products < totals.len() {
+        if DENSE_SHARE * products < totals.len() {
             let mut touched = 0;
             for (row, multiplier) in multipliers.iter() {
                 for (variable, value) in movable_part(row).iter() {
@@ -135,12 +194,8 @@ impl RowCopy {
             self.work += (2 * products + touched + multipliers.indices.len()) as u64;
         } else {
             multipliers.iter().for_each(|(row, multiplier)| movable_part(row).add_to(totals, multiplier));
-            for (variable, total) in totals.iter_mut().enumerate() {
-                let value = std::mem::take(total);
-                (variables[length], values[length]) = (variable as u32, value);
-                length += usize::from(value.abs() > NOISE);
-            }
-            self.work += (products + totals.len()) as u64;
+            result.is_dense = true;
+            self.work += (products + totals.len() / 8 + 2 * multipliers.indices.len()) as u64;
         }
         result.length = length;
     }

@@ -2,6 +2,7 @@
 
 use super::engine::{Budget, Engine};
 use super::pricing_scores::{PricingScores, larger};
+use super::variables::Variables;
 use super::{LpStatus, Position};
 use crate::Kernel;
 use crate::sparse::refill;
@@ -24,7 +25,16 @@ pub(super) struct Devex {
     scores: PricingScores,
 }
 
-enum Block {
+impl Devex {
+    #[inline]
+    fn score(&mut self, variables: &Variables, variable: usize) {
+        let gain = variables.gain(variable);
+        let counted = if gain > variables.dual_tolerance(variable) { gain } else { 0.0 };
+        self.scores.set(variable, counted * counted / self.weights[variable]);
+    }
+}
+
+pub(super) enum Block {
     OwnBound,
     Basic { place: usize, length: f64 },
     Nothing,
@@ -46,8 +56,12 @@ impl Engine {
             self.compute_tableau_column(entering, false);
             let direction = -self.variables.reduced_cost[entering].signum();
             let is_fresh = self.factor.updates() == 0;
+            let (range, smallest) = (
+                self.variables.range(entering),
+                if is_fresh { SMALLEST_FRESH_PIVOT } else { SMALLEST_PIVOT },
+            );
             let is_sound =
-                match self.profiler.time(Kernel::RatioTest, || self.find_block(entering, direction)) {
+                match self.profiler.time(Kernel::RatioTest, || self.find_block(direction, range, smallest)) {
                     Block::OwnBound => {
                         self.flip_entering(entering);
                         true
@@ -81,11 +95,7 @@ impl Engine {
         self.refactorise()?;
         self.compute_movable_reduced_costs();
         self.compute_values();
-        for place in 0..self.row_count() {
-            if !self.basics.entries[place].is_feasible() {
-                self.perturb_bounds(place);
-            }
-        }
+        self.force_primal_feasibility();
         self.score_all_columns();
         Ok(())
     }
@@ -105,22 +115,15 @@ impl Engine {
         self.devex.scores.reset(self.variables.count());
         for variable in 0..self.variables.count() {
             if self.row_copy.is_movable(variable) {
-                self.score_column(variable);
+                self.devex.score(&self.variables, variable);
             }
         }
         self.own_work += 2 * self.variables.count() as u64;
     }
 
-    #[inline]
-    fn score_column(&mut self, variable: usize) {
-        let gain = self.variables.gain(variable);
-        let counted = if gain > self.variables.dual_tolerance(variable) { gain } else { 0.0 };
-        self.devex.scores.set(variable, counted * counted / self.devex.weights[variable]);
-    }
-
     /// Of the basic variables that reach a bound within the tolerance of the first, takes the largest pivot.
-    fn find_block(&self, entering: usize, direction: f64) -> Block {
-        let smallest = if self.factor.updates() == 0 { SMALLEST_FRESH_PIVOT } else { SMALLEST_PIVOT };
+    /// The entering variable can move by `range`, and entries up to `smallest` do not count.
+    pub(super) fn find_block(&self, direction: f64, range: f64, smallest: f64) -> Block {
         let movers = || {
             self.tableau_column.iter().filter(|(_, entry)| entry.abs() > smallest).map(|(place, entry)| {
                 let basic = &self.basics.entries[place];
@@ -135,7 +138,6 @@ impl Engine {
         let limit = movers().fold(f64::INFINITY, |limit, (_, speed, room, slack)| {
             if room + slack < limit * speed { larger(0.0, room + slack) / speed } else { limit }
         });
-        let range = self.variables.range(entering);
         if range <= limit {
             return if range.is_finite() { Block::OwnBound } else { Block::Nothing };
         }
@@ -177,13 +179,12 @@ impl Engine {
         }
         basic.weight = self.chains.as_column(&self.inverse_row, &mut self.scratch) / (pivot * pivot);
         let weight = self.measure_edge(entering) / (pivot * pivot);
+        self.basics.advance(&self.tableau_column, step);
         self.exchange(entering, place, step, side);
         let began = self.profiler.begin();
-        for at in 0..self.tableau_row.line().len() {
-            let (variable, entry) =
-                (self.tableau_row.line().indices[at] as usize, self.tableau_row.line().values[at]);
+        for (variable, entry) in self.tableau_row.list().iter() {
             self.devex.weights[variable] = larger(self.devex.weights[variable], weight * entry * entry);
-            self.score_column(variable);
+            self.devex.score(&self.variables, variable);
         }
         self.devex.weights[leaving] = weight.max(1.0);
         self.devex.scores.set(entering, 0.0);

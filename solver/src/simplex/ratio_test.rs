@@ -1,15 +1,21 @@
 //! The dual ratio test: bound flipping over groups of breakpoints that lie within
 //! Harris's tolerance of each other.
 
+use super::Position;
+use super::pricing::RowEntries;
 use super::pricing_scores::larger;
 use super::variables::{DUAL_TOLERANCE, Variables};
-use crate::sparse::Line;
+use crate::simd::vectorised;
 
 /// The test leaves reduced costs this far on the wrong side, safely within the tolerance.
 const HARRIS_TOLERANCE: f64 = 0.5 * DUAL_TOLERANCE;
 /// A shorter step is taken if the long one's pivot is below this share of the best passed, or of 1.
 const PIVOT_SHARE: f64 = 0.1;
-/// Breakpoints are sorted a chunk at a time. This is the size of the first chunk.
+/// The first groups are each found by a scan, which is all that most steps need.
+const SCANNED_GROUPS: usize = 3;
+/// A dense row is searched this many entries at a time.
+const BLOCK: usize = 32;
+/// The other breakpoints are sorted a chunk at a time. This is the size of the first chunk.
 const FIRST_CHUNK: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
@@ -49,11 +55,59 @@ pub(super) struct Leaving {
     pub(super) smallest_pivot: f64,
 }
 
+/// How far the step can go. Any breakpoints that together remove the violation limit it to the farthest of them.
+struct Reach {
+    limit: f64,
+    /// Of the breakpoints met since the limit last fell.
+    slope_change: f64,
+    farthest: f64,
+}
+
+impl Reach {
+    #[inline(always)]
+    fn meet(&mut self, breakpoint: Breakpoint, violation: f64) {
+        if breakpoint.slope_change >= violation {
+            self.limit = self.limit.min(breakpoint.loose_step + f64::MIN_POSITIVE);
+            return;
+        }
+        self.slope_change += breakpoint.slope_change;
+        self.farthest = larger(self.farthest, breakpoint.loose_step);
+        if self.slope_change >= violation {
+            *self = Self {
+                limit: self.limit.min(self.farthest + f64::MIN_POSITIVE),
+                slope_change: 0.0,
+                farthest: 0.0,
+            };
+        }
+    }
+}
+
+/// A bit for each variable of a block whose breakpoint lies within the limit. With no branch, this is vectorised.
+#[inline(always)]
+fn candidates(
+    entries: &[f64; BLOCK],
+    positions: &[Position; BLOCK],
+    reduced_costs: &[f64; BLOCK],
+    leaving: Leaving,
+    limit: f64,
+) -> u32 {
+    const SIGN: u64 = 1 << 63;
+    let mut found = 0;
+    for at in 0..BLOCK {
+        let sign = (entries[at].to_bits() ^ leaving.side.to_bits()) & SIGN;
+        let (rate, room) = (entries[at].abs(), f64::from_bits(reduced_costs[at].to_bits() ^ sign));
+        let can_move = positions[at].ways() >> (sign >> 63) & 1;
+        found |=
+            (can_move & u64::from(larger(leaving.smallest_pivot - rate, room - limit * rate) < 0.0)) << at;
+    }
+    found as u32
+}
+
 impl RatioTest {
     /// The variable to enter, or none if all of them together cannot remove the violation.
     pub(super) fn choose(
         &mut self,
-        row: Line<'_>,
+        row: RowEntries<'_>,
         variables: &Variables,
         leaving: Leaving,
     ) -> Option<Entering> {
@@ -62,16 +116,17 @@ impl RatioTest {
         self.sorted = 0;
         let (mut left, mut next) = (leaving.violation, 0);
         while left > 0.0 && next < self.breakpoints.len() {
-            let (first, mut best, mut limit) = (next, next, f64::INFINITY);
-            while let Some(breakpoint) =
-                self.in_order(next).filter(|breakpoint| next == first || breakpoint.step <= limit)
-            {
-                limit = limit.min(breakpoint.loose_step);
+            let (first, mut best) = (next, next);
+            next = if self.groups.len() < SCANNED_GROUPS {
+                self.scan_group(first)
+            } else {
+                self.sort_group(first)
+            };
+            for (at, breakpoint) in (first..).zip(&self.breakpoints[first..next]) {
                 left -= breakpoint.slope_change;
                 if breakpoint.entry.abs() > self.breakpoints[best].entry.abs() {
-                    best = next;
+                    best = at;
                 }
-                next += 1;
             }
             self.groups.push((first, best));
         }
@@ -94,43 +149,90 @@ impl RatioTest {
     }
 
     /// Gathers the breakpoints that the step may reach.
-    fn collect(&mut self, row: Line<'_>, variables: &Variables, leaving: Leaving) {
-        let breakpoints = &mut self.breakpoints;
-        breakpoints.clear();
+    fn collect(&mut self, row: RowEntries<'_>, variables: &Variables, leaving: Leaving) {
+        self.breakpoints.clear();
         let count = variables.count();
         let (positions, reduced_costs) = (&variables.position[..count], &variables.reduced_cost[..count]);
-        // Any breakpoints that together remove the violation limit the step to the farthest of them.
-        let (mut limit, mut slope_change, mut farthest) = (f64::MAX, 0.0, 0.0);
-        for (variable, entry) in row.iter() {
+        let mut reach = Reach { limit: f64::MAX, slope_change: 0.0, farthest: 0.0 };
+        let mut consider = |reach: &mut Reach, variable: usize, entry: f64| {
             let signed_entry = leaving.side * entry;
             let direction = positions[variable].direction(signed_entry);
             let (rate, room) = (signed_entry * direction, reduced_costs[variable] * direction);
             // Is the rate a large enough pivot, and the step within the limit? As one test, this is rarely true
             // and so well predicted. The first half alone is true about every second time.
-            if larger(leaving.smallest_pivot - rate, room - limit * rate) < 0.0 {
+            if larger(leaving.smallest_pivot - rate, room - reach.limit * rate) < 0.0 {
                 let per_rate = 1.0 / rate;
-                let (step, loose_step) =
-                    (larger(0.0, room) * per_rate, larger(0.0, room + HARRIS_TOLERANCE) * per_rate);
-                let own_slope_change = rate * variables.range(variable);
-                if own_slope_change >= leaving.violation {
-                    limit = limit.min(loose_step + f64::MIN_POSITIVE);
-                } else {
-                    (slope_change, farthest) =
-                        (slope_change + own_slope_change, larger(farthest, loose_step));
-                    if slope_change >= leaving.violation {
-                        (limit, slope_change, farthest) = (limit.min(farthest + f64::MIN_POSITIVE), 0.0, 0.0);
-                    }
-                }
-                breakpoints.push(Breakpoint {
+                let breakpoint = Breakpoint {
                     variable: variable as u32,
                     entry,
-                    step,
-                    loose_step,
-                    slope_change: own_slope_change,
-                });
+                    step: larger(0.0, room) * per_rate,
+                    loose_step: larger(0.0, room + HARRIS_TOLERANCE) * per_rate,
+                    slope_change: rate * variables.range(variable),
+                };
+                reach.meet(breakpoint, leaving.violation);
+                self.breakpoints.push(breakpoint);
             }
+        };
+        match row {
+            RowEntries::Listed(line) => {
+                line.iter().for_each(|(variable, entry)| consider(&mut reach, variable, entry))
+            }
+            RowEntries::Dense(entries) => vectorised(
+                #[inline(always)]
+                || {
+                    let (blocks, rest) = entries.as_chunks::<BLOCK>();
+                    let data = positions.as_chunks().0.iter().zip(reduced_costs.as_chunks().0);
+                    for (block, (entries, (positions, reduced_costs))) in blocks.iter().zip(data).enumerate()
+                    {
+                        let mut found = candidates(entries, positions, reduced_costs, leaving, reach.limit);
+                        while found != 0 {
+                            let at = found.trailing_zeros() as usize;
+                            found &= found - 1;
+                            consider(&mut reach, BLOCK * block + at, entries[at % BLOCK]);
+                        }
+                    }
+                    (BLOCK * blocks.len()..)
+                        .zip(rest)
+                        .for_each(|(variable, &entry)| consider(&mut reach, variable, entry));
+                },
+            ),
         }
-        breakpoints.retain(|breakpoint| breakpoint.step <= limit);
+        self.move_to_front(0, reach.limit);
+        self.breakpoints.truncate(self.sorted);
+    }
+
+    /// Of the breakpoints from `first` on, puts those within a limit first, and notes where they end.
+    fn move_to_front(&mut self, first: usize, limit: f64) {
+        let (breakpoints, mut end) = (self.breakpoints.as_mut_slice(), first);
+        for at in first..breakpoints.len() {
+            let is_within = breakpoints[at].step <= limit;
+            breakpoints.swap(at, end);
+            end += usize::from(is_within);
+        }
+        self.sorted = end;
+    }
+
+    /// Forms the group that starts at `first`, and returns its end.
+    fn scan_group(&mut self, first: usize) -> usize {
+        let loose_steps = self.breakpoints[first..].iter().map(|breakpoint| breakpoint.loose_step);
+        self.move_to_front(
+            first,
+            loose_steps.fold(f64::INFINITY, |limit, step| if step < limit { step } else { limit }),
+        );
+        self.sorted = self.sorted.max(first + 1);
+        self.sorted
+    }
+
+    /// The same by sorting, which is faster over many groups.
+    fn sort_group(&mut self, first: usize) -> usize {
+        let (mut end, mut limit) = (first, f64::INFINITY);
+        while let Some(breakpoint) =
+            self.in_order(end).filter(|breakpoint| end == first || breakpoint.step <= limit)
+        {
+            limit = limit.min(breakpoint.loose_step);
+            end += 1;
+        }
+        end
     }
 
     /// The breakpoint with this rank by step. Most steps end early, so sorting goes only as far as asked.

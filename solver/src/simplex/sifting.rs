@@ -17,22 +17,38 @@ const LONG_RUN: u32 = 8;
 const LONG_RUN_SHARE: f64 = 0.3;
 /// Columns added in a round, besides one a row. The first subset has twice as many.
 const EXTRA_COLUMNS: usize = 100;
+/// A first subset that takes more iterations than this for each of those columns is barely feasible, if at all. Then
+/// the later rounds would each take as long as the whole LP.
+const FIRST_ROUND_ITERATIONS: f64 = 1.5;
+
+/// The columns that may be left out of the subset, and the others.
+pub(super) struct OptionalColumns {
+    waiting: Vec<usize>,
+    chosen: Vec<usize>,
+    columns_per_round: usize,
+}
 
 impl Simplex {
-    /// Sets the basis by sifting, and returns true, if the LP is wide enough.
-    pub(super) fn sift(&mut self, crash_columns: &[CrashColumn], limits: LpLimits) -> bool {
-        let mut columns_per_round = self.row_count() - crash_columns.len() + EXTRA_COLUMNS;
-        let has_long_runs =
-            self.engine.chains.is_used() && self.problem.matrix.share_in_runs(LONG_RUN) > LONG_RUN_SHARE;
-        let width = if has_long_runs { WIDTH_WITH_INTERVALS } else { WIDTH };
-        if self.column_count() < width * columns_per_round {
-            return false;
+    pub(super) fn has_long_runs(&self) -> bool {
+        self.engine.chains.is_used() && self.problem.matrix.share_in_runs(LONG_RUN) > LONG_RUN_SHARE
+    }
+
+    /// None unless the LP is wide enough for sifting.
+    pub(super) fn optional_columns(&self, crash_columns: &[CrashColumn]) -> Option<OptionalColumns> {
+        let columns_per_round = self.row_count() - crash_columns.len() + EXTRA_COLUMNS;
+        let fewest = columns_per_round * if self.has_long_runs() { WIDTH_WITH_INTERVALS } else { WIDTH };
+        if self.column_count() < fewest {
+            return None;
         }
-        let (mut waiting, mut chosen): (Vec<usize>, Vec<usize>) =
+        let (waiting, chosen): (Vec<usize>, Vec<usize>) =
             (0..self.column_count()).partition(|&column| self.is_optional(column, crash_columns));
-        if waiting.len() < width * columns_per_round {
-            return false;
-        }
+        (waiting.len() >= fewest).then_some(OptionalColumns { waiting, chosen, columns_per_round })
+    }
+
+    /// Sets the basis by sifting and returns true, unless that turns out not to suit the LP.
+    pub(super) fn sift(&mut self, optional: OptionalColumns, limits: LpLimits) -> bool {
+        let OptionalColumns { mut waiting, mut chosen, mut columns_per_round } = optional;
+        let has_long_runs = self.has_long_runs();
         let share = 2.0 * columns_per_round as f64 / waiting.len() as f64;
         chosen.extend(waiting.extract_if(.., |_| self.engine.random.random_bool(share)));
         chosen.sort_unstable();
@@ -42,7 +58,13 @@ impl Simplex {
         subset.engine.prefers_dual = true;
         loop {
             let iterations = limits.iterations.map(|limit| limit.saturating_sub(subset.iterations()));
-            let status = subset.solve(LpLimits { cutoff: None, iterations });
+            let is_first = subset.is_cold;
+            let own_limit = is_first.then_some((FIRST_ROUND_ITERATIONS * columns_per_round as f64) as u64);
+            let status = subset
+                .solve(LpLimits { cutoff: None, iterations: iterations.into_iter().chain(own_limit).min() });
+            if is_first && status == LpStatus::IterationLimit {
+                return self.give_up(&subset);
+            }
             let (multipliers, cost_weight) = match (status, subset.dual_ray()) {
                 (LpStatus::Optimal, _) => {
                     (subset.duals().iter().map(|dual| self.problem.sign * dual).collect(), self.problem.sign)
@@ -59,8 +81,7 @@ impl Simplex {
                 .filter(|&&position| position == Position::AtUpper)
                 .count();
             if raised > self.row_count() && !has_long_runs {
-                self.engine.iterations += subset.iterations();
-                return false;
+                return self.give_up(&subset);
             }
             if entering.is_empty() {
                 break;
@@ -79,6 +100,12 @@ impl Simplex {
         self.engine.iterations += subset.iterations();
         self.engine.own_work += subset.work();
         true
+    }
+
+    fn give_up(&mut self, subset: &Self) -> bool {
+        self.engine.iterations += subset.iterations();
+        self.engine.own_work += subset.work();
+        false
     }
 
     /// Whether a column may be left out of the subset: its cost holds it at a lower bound of 0, and it is neither a

@@ -86,7 +86,25 @@ impl Program {
         for _ in 0..random.random_range(0..=size / 2) {
             program.add_structure(random);
         }
+        if !with_integers && random.random_bool(0.3) {
+            program.add_dependent_equation(random);
+        }
         program
+    }
+
+    /// Two equations and a sum of multiples of them, which now and then contradicts them.
+    fn add_dependent_equation(&mut self, random: &mut Random) {
+        let [first, second] = [(); 2].map(|()| self.new_coefficients(random, 6.0, 3));
+        let ratio = pick(random, &[1.0, -1.0, 2.0, 0.3]);
+        let sum = first.iter().zip(&second).map(|(first, second)| first + ratio * second).collect();
+        for (coefficients, miss) in [(first, 0.0), (second, 0.0), (sum, f64::from(random.random_bool(0.1)))] {
+            let side = self.planted_activity(&coefficients) + miss;
+            self.rows.push(Row { coefficients, bounds: (side, side) });
+        }
+    }
+
+    fn planted_activity(&self, coefficients: &[f64]) -> f64 {
+        self.columns.iter().zip(coefficients).map(|(column, value)| column.planted * value).sum()
     }
 
     fn new_column(&self, random: &mut Random, integer_share: f64, binary_share: f64) -> Column {
@@ -118,8 +136,7 @@ impl Program {
     }
 
     fn add_row(&mut self, random: &mut Random, coefficients: Vec<f64>) {
-        let activity: f64 =
-            self.columns.iter().zip(&coefficients).map(|(column, value)| column.planted * value).sum();
+        let activity = self.planted_activity(&coefficients);
         let miss = if random.random_bool(0.04) { whole(random, -3, 3) } else { 0.0 };
         let centre = (10.0 * activity).round() / 10.0 + miss;
         let bounds = if random.random_bool(0.3) { (centre, centre) } else { bounds_around(random, centre) };

@@ -2,6 +2,8 @@
 //!
 //! In a MIP only continuous columns give bounds: they can make up for any move of the column to be fixed.
 
+use ordered_float::OrderedFloat;
+
 use super::fixed_column;
 use crate::presolve::Step;
 use crate::presolve::activity::Activity;
@@ -23,7 +25,8 @@ pub(in crate::presolve) fn reduce_all(problem: &mut Problem) -> Step {
         if !problem.columns[column].present || bounds.is_source[column] {
             continue;
         }
-        let (price, cost) = (bounds.price(problem, column).range(), problem.columns[column].cost);
+        let Some(price) = bounds.price(problem, column, 0) else { continue };
+        let (price, cost) = (price.range(), problem.columns[column].cost);
         let gain = |side: Side| side.sign() * cancelling_sum(price[side.opposite()], -cost);
         if let Some(side) = Side::BOTH.into_iter().find(|&side| gain(side) >= 0.0) {
             fixed_column::push(problem, column, side, gain(side))?;
@@ -52,31 +55,36 @@ impl DualBounds {
         let continuous = problem.present_columns().filter(|&column| !problem.columns[column].integer);
         let mut sources: Vec<(usize, Interval)> = continuous.filter_map(limit_price).collect();
         // Short and cheap columns give the best bounds, and leave the others free to be fixed.
-        let rank = |column: usize| (problem.matrix.column_length(column) > 1, problem.columns[column].cost);
-        sources.sort_by(|first, second| {
-            rank(first.0).partial_cmp(&rank(second.0)).unwrap_or(std::cmp::Ordering::Equal)
+        sources.sort_by_cached_key(|&(column, _)| {
+            (problem.matrix.column_length(column) > 1, OrderedFloat(problem.columns[column].cost))
         });
         for _ in 0..PASSES {
             for &(column, limits) in &sources {
                 bounds.propagate(problem, column, limits);
+            }
+            if !bounds.is_source.contains(&true) {
+                break;
             }
         }
         let is_usable = bounds.by_row.iter().all(|dual| dual.lower <= dual.upper) && !problem.is_exhausted();
         is_usable.then_some(bounds)
     }
 
-    /// The range of a column's terms times the duals.
-    fn price(&self, problem: &Problem, column: usize) -> Activity {
+    /// The range of a column's terms times the duals. None if both ends have more infinite terms than are of use.
+    fn price(&self, problem: &Problem, column: usize, most_infinite: i32) -> Option<Activity> {
         let mut price = Activity::default();
-        problem.matrix.column(column).for_each(|(row, value)| price.add(value, self.by_row[row]));
-        price
+        for (row, value) in problem.matrix.column(column) {
+            price.add(value, self.by_row[row]);
+            if price.fewest_infinite() > most_infinite {
+                return None;
+            }
+        }
+        Some(price)
     }
 
     fn propagate(&mut self, problem: &Problem, column: usize, limits: Interval) {
-        let price = self.price(problem, column);
-        if !price.may_tighten(limits, f64::INFINITY) {
-            return;
-        }
+        let price = self.price(problem, column, 1);
+        let Some(price) = price.filter(|price| price.may_tighten(limits, f64::INFINITY)) else { return };
         for (row, value) in problem.matrix.column(column) {
             let dual = &mut self.by_row[row];
             let implied = price.implied(limits, value, *dual);

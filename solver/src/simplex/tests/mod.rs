@@ -5,6 +5,9 @@ use proptest::test_runner::RngSeed;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
+mod first_solve;
+mod rays;
+
 use super::intervals::Chains;
 use super::problem::Problem;
 use crate::certificate::{proves_infeasible, proves_optimum, proves_unbounded};
@@ -80,6 +83,10 @@ fn time_indexed(jobs: usize, random: &mut Random) -> Model {
 
 fn solve_and_certify(simplex: &mut Simplex, model: &Model) -> LpStatus {
     let status = simplex.solve(LpLimits::default());
+    certify(simplex, model, status)
+}
+
+fn certify(simplex: &Simplex, model: &Model, status: LpStatus) -> LpStatus {
     let is_feasible = model.relaxed_violation(simplex.values()) <= 1e-6;
     match status {
         LpStatus::Optimal => {
