@@ -7,6 +7,8 @@ use super::pricing_scores::larger;
 
 /// Taking back perturbations and shifts can call for another round. After this many, the solve is taken to cycle.
 const MOST_ROUNDS: usize = 30;
+/// Rounding can make one round cycle as well. Sound solves take a few iterations for each variable.
+const MOST_ITERATIONS_PER_VARIABLE: u64 = 500;
 /// From this round on, or after a failure, a violation within this share of the largest basic value is put
 /// down to rounding. With values of 10^9, that is more than the usual tolerance.
 const ROUNDS_BEFORE_WIDER_TOLERANCE: usize = 5;
@@ -62,6 +64,8 @@ impl Engine {
 
     pub(super) fn attempt(&mut self, budget: Budget, is_cold: bool) -> LpStatus {
         self.numerical_failures = 0;
+        self.cycling_iteration =
+            self.iterations + MOST_ITERATIONS_PER_VARIABLE * self.variables.count() as u64 + 1;
         for round in 0..MOST_ROUNDS {
             if round == ROUNDS_BEFORE_WIDER_TOLERANCE {
                 self.value_rounding = VALUE_ROUNDING;

@@ -71,6 +71,8 @@ pub(super) struct Engine {
     /// The share of the largest basic value that any violation may reach. It is 0 until a solve is in trouble.
     pub(super) value_rounding: f64,
     pub(super) iterations: u64,
+    /// An attempt that reaches this iteration is taken to cycle.
+    pub(super) cycling_iteration: u64,
     pub(super) own_work: u64,
     next_stop_check: u64,
     pub(super) random: Xoshiro256PlusPlus,
@@ -106,6 +108,7 @@ impl Engine {
             numerical_failures: 0,
             value_rounding: 0.0,
             iterations: 0,
+            cycling_iteration: u64::MAX,
             own_work: 0,
             next_stop_check: 0,
             random: Xoshiro256PlusPlus::seed_from_u64(options.seed),
@@ -129,6 +132,9 @@ impl Engine {
     pub(super) fn check_budget(&mut self, budget: Budget) -> Result<(), LpStatus> {
         if self.iterations >= budget.last_iteration || self.work() >= budget.last_work {
             return Err(LpStatus::IterationLimit);
+        }
+        if self.iterations >= self.cycling_iteration && !budget.is_probe {
+            return Err(LpStatus::Failed);
         }
         self.own_work += 50;
         if self.work() >= self.next_stop_check {

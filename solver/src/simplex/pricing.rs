@@ -124,12 +124,6 @@ impl RowCopy {
         self.is_movable[variable]
     }
 
-    /// A row's entries for the variables that are basic or fixed.
-    pub(super) fn unmovable_part(&self, row: usize) -> Line<'_> {
-        let span = self.movable_ends[row]..self.rows.starts[row + 1];
-        Line { indices: &self.rows.indices[span.clone()], values: &self.rows.values[span] }
-    }
-
     #[inline]
     pub(super) fn set_movable(&mut self, columns: &Lines, variable: usize, is_movable: bool) {
         if self.is_movable[variable] != is_movable {

@@ -20,6 +20,8 @@ const EXTRA_COLUMNS: usize = 100;
 /// A first subset that takes more iterations than this for each of those columns is barely feasible, if at all. Then
 /// the later rounds would each take as long as the whole LP.
 const FIRST_ROUND_ITERATIONS: f64 = 1.5;
+/// A round of so few iterations costs too little to matter.
+const SHORT_ROUND: u64 = 1000;
 
 /// The columns that may be left out of the subset, and the others.
 pub(super) struct OptionalColumns {
@@ -59,7 +61,8 @@ impl Simplex {
         loop {
             let iterations = limits.iterations.map(|limit| limit.saturating_sub(subset.iterations()));
             let is_first = subset.is_cold;
-            let own_limit = is_first.then_some((FIRST_ROUND_ITERATIONS * columns_per_round as f64) as u64);
+            let own_limit = is_first
+                .then_some(SHORT_ROUND.max((FIRST_ROUND_ITERATIONS * columns_per_round as f64) as u64));
             let status = subset
                 .solve(LpLimits { cutoff: None, iterations: iterations.into_iter().chain(own_limit).min() });
             if is_first && status == LpStatus::IterationLimit {

@@ -49,13 +49,12 @@ fn every_method_gives_the_same_certified_answer() {
 }
 
 #[test]
-fn crossover_takes_few_pivots() {
+fn crossover_takes_at_most_a_pivot_a_row() {
     let random = &mut Random::seed_from_u64(1);
     for model in [degenerate(150, random), time_indexed(12, random)] {
         let (status, simplex) = solve_by(&model, from_interior).unwrap();
         assert_eq!(status, LpStatus::Optimal);
-        let (_, by_primal) = solve_by(&model, |engine, budget| Some(engine.solve_by_primal(budget))).unwrap();
-        assert!(2 * simplex.iterations() < by_primal.iterations(), "{}", simplex.iterations());
+        assert!(simplex.iterations() <= model.rows.len() as u64, "{}", simplex.iterations());
     }
 }
 

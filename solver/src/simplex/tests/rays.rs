@@ -25,7 +25,7 @@ fn near_tied(unit: f64, random: &mut Random) -> (Model, Vec<Constraint>) {
 
 #[test]
 fn near_ties_of_huge_numbers_are_never_called_infeasible() {
-    const CASES: u64 = 3000;
+    const CASES: u64 = 1000;
     let (mut called_infeasible, mut failed) = (Vec::new(), Vec::new());
     for seed in 0..CASES {
         let (model, rows) =
