@@ -49,12 +49,18 @@ fn every_method_gives_the_same_certified_answer() {
 }
 
 #[test]
-fn crossover_takes_at_most_a_pivot_a_row() {
+fn crossover_alone_gives_an_optimal_basis() {
     let random = &mut Random::seed_from_u64(1);
     for model in [degenerate(150, random), time_indexed(12, random)] {
-        let (status, simplex) = solve_by(&model, from_interior).unwrap();
-        assert_eq!(status, LpStatus::Optimal);
-        assert!(simplex.iterations() <= model.rows.len() as u64, "{}", simplex.iterations());
+        let mut simplex = load(&model);
+        simplex.load();
+        let (budget, engine) = (simplex.budget(LpLimits::default()), &mut simplex.engine);
+        let (interior, variables) = (engine.prepare_interior(u64::MAX).unwrap(), &engine.variables);
+        let point =
+            interior.solve(&engine.columns, &variables.true_cost, &variables.true_bounds, &engine.stop);
+        engine.cross_over(&point.unwrap(), budget).unwrap();
+        engine.has_exact_duals = false;
+        assert_eq!((engine.restore_and_recompute(), engine.basics.are_feasible()), (0, true));
     }
 }
 
