@@ -42,7 +42,8 @@ fn near_ties_of_huge_numbers_are_never_called_infeasible() {
         }
     }
     assert!(called_infeasible.is_empty(), "{called_infeasible:?}");
-    assert!(failed.iter().all(|seed| seed % 4 == 3), "{} {failed:?}", failed.len());
+    // With entries 15 orders apart a solve may fail, which claims nothing, but that must stay rare.
+    assert!(failed.len() as u64 <= CASES / 500, "{failed:?}");
 }
 
 #[test]
