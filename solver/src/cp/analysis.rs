@@ -28,6 +28,8 @@ pub(super) struct Analysis {
     /// By term: its event and its bound in the clause being learnt.
     in_clause: Vec<Option<(usize, i64)>>,
     causes: Vec<Literal>,
+    /// How many the search for redundant literals has listed. A long sum makes that costly.
+    causes_followed: u64,
 }
 
 impl Analysis {
@@ -45,7 +47,7 @@ impl Analysis {
         };
         let kept: Vec<&(usize, Literal)> = nogood.iter().filter(is_needed).collect();
         nogood.iter().for_each(|(_, literal)| self.in_clause[literal.term.index()] = None);
-        state.work += 4 * WORK_PER_CAUSE * nogood.len() as u64;
+        state.work += 4 * WORK_PER_CAUSE * nogood.len() as u64 + std::mem::take(&mut self.causes_followed);
         activity.decay();
         let mut levels: Vec<u32> = kept.iter().map(|&&(event, _)| state.trail.events[event].level).collect();
         levels.dedup();
@@ -106,6 +108,7 @@ impl Analysis {
         }
         let first = self.causes.len();
         state.explain(literal, reason, event, &mut self.causes);
+        self.causes_followed += (self.causes.len() - first) as u64;
         let is_implied = (first..self.causes.len()).all(|index| {
             let cause = self.causes[index];
             self.in_clause[cause.term.index()]

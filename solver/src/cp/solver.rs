@@ -87,13 +87,11 @@ impl Solver {
         if literals.iter().any(|&literal| self.state.trail.holds(literal)) {
             return;
         }
-        let mut open: Vec<Literal> = Vec::with_capacity(literals.len());
-        for &literal in literals.iter().filter(|&&literal| !self.state.trail.holds(!literal)) {
-            match open.iter_mut().find(|other| other.term == literal.term) {
-                Some(other) => other.least = other.least.min(literal.least),
-                None => open.push(literal),
-            }
-        }
+        let mut open: Vec<Literal> =
+            literals.iter().copied().filter(|&literal| !self.state.trail.holds(!literal)).collect();
+        // Of several literals on one term, the weakest stands for all.
+        open.sort_unstable_by_key(|literal| (literal.term.index(), literal.least));
+        open.dedup_by_key(|literal| literal.term);
         self.note_raised(open.iter().map(|literal| literal.term));
         match open[..] {
             [] => self.is_infeasible = true,
@@ -235,9 +233,11 @@ impl Solver {
     }
 
     /// The lower half of the first domain that has more than one value, if the model needs such decisions.
-    fn bisection(&self) -> Option<Literal> {
+    fn bisection(&mut self) -> Option<Literal> {
         let variables = if self.needs_bisection { self.state.trail.terms() / 2 } else { 0 };
-        let term = (0..variables).map(Term::of).find(|&term| self.lower(term) < self.upper(term))?;
+        let first = (0..variables).map(Term::of).find(|&term| self.lower(term) < self.upper(term));
+        self.state.work += first.map_or(variables, Term::variable) as u64;
+        let term = first?;
         Some(term.at_most(self.lower(term) + (self.upper(term) - self.lower(term)) / 2))
     }
 

@@ -193,3 +193,14 @@ fn preferences_lead_to_the_first_solution_and_a_stop_pauses() {
     solver.add_clause(&[Literal::FALSE]);
     assert_eq!(solve(&mut solver), Answer::Infeasible);
 }
+
+#[test]
+fn a_long_clause_keeps_the_weakest_literal_of_each_term() {
+    let mut solver = Solver::default();
+    let terms: Vec<_> = (0..100_000).map(|_| solver.add_variable(0, 9)).collect();
+    let literals = terms.iter().flat_map(|term| [7, 3, 5].map(|least| term.at_least(least)));
+    solver.add_clause(&literals.collect::<Vec<_>>());
+    terms[1..].iter().for_each(|term| solver.require(term.at_most(2)));
+    assert_eq!(solver.search(0, &Stop::default()), Answer::Paused);
+    assert_eq!(solver.lower(terms[0]), 3);
+}

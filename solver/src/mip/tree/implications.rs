@@ -31,7 +31,8 @@ impl<'a> Worker<'a> {
                 }
             }
             self.spent.elsewhere += 2 * self.implications().len() as u64;
-            if self.domain.mark() == mark {
+            // A chain of implications takes a pass for each link. The node ends before its LP if the stop is due.
+            if self.domain.mark() == mark || self.shared.search.options.stop.is_due() {
                 return Ok(());
             }
             self.domain.propagate()?;
