@@ -3,6 +3,7 @@
 mod abf;
 mod auto;
 mod branch_and_price;
+mod candidates;
 mod common;
 mod generalized_assignment;
 mod greedy;
@@ -24,7 +25,7 @@ mod view;
 mod warm_up;
 
 use abf::Assignment;
-use horizon::{EveryPeriod, SumsOfTimes};
+use horizon::{EveryPeriod, SumsOfTimes, Undominated};
 use positions::Positions;
 use ratio_classes::RatioClasses;
 use spf::SetPartitioning;
@@ -40,7 +41,7 @@ use crate::{Error, Method, Problem};
 
 const SUPPORTS: Features = Problem::FamilyBatching.supports();
 
-/// The time-indexed methods bound and export the paper's model, and solve it without its useless start times.
+/// The time-indexed methods bound and export the paper's model, and solve it without its useless columns.
 pub(crate) const METHODS: &[Method] = &[
     Method::new("auto", SUPPORTS, "the ratio-class model, solved family by family; by far the fastest")
         .solving(auto::solve),
@@ -50,19 +51,19 @@ pub(crate) const METHODS: &[Method] = &[
     Method::new("abf", SUPPORTS, "Yang's assignment-based formulation").formulated::<Assignment>(),
     Method::new("tif", SUPPORTS, "Yang's time-indexed formulation")
         .formulated::<TimeIndexed<EveryPeriod, false>>()
-        .solving(formulation::solve::<TimeIndexed<SumsOfTimes, false>>),
+        .solving(formulation::solve::<TimeIndexed<Undominated, false>>),
     Method::new("tifv", SUPPORTS, "the time-indexed formulation with a capacity row for each period")
         .formulated::<TimeIndexed<EveryPeriod, true>>()
-        .solving(formulation::solve::<TimeIndexed<SumsOfTimes, true>>),
+        .solving(formulation::solve::<TimeIndexed<Undominated, true>>),
     Method::new("tifm", SUPPORTS, "the time-indexed formulation with big-M rows")
         .formulated::<BigM<EveryPeriod>>()
         .solving(formulation::solve::<BigM<SumsOfTimes>>),
     Method::new("spf", SUPPORTS, "Yang's set-partitioning formulation; its bound comes by column generation")
         .formulated::<SetPartitioning<EveryPeriod>>()
-        .solving(formulation::solve::<SetPartitioning<SumsOfTimes>>)
+        .solving(formulation::solve::<SetPartitioning<Undominated>>)
         .bounding(branch_and_price::relaxation),
     Method::new("branch-and-price", SUPPORTS, "Yang's branch-and-price on the set-partitioning formulation")
-        .solving(branch_and_price::solve)
+        .solving(branch_and_price::solve::<Undominated>)
         .bounding(branch_and_price::relaxation),
     Method::new("positions", SUPPORTS, "Dobson's linearised integer program, for tiny instances")
         .formulated::<Positions>(),

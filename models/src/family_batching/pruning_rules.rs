@@ -27,6 +27,22 @@ pub(super) const BATCH_COUNT: PruningRule = "batch count";
 /// family counts more often than it has batches.
 pub(super) const START_TIMES: PruningRule = "start times";
 
+/// Order a family's sets of jobs by weight, and those of equal weight by the first job that only one of them has. Keep
+/// the times of a best schedule, and among its packings take the greatest, compared batch by batch. No two of its
+/// batches can exchange jobs so that both fit and the earlier one becomes greater: no weight would move back, and the
+/// packing would be greater. A batch is thus needed only if each other job is in a batch that allows no such exchange
+/// with it. All batches but the last are maximal, so this packing also keeps to the batch count.
+pub(super) const PAIR_EXCHANGE: PruningRule = "pair exchange";
+
+/// Share each batch out among its jobs: evenly, by size or by weight. The shares of the jobs in a family's first k
+/// batches add up to k. So k is at least the sum of the least shares of the jobs that must be in those batches, and at
+/// most the sum of the greatest shares of the jobs that may.
+pub(super) const BATCH_RANKS: PruningRule = "batch ranks";
+
+/// Whatever the packings, it is best to run the batches without idle time by falling ratio, and those of equal ratio
+/// by family. A batch then starts when just those batches of the other families are done that precede it in this order.
+pub(super) const SMITH_STARTS: PruningRule = "Smith starts";
+
 /// With SPF's job rows priced out, any schedule costs the sum of the prices less the profits of its batches. Those
 /// batches do not overlap, so their profits add up to no more than the longest path over each slot's best batch.
 pub(super) const LONGEST_PATH: PruningRule = "longest path";

@@ -1,9 +1,11 @@
-//! Yang's set-partitioning formulation SPF (section 2.4), with every batch listed (appendix B).
+//! Yang's set-partitioning formulation SPF (section 2.4), with every batch listed (appendix B), or
+//! with those that dominance leaves.
 
 use std::marker::PhantomData;
 
 use ovenbird_solver::{Expression, Model, Row, Variable};
 
+use super::candidates::Candidate;
 use super::common::{heed_stop, is_chosen};
 use super::horizon::{Horizon, PeriodRows, Slot, Starts};
 use super::plan::{Load, Packing};
@@ -71,7 +73,7 @@ impl Partition {
         let placed = self.view.placed(run.instance, schedule).into_iter();
         placed
             .map(|batch| {
-                let slot = self.horizon.slot_at(batch.family, batch.start)?;
+                let slot = self.horizon.slot_for(&batch)?;
                 Some(TimedBatch { family: batch.family, slot, jobs: batch.kinds })
             })
             .collect()
@@ -117,6 +119,35 @@ fn list_batches(family: &Family, batch: &mut Vec<usize>, room: i64, found: &mut 
     }
 }
 
+impl<S> SetPartitioning<S> {
+    /// SPF with a column for each candidate and each of its start times.
+    fn over(run: &Run<'_>, view: View, candidates: &[Vec<Candidate>]) -> Result<(Self, Model), Error> {
+        let horizon = Horizon::of(&view, candidates);
+        let (mut columns, mut nonzeros) = (0, 0);
+        for (family, own) in candidates.iter().enumerate() {
+            for batch in own {
+                columns += batch.starts.len();
+                let entries = |slot: usize| horizon.slots[family][slot].periods.len() + batch.jobs.len();
+                nonzeros += horizon.slots_of(family, batch).map(entries).sum::<usize>();
+            }
+        }
+        let rows = horizon.period_count() + view.kind_count();
+        run.check_size("spf", rows as f64, columns as f64, nonzeros as f64)?;
+        let ((partition, mut model), mut batches) = (Partition::new(view, horizon), Vec::new());
+        for (family, own) in candidates.iter().enumerate() {
+            for candidate in own {
+                heed_stop(run)?;
+                for slot in partition.horizon.slots_of(family, candidate) {
+                    let batch = TimedBatch { family, slot, jobs: candidate.jobs.clone() };
+                    model.add_column(partition.column(&batch, Variable::binary()));
+                    batches.push(batch);
+                }
+            }
+        }
+        Ok((Self { partition, batches, starts: PhantomData }, model))
+    }
+}
+
 impl<S: Starts> Formulation for SetPartitioning<S> {
     fn warm_up(run: &Run<'_>) -> Result<(), Error> {
         warm_up(run)
@@ -124,6 +155,10 @@ impl<S: Starts> Formulation for SetPartitioning<S> {
 
     fn build(run: &Run<'_>) -> Result<(Self, Model), Error> {
         let view = View::separate(run, "spf")?;
+        if let Some(candidates) = S::candidates(run, &view) {
+            return Self::over(run, view, &candidates);
+        }
+        heed_stop(run)?;
         let (batches, spans) = (
             view.total(Family::possible_batches),
             view.total(|family| family.possible_batches() * family.time as f64),

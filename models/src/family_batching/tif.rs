@@ -46,7 +46,8 @@ impl<S: Starts, const VARIANT: bool> TimeIndexed<S, VARIANT> {
         let mut job_starts = Vec::new();
         for (job, kind) in self.view.families[family].kinds.iter().enumerate() {
             let columns = self.horizon.slots[family].iter().map(|slot| {
-                let start = Variable::binary().named(format!("x_{family}_{job}_{}", slot.start));
+                let start = if slot.admits(job) { Variable::binary() } else { Variable::integer(0.0, 0.0) };
+                let start = start.named(format!("x_{family}_{job}_{}", slot.start));
                 let volume = volumes.into_iter().flat_map(|rows| rows.during(slot, kind.size as f64));
                 model.add_column(start.cost(kind.weight as f64 * slot.end as f64).in_rows(volume))
             });
@@ -125,7 +126,7 @@ impl<S: Starts, const VARIANT: bool> Formulation for TimeIndexed<S, VARIANT> {
     fn encode(&self, run: &Run<'_>, schedule: &Schedule) -> Option<Vec<f64>> {
         let mut point = vec![0.0; self.column_count];
         for batch in self.view.placed(run.instance, schedule) {
-            let slot = self.horizon.slot_at(batch.family, batch.start)?;
+            let slot = self.horizon.slot_for(&batch)?;
             point[self.batch_starts[batch.family][slot].index()] = 1.0;
             batch.kinds.iter().for_each(|&job| point[self.job_starts[batch.family][job][slot].index()] = 1.0);
         }

@@ -57,7 +57,7 @@ pub(super) fn jobs_of(bundles: &[Bundle], chosen: impl Iterator<Item = usize>) -
 
 /// The sorted jobs of the most profitable batch, and their profit. None if the stop comes first.
 ///
-/// If no batch has a profit, the answer is no jobs.
+/// If no batch has a profit, the answer is no jobs. A bundle with a profit of −∞ is never taken.
 pub(super) fn best_batch(
     bundles: &[Bundle],
     profits: &[f64],
@@ -66,8 +66,8 @@ pub(super) fn best_batch(
     stop: &Stop,
 ) -> Option<(Vec<usize>, f64)> {
     // A job that only loses can still set a batch apart from a banned one.
-    let is_useful =
-        |&bundle: &usize| !bundles[bundle].jobs.is_empty() && (profits[bundle] > 0.0 || !banned.is_empty());
+    let least = if banned.is_empty() { 0.0 } else { f64::NEG_INFINITY };
+    let is_useful = |&bundle: &usize| !bundles[bundle].jobs.is_empty() && profits[bundle] > least;
     let candidate = |bundle: usize| Candidate::new(bundle, bundles[bundle].size, profits[bundle]);
     let mut search = DepthFirst::default();
     search.candidates.extend((0..bundles.len()).filter(is_useful).map(candidate));

@@ -15,7 +15,7 @@ use pricing::Pricing;
 use rules::Decision;
 
 use super::auto;
-use super::horizon::{EveryPeriod, Horizon, Starts, SumsOfTimes};
+use super::horizon::{EveryPeriod, Horizon, Starts, SumsOfTimes, Undominated};
 use super::pruning_rules::LONGEST_PATH;
 use super::spf::{Partition, TimedBatch};
 use super::successive_knapsack::{self, WARM_UP_WORK};
@@ -48,7 +48,7 @@ pub(super) struct Restricted {
 }
 
 impl Restricted {
-    /// Begins with the columns of the successive knapsack schedule.
+    /// Begins with the columns of the successive knapsack schedule, if the horizon has its slots.
     fn new<S: Starts>(run: &Run<'_>, method: &str) -> Result<(Self, Model), Error> {
         let view = View::separate(run, method)?;
         let (jobs, families) = (view.kind_count() as f64, view.families.len() as f64);
@@ -63,8 +63,7 @@ impl Restricted {
         prices.extend(auto::job_prices(run, &view, &plan)?);
         let first = view.schedule(run.instance, &plan);
         let (partition, mut model) = Partition::new(view, horizon);
-        let overrun = || Error::Internal("the first schedule overruns the horizon".to_owned());
-        let batches = partition.batches_of(run, &first).ok_or_else(overrun)?;
+        let batches = partition.batches_of(run, &first).unwrap_or_default();
         let partition = Arc::new(partition);
         let mut pricing = Pricing::new(run, partition.clone(), prices);
         for column in pricing.admit(batches.into_iter().filter(|_| run.uses_heuristics())) {
@@ -141,9 +140,9 @@ pub(super) fn heuristic(run: &Run<'_>) -> Result<(), Error> {
     failure.into_inner().map_or(Ok(()), Err)
 }
 
-pub(super) fn solve(run: &Run<'_>) -> Result<(), Error> {
+pub(super) fn solve<S: Starts>(run: &Run<'_>) -> Result<(), Error> {
     Restricted::warm_up(run)?;
-    let (restricted, model) = Restricted::build(run)?;
+    let (restricted, model) = Restricted::new::<S>(run, "branch-and-price")?;
     restricted.search(run, &model)
 }
 
@@ -153,7 +152,7 @@ impl Formulation for Restricted {
     }
 
     fn build(run: &Run<'_>) -> Result<(Self, Model), Error> {
-        Self::new::<SumsOfTimes>(run, "branch-and-price")
+        Self::new::<Undominated>(run, "branch-and-price")
     }
 
     fn unit(&self) -> Value {

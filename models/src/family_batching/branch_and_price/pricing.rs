@@ -135,9 +135,13 @@ impl Pricing {
                 .collect();
             let has_conflicts = bundles.iter().any(|bundle| !bundle.conflicts.is_empty());
             let best_batch = |(knapsack, profits): &mut (Knapsack, Vec<f64>), slot: usize| {
-                let end = cost_share * horizon.slots[number][slot].end as f64;
+                let own = &horizon.slots[number][slot];
+                let profit = |(bundle, (price, weight)): (&conflicts::Bundle, &(f64, f64))| {
+                    let is_admitted = bundle.jobs.iter().all(|&job| own.admits(job));
+                    if is_admitted { price - cost_share * own.end as f64 * weight } else { f64::NEG_INFINITY }
+                };
                 profits.clear();
-                profits.extend(totals.iter().map(|(price, weight)| price - end * weight));
+                profits.extend(bundles.iter().zip(&totals).map(profit));
                 let banned = rules.banned.iter().filter(|batch| (batch.family, batch.slot) == (number, slot));
                 let banned: Vec<&[usize]> = banned.map(|batch| &batch.jobs[..]).collect();
                 let plain = if has_conflicts || !banned.is_empty() {
@@ -256,7 +260,8 @@ fn without_conflicts(
         profit,
         copies: 1,
     };
-    let choice = knapsack.solve(bundles.iter().zip(profits).enumerate().map(item), capacity);
+    let items = bundles.iter().zip(profits).enumerate().map(item);
+    let choice = knapsack.solve(items.filter(|item| item.profit > 0.0), capacity);
     let jobs = conflicts::jobs_of(bundles, choice.items.iter().map(|&(bundle, _)| bundle));
     (choice.bound <= choice.profit).then_some((jobs, choice.profit))
 }

@@ -12,10 +12,10 @@ use crate::testing::{config, settings};
 use crate::{Instance, Solution};
 
 /// The tree alone, with no local search before it.
-fn search_with(instance: &Instance, split: Split) -> Solution {
+fn search_with<S: Starts>(instance: &Instance, split: Split) -> Solution {
     let settings = settings("branch-and-price");
     let run = Run::new(instance, &settings);
-    let (restricted, model) = Restricted::build(&run).unwrap();
+    let (restricted, model) = Restricted::new::<S>(&run, "branch-and-price").unwrap();
     Restricted { split, ..restricted }.search(&run, &model).unwrap();
     run.finish().unwrap()
 }
@@ -42,7 +42,7 @@ fn the_tree_reaches_both_kinds_of_split_and_proves_the_optimum() {
         [|lp| rules::split(lp).map(counted), |lp| rules::split_on_column(lp).map(counted)];
     for (name, instance) in (0..3).flat_map(|seed| generated("k2008u", seed, 13)) {
         let best = crate::solve(&instance, &settings("auto")).unwrap().value;
-        for tree in splits.map(|split| search_with(&instance, split)) {
+        for tree in splits.map(|split| search_with::<SumsOfTimes>(&instance, split)) {
             assert_eq!((tree.value, tree.bound), (best, best), "{name}");
         }
     }
@@ -58,8 +58,10 @@ proptest! {
     fn either_way_of_splitting_agrees_with_enumeration(instance in instances(9)) {
         let best = optimum(&instance);
         for split in [rules::split, rules::split_on_column] {
-            let solution = search_with(&instance, split);
-            prop_assert_eq!((solution.value, solution.bound), (best, best));
+            for search in [search_with::<SumsOfTimes>, search_with::<Undominated>] {
+                let solution = search(&instance, split);
+                prop_assert_eq!((solution.value, solution.bound), (best, best));
+            }
         }
     }
 

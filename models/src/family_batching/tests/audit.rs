@@ -4,10 +4,11 @@ use rand::{Rng, SeedableRng};
 
 use super::generated;
 use crate::audit::{Audit, ExactSearch};
-use crate::family_batching::horizon::SumsOfTimes;
+use crate::family_batching::horizon::{SumsOfTimes, Undominated};
 use crate::family_batching::pruning_rules::*;
 use crate::family_batching::ratio_classes::RatioClasses;
 use crate::family_batching::spf::SetPartitioning;
+use crate::family_batching::tif::TimeIndexed;
 use crate::family_batching::view::View;
 use crate::family_batching::{auto, branch_and_price};
 use crate::pruning::PruningRule;
@@ -206,6 +207,17 @@ fn the_ratio_class_model_passes_the_audit() {
 fn set_partitioning_passes_the_audit() {
     let (cases, rules) =
         (|count| cases(count, &[Numbers::Small], 14), [BATCH_COUNT, START_TIMES, LONGEST_PATH]);
-    assert_audit(cases(12), &rules, &rules, branch_and_price::solve);
+    assert_audit(cases(12), &rules, &rules, branch_and_price::solve::<SumsOfTimes>);
     assert_audit(cases(3), &[], &[], formulation::solve::<SetPartitioning<SumsOfTimes>>);
+}
+
+#[test]
+fn the_undominated_batches_pass_the_audit() {
+    let (cases, rules) =
+        (|count, most_jobs| cases(count, &[Numbers::Small], most_jobs), [BATCH_RANKS, SMITH_STARTS]);
+    let overdone = [PAIR_EXCHANGE, BATCH_RANKS, SMITH_STARTS, BATCH_COUNT];
+    assert_audit(cases(60, 30), &[], &overdone, formulation::solve::<SetPartitioning<Undominated>>);
+    assert_audit(cases(10, 14), &rules, &[], formulation::solve::<SetPartitioning<Undominated>>);
+    assert_audit(cases(20, 20), &[], &[], branch_and_price::solve::<Undominated>);
+    assert_audit(cases(20, 20), &[], &[], formulation::solve::<TimeIndexed<Undominated, false>>);
 }

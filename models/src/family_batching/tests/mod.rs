@@ -94,6 +94,9 @@ proptest! {
         assert_model_is_exact::<RatioClasses<true>>(&instance);
         assert_model_is_exact::<SetPartitioning<EveryPeriod>>(&instance);
         assert_model_is_exact::<SetPartitioning<SumsOfTimes>>(&instance);
+        assert_model_is_exact::<SetPartitioning<Undominated>>(&instance);
+        assert_model_is_exact::<TimeIndexed<Undominated, false>>(&instance);
+        assert_model_is_exact::<TimeIndexed<Undominated, true>>(&instance);
     }
 
     #[test]
@@ -135,6 +138,32 @@ fn yangs_example_1_costs_173() {
             (solution.value, solution.bound),
             (Quantity::from(173).into(), Quantity::from(173).into())
         );
+    }
+}
+
+#[test]
+fn the_time_indexed_methods_prove_the_classes_with_30_jobs() {
+    for (name, instance) in generated("k2008", 1, 30) {
+        let best = solve(&instance, &settings("auto")).unwrap().value;
+        for method in ["spf", "branch-and-price", "tif"] {
+            let solution = solve(&instance, &settings(method)).unwrap();
+            assert_eq!((solution.value, solution.bound), (best, best), "{method} on {name}");
+        }
+    }
+}
+
+#[test]
+fn a_family_too_large_for_dominance_keeps_the_whole_model() {
+    // The sets of jobs have room for 127, and each job fills a batch.
+    for count in [127, 128] {
+        let instance = instance(3.0, &[(0, 1.0, 2.0, 1.0, count), (1, 1.0, 3.0, 2.0, 1)]);
+        let settings = settings("spf");
+        let run = Run::new(&instance, &settings);
+        let view = View::separate(&run, "spf").unwrap();
+        let starts = |lists: Vec<Vec<candidates::Candidate>>| {
+            lists.iter().flatten().map(|batch| batch.starts.len()).sum()
+        };
+        assert_eq!(candidates::list(&run, &view).map(starts), (count == 127).then_some(128_usize));
     }
 }
 
