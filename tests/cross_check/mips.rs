@@ -7,6 +7,7 @@ use crate::support::checks::{self, Answer};
 use crate::support::enumeration::enumerate;
 use crate::support::program::{Program, Random};
 use crate::support::structures::{components, equations, side_by_side, symmetric};
+use crate::support::time_indexed::time_indexed;
 use crate::support::{Check, expect, require, seeds};
 use crate::{highs, variants};
 
@@ -145,5 +146,18 @@ fn fixed_charge_mips_agree_with_highs_on_one_thread_and_two() {
             (fixed_charge_model(seed), options)
         };
         compare_with_highs([(true, 1), (false, 1), (true, 2)].into_iter().map(run), seed);
+    }
+}
+
+#[test]
+#[ignore = "needs HiGHS: run tests/run"]
+fn time_indexed_mips_agree_with_highs() {
+    for seed in seeds(9) {
+        let run = |presolve| {
+            let mut options = Options::default();
+            (options.presolve, options.seed) = (presolve, seed);
+            (time_indexed(seed, true).0, options)
+        };
+        compare_with_highs([true, false].into_iter().map(run), seed);
     }
 }

@@ -28,6 +28,11 @@ pub(super) struct Snapshot {
 impl Simplex {
     /// After an optimal solve: tries other bounds on a column, then puts bounds, basis, factors and solution back.
     pub(crate) fn probe(&mut self, column: Column, lower: f64, upper: f64, limits: LpLimits) -> Probe {
+        self.probe_all(&[(column, lower, upper)], limits)
+    }
+
+    /// The same for several columns at once, each with its bounds.
+    pub(crate) fn probe_all(&mut self, changes: &[(Column, f64, f64)], limits: LpLimits) -> Probe {
         if !self.is_loaded || self.has_new_costs || !self.engine.has_exact_duals || self.unusable_bounds > 0 {
             return Probe { status: LpStatus::Failed, objective: self.objective() };
         }
@@ -42,18 +47,16 @@ impl Simplex {
         snapshot.position.clone_from(&engine.variables.position);
         snapshot.value.clone_from(&engine.variables.value);
         snapshot.reduced_cost.clone_from(&engine.variables.reduced_cost);
-        let (updates, objective, bounds) =
-            (engine.factor.checkpoint(), engine.objective, self.bounds(column));
+        let (updates, objective) = (engine.factor.checkpoint(), engine.objective);
+        let bounds: Vec<_> = changes.iter().map(|change| (change.0, self.bounds(change.0))).collect();
+        let changed = || changes.iter().map(|change| change.0.index());
 
-        self.set_bounds(column, lower, upper);
-        let status = if self.unusable_bounds > 0 {
-            LpStatus::Infeasible
-        } else {
-            self.step_from(column.index(), budget)
-        };
+        changes.iter().for_each(|&(column, lower, upper)| self.set_bounds(column, lower, upper));
+        let status =
+            if self.unusable_bounds > 0 { LpStatus::Infeasible } else { self.step_from(changed(), budget) };
         let probe =
             Probe { status, objective: self.problem.offset + self.engine.objective / self.cost_factor };
-        self.set_bounds(column, bounds.0, bounds.1);
+        bounds.into_iter().for_each(|(column, (lower, upper))| self.set_bounds(column, lower, upper));
 
         let Self { engine, snapshot, .. } = self;
         engine.factor.roll_back(updates);
@@ -63,9 +66,7 @@ impl Simplex {
         std::mem::swap(&mut engine.variables.reduced_cost, &mut snapshot.reduced_cost);
         let exchanged =
             engine.basics.variables.iter().zip(&snapshot.basics.variables).filter(|(now, then)| now != then);
-        for variable in
-            exchanged.flat_map(|(&now, &then)| [now as usize, then as usize]).chain([column.index()])
-        {
+        for variable in exchanged.flat_map(|(&now, &then)| [now as usize, then as usize]).chain(changed()) {
             engine.row_copy.set_movable(&engine.columns, variable, engine.variables.can_move(variable));
         }
         engine.basics.copy_from(&snapshot.basics);
@@ -74,14 +75,22 @@ impl Simplex {
         probe
     }
 
-    fn step_from(&mut self, variable: usize, budget: Budget) -> LpStatus {
-        let engine = &mut self.engine;
-        if let Some(place) = engine.basics.variables.iter().position(|&other| other as usize == variable) {
-            let basic = &mut engine.basics.entries[place];
-            (basic.lower, basic.upper) = engine.variables.bounds[variable];
-        } else {
-            engine.variables.put_on_bound(variable);
-            engine.row_copy.set_movable(&engine.columns, variable, engine.variables.can_move(variable));
+    fn step_from(&mut self, changed: impl Iterator<Item = usize>, budget: Budget) -> LpStatus {
+        let (engine, mut has_moved) = (&mut self.engine, false);
+        for variable in changed {
+            if engine.variables.position[variable] != Position::Basic {
+                let before = engine.variables.value[variable];
+                engine.variables.put_on_bound(variable);
+                engine.row_copy.set_movable(&engine.columns, variable, engine.variables.can_move(variable));
+                has_moved |= engine.variables.value[variable] != before;
+            } else if let Some(place) =
+                engine.basics.variables.iter().position(|&other| other as usize == variable)
+            {
+                let basic = &mut engine.basics.entries[place];
+                (basic.lower, basic.upper) = engine.variables.bounds[variable];
+            }
+        }
+        if has_moved {
             engine.compute_values();
         }
         engine.run_dual(budget).err().unwrap_or(LpStatus::Optimal)

@@ -6,6 +6,7 @@ pub(crate) mod logical;
 pub(crate) mod networks;
 pub(crate) mod program;
 pub(crate) mod structures;
+pub(crate) mod time_indexed;
 
 use std::ops::Range;
 

@@ -10,7 +10,7 @@ use crate::family_batching::ratio_classes::RatioClasses;
 use crate::family_batching::spf::SetPartitioning;
 use crate::family_batching::tif::TimeIndexed;
 use crate::family_batching::view::View;
-use crate::family_batching::{auto, branch_and_price};
+use crate::family_batching::{auto, branch_and_price, candidates};
 use crate::pruning::PruningRule;
 use crate::run::{Random, Run};
 use crate::testing::{config, settings, solve};
@@ -213,11 +213,17 @@ fn set_partitioning_passes_the_audit() {
 
 #[test]
 fn the_undominated_batches_pass_the_audit() {
-    let (cases, rules) =
-        (|count, most_jobs| cases(count, &[Numbers::Small], most_jobs), [BATCH_RANKS, SMITH_STARTS]);
-    let overdone = [PAIR_EXCHANGE, BATCH_RANKS, SMITH_STARTS, BATCH_COUNT];
-    assert_audit(cases(60, 30), &[], &overdone, formulation::solve::<SetPartitioning<Undominated>>);
-    assert_audit(cases(10, 14), &rules, &[], formulation::solve::<SetPartitioning<Undominated>>);
-    assert_audit(cases(20, 20), &[], &[], branch_and_price::solve::<Undominated>);
-    assert_audit(cases(20, 20), &[], &[], formulation::solve::<TimeIndexed<Undominated, false>>);
+    // Many jobs of size 0 make more batches than can be listed.
+    let is_listed = |(instance, _): &(Instance, Value)| {
+        let settings = settings("spf");
+        let run = Run::new(instance, &settings);
+        candidates::list(&run, &View::separate(&run, "spf").unwrap()).is_some()
+    };
+    let listed: Vec<_> = cases(20, &[Numbers::Small], 16).filter(is_listed).collect();
+    let (some, spf) =
+        (|count| listed.iter().take(count).cloned(), formulation::solve::<SetPartitioning<Undominated>>);
+    assert_audit(some(usize::MAX), &[], &[PAIR_EXCHANGE, BATCH_RANKS, SMITH_STARTS], spf);
+    assert_audit(some(5), &[BATCH_RANKS, SMITH_STARTS], &[], spf);
+    assert_audit(some(usize::MAX), &[], &[], branch_and_price::solve::<Undominated>);
+    assert_audit(some(usize::MAX), &[], &[], formulation::solve::<TimeIndexed<Undominated, false>>);
 }

@@ -1,5 +1,6 @@
 //! The tree against enumeration, and its promises one by one.
 
+mod ageing;
 mod cuts;
 mod ejection;
 mod encoding;
@@ -10,3 +11,4 @@ mod promises;
 mod prover;
 mod random;
 mod structures;
+mod windows;

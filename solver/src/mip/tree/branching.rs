@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::Worker;
 use super::node::{OpenNode, Origin, Step};
 use super::points::Verdict;
+use super::windows::SetBranching;
 use super::worker::Exit;
 use crate::mip::domain::{Bound, Side};
 use crate::mip::plugins::{Child, Decision};
@@ -47,6 +48,7 @@ impl Probes {
 }
 
 /// A child to be.
+#[derive(Default)]
 struct Part {
     bounds: Vec<Bound>,
     decisions: Vec<Decision>,
@@ -76,6 +78,20 @@ impl Worker<'_> {
             let parts = children.into_iter().map(|child| self.part_for(child)).collect::<Result<_, _>>()?;
             self.push_children(node, parts);
             return Ok(true);
+        }
+        match self.choose_sets()? {
+            SetBranching::Unsuited => {}
+            SetBranching::Tightened => return Ok(false),
+            SetBranching::Children(children) => {
+                let least = children[0].1;
+                let part = |(bounds, gain): (_, f64)| Part {
+                    bounds,
+                    extra_estimate: gain - least,
+                    ..Part::default()
+                };
+                self.push_children(node, children.map(part).into());
+                return Ok(true);
+            }
         }
         let Some((column, value, [down, up])) = self.choose_column()? else { return Ok(false) };
         let parent_objective = self.lp.simplex.objective();
@@ -173,6 +189,13 @@ impl Worker<'_> {
         *heard = gains.len();
     }
 
+    /// The work that strong branching may still take, once the nodes themselves have had `node_work`.
+    pub(super) fn probing_budget(&self, node_work: u64) -> u64 {
+        let allowance = if self.shared.search.plan.is_nested { ALLOWANCE / 20 } else { ALLOWANCE };
+        (allowance + (self.probes.work_share() * node_work as f64) as u64)
+            .saturating_sub(self.spent.branching)
+    }
+
     /// The best column with its value and gains, or none if a probe has tightened the node.
     fn choose_column(&mut self) -> Result<Option<(usize, f64, [f64; 2])>, Exit> {
         self.hear_gains();
@@ -186,12 +209,9 @@ impl Worker<'_> {
             .collect();
         candidates.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
         self.spent.elsewhere += 20 * candidates.len() as u64;
-        let allowance = if self.shared.search.plan.is_nested { ALLOWANCE / 20 } else { ALLOWANCE };
-        let (node_work, began, has_choice) = (self.node_work() as f64, self.work(), candidates.len() > 1);
-        let may_probe = |worker: &Self| {
-            let budget = allowance + (worker.probes.work_share() * node_work) as u64;
-            has_choice && worker.spent.branching + (worker.work() - began) < budget
-        };
+        let (node_work, began, has_choice) = (self.node_work(), self.work(), candidates.len() > 1);
+        let may_probe =
+            |worker: &Self| has_choice && worker.work() - began < worker.probing_budget(node_work);
         let (mut best, mut best_score, mut misses) = (None, f64::NEG_INFINITY, 0);
         for (_, column, value) in candidates {
             let mut gains = self.history.gains(column, value);

@@ -1,5 +1,6 @@
 //! One tree over one presolved model.
 
+mod ageing;
 mod branching;
 mod clause_search;
 mod cutting;
@@ -18,6 +19,8 @@ mod process;
 mod restart;
 mod resumable;
 mod symmetric;
+mod timeline;
+mod windows;
 mod worker;
 
 use std::sync::{Arc, Mutex};
@@ -28,6 +31,7 @@ use node::OpenNode;
 pub(super) use points::broken_rows;
 pub use resumable::OpenTree;
 pub(super) use resumable::resume;
+use timeline::Timeline;
 pub(super) use worker::Worker;
 
 use super::Search;
@@ -93,6 +97,8 @@ pub(super) struct Shared<'a> {
     pub(super) grid: Grid,
     pub(super) restarts: u32,
     pub(super) is_hard: bool,
+    /// Set if the model is time-indexed.
+    timeline: Option<Timeline>,
     may_restart: bool,
     reductions: &'a [Postsolve],
     frontier: &'a Frontier,
@@ -118,6 +124,7 @@ pub(super) fn search(search: &Search<'_>, record: &Record<'_>, stage: &mut Stage
         grid: Grid::new(&problem.model, search.model, search.plan.objective_step, has_all_columns),
         restarts: stage.restarts,
         is_hard: stage.is_hard,
+        timeline: has_all_columns.then(|| Timeline::find(&problem)).flatten(),
         may_restart: stage.is_presolved,
         reductions: &stage.reductions,
         frontier: &Frontier::new(OpenNode::root(record.bound()), search.plan.node_memory),

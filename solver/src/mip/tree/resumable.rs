@@ -58,6 +58,7 @@ pub(in crate::mip) fn resume(
         grid: Grid::new(&problem.model, search.model, search.plan.objective_step, false),
         restarts: 0,
         is_hard: false,
+        timeline: None,
         may_restart: false,
         reductions: &[],
         frontier: &tree.frontier,

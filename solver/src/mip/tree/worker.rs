@@ -7,12 +7,14 @@ use std::sync::atomic::Ordering::Relaxed;
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use super::ageing::PricedColumns;
 use super::branching::Probes;
 use super::clause_search::ClauseSearch;
 use super::cutting::CutSchedule;
 use super::fixing::RootCosts;
 use super::node::OpenNode;
 use super::path::Path;
+use super::windows::SetPseudocosts;
 use super::{Ending, History, Shared};
 use crate::mip::cuts::{Pool, Separator};
 use crate::mip::domain::{Domain, Inequalities};
@@ -75,6 +77,8 @@ pub(in crate::mip) struct Worker<'a> {
     /// Nodes solved by this worker.
     pub(in crate::mip) nodes: u64,
     pub(super) path: Path,
+    pub(super) priced: PricedColumns,
+    pub(super) set_pseudocosts: SetPseudocosts,
     /// The open nodes of the present plunge, the next one last.
     pub(super) stack: Vec<OpenNode>,
     pub(super) pool: Pool,
@@ -119,6 +123,8 @@ impl<'a> Worker<'a> {
             fractional: Vec::new(),
             nodes: 0,
             path: Path::default(),
+            priced: PricedColumns::default(),
+            set_pseudocosts: SetPseudocosts::default(),
             stack: Vec::new(),
             pool: Pool::default(),
             clause_search: ClauseSearch::default(),
