@@ -4,7 +4,6 @@ mod diving;
 mod ejection;
 mod jump;
 mod neighbourhood;
-mod pump;
 mod rounding;
 
 use diving::Rule;
@@ -38,7 +37,6 @@ const NESTING_WORK: u64 = 10_000_000;
 enum Method {
     Rounding,
     Jump,
-    Pump,
     Dive(Rule),
     Rens,
     Rins,
@@ -54,17 +52,16 @@ impl Method {
             Self::Rens => NESTING_WORK,
             Self::Dive(Rule::Locks) | Self::Jump | Self::Rounding => root_work / 4,
             Self::Rins => NESTING_WORK.min(root_work / 4) + root_work / 4,
-            Self::Dive(_) | Self::Pump => root_work,
+            Self::Dive(_) => root_work,
             Self::Ejection | Self::Proximity => root_work + NESTING_WORK,
         }
     }
 }
 
 /// The methods, each with its claim on the budget.
-const METHODS: [(Method, f64); 12] = [
+const METHODS: [(Method, f64); 11] = [
     (Method::Dive(Rule::Locks), 1.0),
     (Method::Jump, 0.5),
-    (Method::Pump, 1.0),
     (Method::Rens, 1.5),
     (Method::Rins, 5.0),
     (Method::Ejection, 1.0),
@@ -181,7 +178,6 @@ impl Worker<'_> {
             !is_spent[index]
                 && match METHODS[index].0 {
                     Method::Jump => self.limit.is_infinite() && search.plugins.model_is_complete(),
-                    Method::Pump => may_nest && self.limit.is_infinite() && !self.has_pricer(),
                     Method::Rens => may_nest,
                     Method::Rins => may_nest && self.has_point(),
                     Method::Ejection => may_eject,
@@ -205,7 +201,6 @@ impl Worker<'_> {
         match method {
             Method::Rounding => self.round_and_propagate(),
             Method::Jump => self.jump(budget / 8),
-            Method::Pump => self.pump(budget),
             Method::Dive(rule) => self.dive(rule, budget),
             Method::Rens => self.search_around_solution(budget),
             Method::Rins => self.search_between_points(budget),

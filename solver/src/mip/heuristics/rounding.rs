@@ -35,8 +35,8 @@ impl Worker<'_> {
         Ok(())
     }
 
-    /// The open integer columns, each with a whole number near its value, in the order to fix them.
-    fn rounding_order(&mut self) -> Vec<(usize, f64)> {
+    /// Fixes one column after another near its value, propagating each, and solves for the continuous ones.
+    pub(super) fn round_and_propagate(&mut self) -> Result<(), Error> {
         let values = self.lp.simplex.values();
         // Columns that the LP uses decide the most, so they go first, and the surest of them before the others.
         let mut order = Vec::new();
@@ -51,32 +51,8 @@ impl Worker<'_> {
             order.push((used, column, (value + lean).floor()));
         }
         order.sort_by(|a, b| b.0.total_cmp(&a.0));
-        self.spent.elsewhere += 20 * order.len() as u64;
-        order.into_iter().map(|(_, column, target)| (column, target)).collect()
-    }
-
-    /// Rounds every integer column, going on past those that propagation refuses. Says whether it refused none.
-    pub(super) fn round_leniently(&mut self) -> (Vec<f64>, bool) {
-        let (mut point, start, mut is_consistent) =
-            (self.lp.simplex.values().to_vec(), self.domain.mark(), true);
-        for (column, target) in self.rounding_order() {
-            let mark = self.domain.mark();
-            if self.fix_near(column, target).is_err() {
-                self.domain.backtrack(mark);
-                is_consistent = false;
-            }
-            let (lower, upper) = self.domain.range(column);
-            point[column] = target.max(lower).min(upper);
-        }
-        self.domain.backtrack(start);
-        (point, is_consistent)
-    }
-
-    /// Fixes one column after another near its value, propagating each, and solves for the continuous ones.
-    pub(super) fn round_and_propagate(&mut self) -> Result<(), Error> {
-        let order = self.rounding_order();
         self.aside(|worker| {
-            if order.into_iter().any(|(column, target)| worker.fix_near(column, target).is_err()) {
+            if order.into_iter().any(|(_, column, target)| worker.fix_near(column, target).is_err()) {
                 return Ok(());
             }
             let point = if worker.problem.has_continuous() {

@@ -153,9 +153,14 @@ impl Symmetry {
     }
 
     /// The problem with patterns for its equal blocks, if it has such and listing them fits `budget`.
-    pub(super) fn pattern_model(&self, problem: &Problem, budget: &mut u64) -> Option<PatternModel<'_>> {
+    pub(super) fn pattern_model(
+        &self,
+        problem: &Problem,
+        budget: &mut u64,
+        stop: &Stop,
+    ) -> Option<PatternModel<'_>> {
         let orbitopes = self.separable.iter().filter_map(|&factor| self.orbitope(factor));
-        (!self.separable.is_empty()).then(|| PatternModel::new(problem, orbitopes, budget))?
+        (!self.separable.is_empty()).then(|| PatternModel::new(problem, orbitopes, budget, stop))?
     }
 
     /// A bound that holds for all wanted points holds on its column's whole orbit. Returns those that are news.

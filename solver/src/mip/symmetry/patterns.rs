@@ -6,10 +6,11 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::orbitope::Orbitope;
+use crate::mip::lists::Accumulator;
 use crate::mip::problem::{Problem, ROUNDOFF};
 use crate::model::RowData;
 use crate::tolerance::FEASIBILITY;
-use crate::{Model, Row, Variable};
+use crate::{Model, Row, Stop, Variable};
 
 /// A block's columns need bounds within this, so that sums of their terms stay accurate.
 const LARGEST_BOUND: f64 = 1e4;
@@ -17,6 +18,7 @@ const LARGEST_BOUND: f64 = 1e4;
 const MOST_NONZEROS: usize = 500_000;
 /// What a nonzero of a pattern costs by the time that it is in an LP.
 const WORK_PER_NONZERO: u64 = 100;
+const STEPS_BETWEEN_STOP_CHECKS: u64 = 1 << 14;
 
 /// The rows of an orbitope whose value is not 0, each with it.
 type Pattern = Vec<(usize, f64)>;
@@ -57,7 +59,7 @@ fn own_rows(problem: &Problem, block: &[u32]) -> FxHashMap<Row, usize> {
 }
 
 /// Every whole point of a block's own rows, unless that takes more than is left of `budget`.
-fn enumerate(problem: &Problem, block: &[u32], budget: &mut u64) -> Option<Vec<Pattern>> {
+fn enumerate(problem: &Problem, block: &[u32], budget: &mut u64, stop: &Stop) -> Option<Vec<Pattern>> {
     let (rows, model) = (own_rows(problem, block), &problem.model);
     let variables: Vec<&Variable> = block.iter().map(|&column| &model.columns[column as usize]).collect();
     // By row: the sides, less the terms of all columns at their lower bounds.
@@ -79,7 +81,12 @@ fn enumerate(problem: &Problem, block: &[u32], budget: &mut u64) -> Option<Vec<P
     let (mut sums, mut saved) = (vec![0.0; rows.len()], vec![Vec::new(); block.len()]);
     let (mut values, mut patterns, mut nonzeros) = (vec![variables[0].lower], Vec::new(), 0);
     saved[0].resize(terms[0].len(), 0.0);
+    let mut steps = 0_u64;
     while let Some(&value) = values.last() {
+        steps += 1;
+        if steps.is_multiple_of(STEPS_BETWEEN_STOP_CHECKS) && stop.is_due() {
+            return None;
+        }
         let level = values.len() - 1;
         *budget = budget.checked_sub(4 + 2 * terms[level].len() as u64)?;
         let is_past = value > variables[level].upper;
@@ -114,9 +121,10 @@ impl<'a> PatternModel<'a> {
         problem: &Problem,
         orbitopes: impl Iterator<Item = &'a Orbitope>,
         budget: &mut u64,
+        stop: &Stop,
     ) -> Option<Self> {
         let listed =
-            |orbitope: &'a Orbitope| Some((orbitope, enumerate(problem, &orbitope.blocks[0], budget)?));
+            |orbitope: &'a Orbitope| Some((orbitope, enumerate(problem, &orbitope.blocks[0], budget, stop)?));
         let replaced: Vec<_> = orbitopes.map(listed).collect::<Option<_>>()?;
         let (whole, mut model) = (&problem.model, Model::new());
         (model.rows, model.offset) = (whole.rows.clone(), whole.offset);
@@ -133,15 +141,21 @@ impl<'a> PatternModel<'a> {
             let (count, total) = (orbitope.blocks.len() as f64, Row::at(model.rows.len()));
             model.rows.push(RowData { lower: count, upper: count, name: None });
             let own_rows = own_rows(problem, &orbitope.blocks[0]);
+            let mut sums = Accumulator::default();
             for pattern in patterns {
-                let (mut cost, mut entries) = (0.0, vec![(total, 1.0)]);
+                // Terms that cancel must leave no rounding error, which presolve would take for a coefficient.
+                // The cost is summed in the place of the row `total`.
+                sums.reset(total.index() + 1);
                 for &(place, value) in pattern {
                     let variable = &whole.columns[orbitope.blocks[0][place] as usize];
                     let shared = variable.entries.iter().filter(|entry| !own_rows.contains_key(&entry.0));
-                    entries.extend(shared.map(|&(row, coefficient)| (row, coefficient * value)));
-                    cost += variable.cost * value;
+                    shared.for_each(|&(row, coefficient)| sums.add(row.index(), coefficient * value));
+                    sums.add(total.index(), variable.cost * value);
                 }
-                model.add_column(Variable::integer(0.0, count).cost(cost).in_rows(entries));
+                let entries = sums.entries().map(|(row, sum)| (Row::at(row), sum));
+                let (cost, shared): (Vec<_>, Vec<_>) = entries.partition(|entry| entry.0 == total);
+                let count = Variable::integer(0.0, count).cost(cost.first().map_or(0.0, |entry| entry.1));
+                model.add_column(count.in_rows(shared.into_iter().chain([(total, 1.0)])));
             }
         }
         Some(Self { model, is_replaced, replaced })

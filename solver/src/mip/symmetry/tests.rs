@@ -109,7 +109,10 @@ fn patterns_keep_the_optimum() {
     for seed in seeds(300) {
         let problem = Problem::new(symmetric(seed, 0));
         let Some(symmetry) = detect(&problem) else { continue };
-        let Some(patterns) = symmetry.pattern_model(&problem, &mut { u64::MAX }) else { continue };
+        let Some(patterns) = symmetry.pattern_model(&problem, &mut { u64::MAX }, &crate::Stop::default())
+        else {
+            continue;
+        };
         let outcome = solve(&patterns.model, &Options::default()).unwrap();
         let check = Answer::of(&outcome).and_then(|answer| answer.agrees_with(enumerate(&problem.model).0));
         expect(check, seed, &problem.model);

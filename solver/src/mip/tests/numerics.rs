@@ -146,3 +146,25 @@ End";
     let options = Options { presolve: false, node_limit: Some(5), ..Options::default() };
     assert_eq!(Search::new(&model, &options).run().unwrap().status, Status::Unknown);
 }
+
+#[test]
+fn terms_that_cancel_within_a_pattern_leave_no_coefficient() {
+    let join = |line: &dyn Fn(usize) -> String| (0..3).map(line).collect::<String>();
+    let text = format!(
+        "Maximize\n{}\nSubject To\n{} shared:{} <= 0\nBinary\n{}\nEnd",
+        join(&|k| format!(" + 10 c{k} - 3 a{k} - 4 b{k} - d{k} - 2 e{k}")),
+        join(&|k| format!(" 2 c{k} - a{k} - b{k} - d{k} - e{k} <= 0\n")),
+        join(&|k| format!(" + 0.1 a{k} + 0.2 b{k} - 0.3 c{k} + 0.25001 d{k} + 0.22 e{k}")),
+        join(&|k| format!(" a{k} b{k} c{k} d{k} e{k}")),
+    );
+    assert_optimum(&text, None, 9.0, 0.0);
+}
+
+#[test]
+fn a_small_slope_along_a_lattice_counts_beside_large_costs() {
+    let text = "Minimize\n 40000002 x - 40000003 y\nSubject To\n 40000003 x - 40000004 y = 1\n\
+                Bounds\n x <= 130000000\n y <= 130000000\nGeneral\n x y\nEnd";
+    let model = read(text.as_bytes(), Some(Format::Lp), &Stop::default()).unwrap().model;
+    let outcome = Search::new(&model, &Options::default()).run().unwrap();
+    assert_eq!((outcome.status, outcome.value), (Status::Optimal, Some(-3.0)));
+}

@@ -25,7 +25,7 @@ impl Worker<'_> {
         let Some(symmetry) = self.symmetry.as_ref().filter(|_| is_due).map(Arc::clone) else { return Ok(()) };
         let budget = ALLOWANCE + self.work();
         let mut left = budget;
-        let patterns = symmetry.pattern_model(&self.problem, &mut left);
+        let patterns = symmetry.pattern_model(&self.problem, &mut left, &self.shared.search.options.stop);
         self.spent.elsewhere += budget - left;
         if let Some(patterns) = patterns {
             self.search_over(&patterns, GROWTH * budget, node.depth)?;

@@ -23,6 +23,9 @@ const DENSE_DISCOUNT: usize = 8;
 const LARGE_COEFFICIENT: i64 = 50;
 const WIDE_SPACING: f64 = 2.0;
 const MOST_OTHER_ENTRIES: usize = 2;
+/// A column without rows is fixed at once, so its cost drowns nothing. Up to this size, the terms that it is summed
+/// from still leave its sign.
+const LARGEST_LONE_COST: f64 = 1e12;
 
 pub(in crate::presolve) fn reduce_all(problem: &mut Problem) -> Step {
     let budget = LIMIT.start(problem);
@@ -116,8 +119,9 @@ fn reduce_to_line(problem: &mut Problem, system: &System, mut lattice: Lattice) 
     }
     let end = |end: Option<i128>, none: f64| end.map_or(none, |end| (end - shift.unwrap_or(0)) as f64);
     let range = Interval { lower: end(least, f64::NEG_INFINITY), upper: end(most, f64::INFINITY) };
-    // A column without rows is fixed at once, so its cost drowns nothing.
-    if other_entries(problem, system) == 0 || keeps_digits(problem, system, &lattice) {
+    let costs = system.columns.iter().map(|&column| problem.columns[column].cost.abs());
+    let is_cheap = costs.sum::<f64>() * largest_entry(&lattice) <= LARGEST_LONE_COST;
+    if other_entries(problem, system) == 0 && is_cheap || keeps_digits(problem, system, &lattice) {
         substitute(problem, system, lattice, Some(range));
         return Ok(());
     }
