@@ -17,7 +17,7 @@ pub struct Options {
     pub iteration_limit: Option<u64>,
     /// Only points with a better objective than this are sought.
     pub cutoff: Option<f64>,
-    /// Threads for the tree, 1 by default. With one thread and one seed, a run that finishes is repeatable.
+    /// Threads for the tree and for a long first LP, 1 by default. With one thread and one seed, a run that finishes is repeatable.
     pub threads: usize,
     /// Seeds perturbation and tie-breaking.
     pub seed: u64,

@@ -56,6 +56,7 @@ impl Cholesky {
                 for (column, value) in rows.line(node.rows[own] as usize).iter() {
                     let (span, factor) =
                         (next_entry[column]..columns.starts[column + 1], weights[column] * value);
+                    products += span.len();
                     for (&row, entry) in columns.indices[span.clone()].iter().zip(&columns.values[span]) {
                         target[line_of_row[row as usize] as usize] += factor * entry;
                     }

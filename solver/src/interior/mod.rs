@@ -46,7 +46,7 @@ impl InteriorLp {
     }
 
     /// None if the factor would not fit in memory.
-    pub(crate) fn new(matrix: &Lines, row_count: usize, bounds: &[(f64, f64)]) -> Option<Self> {
+    pub(crate) fn new(matrix: &Lines, row_count: usize, bounds: &[(f64, f64)], stop: &Stop) -> Option<Self> {
         let variables: Vec<usize> = (0..bounds.len()).filter(|&at| bounds[at].0 < bounds[at].1).collect();
         let mut columns = Lines::default();
         for &variable in &variables {
@@ -54,7 +54,7 @@ impl InteriorLp {
             columns.end_line();
         }
         let most_fill = BASE_FILL + FILL_PER_ENTRY * matrix.nonzeros();
-        let ordering = Ordering::of(&columns, row_count, most_fill / 8)?;
+        let ordering = Ordering::of(&columns, row_count, most_fill / 8, stop)?;
         (ordering.nonzeros <= most_fill).then_some(Self { variables, columns, ordering })
     }
 

@@ -1,5 +1,6 @@
 //! The order of the normal equations, and the shape of their Cholesky factor.
 
+use crate::Stop;
 use crate::sparse::Lines;
 
 /// A supernode has at most so many columns, so that the part of it in use stays in the cache.
@@ -7,6 +8,7 @@ const WIDEST: usize = 48;
 /// It may store a zero for so many entries, and this many more.
 const ENTRIES_PER_ZERO: usize = 8;
 const FREE_ZEROS: usize = 16;
+const ROWS_BETWEEN_STOP_CHECKS: usize = 16;
 const NONE: usize = usize::MAX;
 
 /// An order of the rows of A that keeps the factor of A Aᵀ sparse.
@@ -31,8 +33,8 @@ pub(super) struct Supernode {
 }
 
 impl Ordering {
-    /// Approximate minimum degree. None if A Aᵀ has more than `most_nonzeros`.
-    pub(super) fn of(columns: &Lines, row_count: usize, most_nonzeros: usize) -> Option<Self> {
+    /// Approximate minimum degree. None if A Aᵀ has more than `most_nonzeros`, or if it was stopped.
+    pub(super) fn of(columns: &Lines, row_count: usize, most_nonzeros: usize, stop: &Stop) -> Option<Self> {
         let mut rows = Lines::default();
         rows.transpose_from(columns, row_count);
         let (mut starts, mut neighbours, mut met_in) = (vec![0], Vec::new(), vec![NONE; row_count]);
@@ -45,7 +47,9 @@ impl Ordering {
                 }
             }
             starts.push(neighbours.len());
-            if neighbours.len() > most_nonzeros {
+            if neighbours.len() > most_nonzeros
+                || row.is_multiple_of(ROWS_BETWEEN_STOP_CHECKS) && stop.is_due()
+            {
                 return None;
             }
         }

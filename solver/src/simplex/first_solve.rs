@@ -139,7 +139,8 @@ impl Engine {
         if InteriorLp::least_work(&self.columns, self.row_count()) > most_work {
             return None;
         }
-        let prepare = || InteriorLp::new(&self.columns, self.row_count(), &self.variables.true_bounds);
+        let prepare =
+            || InteriorLp::new(&self.columns, self.row_count(), &self.variables.true_bounds, &self.stop);
         self.profiler
             .time(Kernel::InteriorPoint, prepare)
             .filter(|interior| interior.expected_work() <= most_work)

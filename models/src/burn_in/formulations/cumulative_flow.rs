@@ -32,7 +32,9 @@ impl OvenModel for CumulativeFlow {
             batches.push(network.add(oven, level, &arcs, model));
         }
         batches.reverse();
-        let limits = LevelBounds::by_lp(oven, &run.engine_options())?.limits(oven);
+        let mut options = run.engine_options();
+        options.threads = 1;
+        let limits = LevelBounds::by_lp(oven, &options)?.limits(oven);
         Ok(Self { network, totals: accumulate(oven, &batches, &limits, model) })
     }
 

@@ -173,12 +173,14 @@ impl<'a> Task<'a> {
 }
 
 /// The items that are at least as hard to place as one, as far as that does not depend on the time. Of two that
-/// are alike the first counts as harder, so exchanges never go round in a circle.
+/// are alike the first counts as harder, so exchanges never go round in a circle. Copies of one job are left out:
+/// a batch takes them in the order of their prices, which an exchange might forbid.
 fn harder(plant: &Plant<'_>, items: &[Item], place: usize) -> ItemSet {
     let item = &items[place];
     let key = |own: &Item| (own.size, own.time, own.weight + own.rate);
     let is_harder = |&(other, own): &(usize, &Item)| {
         own.group == item.group
+            && own.lot.job != item.lot.job
             && own.size >= item.size
             && own.time >= item.time
             && own.max_time <= item.max_time

@@ -319,8 +319,8 @@ impl Prices<'_> {
         self.paths.cost_to_go(machine, state)
     }
 
-    /// The most that an item adds to the sums in a schedule that costs at most `known`. Its cost past its price
-    /// adds to the bound in full.
+    /// The most that an item adds to the sums in a schedule that costs at most `known` and whose runs pricing
+    /// allows, as those of some optimal one are. Its cost past its price adds to the bound in full.
     pub(super) fn most_cost(&self, item: usize, known: Cost) -> Option<Cost> {
         let bound = self.unpriced.saturating_add(safe_ceil(self.value, self.error));
         // The bound was rounded up by less than 1, and so is the price.

@@ -11,6 +11,7 @@ use crate::audit::Audit;
 use crate::enumerate::best_complete;
 use crate::general::dispatch;
 use crate::general::exact::Prover;
+use crate::general::plan::Plan;
 use crate::general::plant::Plant;
 use crate::general::priced::Pricing;
 use crate::general::reach::Reach;
@@ -122,6 +123,22 @@ fn with_late_jobs(seed: u64, operations: usize) -> Instance {
     );
     rules.extend(seed.is_multiple_of(5).then_some(Rule::Hours(Overrun::Never)));
     draw(seed, &rules, operations)
+}
+
+/// The first prices come from a plan in which one copy is on time and the other late, so theirs differ.
+#[test]
+fn a_batch_may_take_either_copy_of_a_job() {
+    let jobs = [Job::new("A", 2).due(2).count(2), Job::new("B", 2).due(2).weight(3)];
+    let terms = [(Objective::LateJobs, 10), (Objective::WeightedTardiness, 1)];
+    let instance = Instance::builder().capacity(1).jobs(jobs).objective_terms(terms).build().unwrap();
+    audit(&instance, best_complete(&instance)).unwrap().check(&[], |run| {
+        let plant = Plant::new(run.instance);
+        let plan = Plan { sequences: vec![vec![vec![0], vec![2], vec![1]]], unscheduled: Vec::new() };
+        let reach = Reach::new(&plant);
+        let mut pricing = Pricing::new(run, &plant, &reach, &plan).unwrap();
+        pricing.advance(run, 1);
+        Prover::new(&plant, &reach).advance(run, 1 << 50, pricing.prices(run))
+    });
 }
 
 #[test]

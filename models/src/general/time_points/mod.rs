@@ -109,7 +109,7 @@ impl<'a> TimePoints<'a> {
         relaxation: &Relaxation,
     ) -> Result<Vec<(usize, usize, i64)>, Error> {
         let mut options = run.engine_options();
-        options.stop = stop.clone();
+        (options.stop, options.threads) = (stop.clone(), 1);
         let outcome = solve_relaxation(&relaxation.model, &options)?;
         let (Status::Optimal, Some(point), Some(bound)) = (outcome.status, outcome.point, outcome.bound)
         else {
