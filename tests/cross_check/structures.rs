@@ -34,7 +34,7 @@ fn clauses(seed: u64) -> Model {
         |_| (model.add_column(Variable::binary().cost(random.random_range(-5..5).into())), random.random());
     let hidden: Vec<(_, bool)> = (0..60).map(&mut add).collect();
     let mut must_break = seed % 2 == 1;
-    while model.rows().len() < 5000 {
+    while model.rows().len() < 10_000 {
         let first = random.random_range(0..hidden.len() - 2);
         let second = random.random_range(first + 1..hidden.len() - 1);
         let places = [first, second, random.random_range(second + 1..hidden.len())];

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::filling::Timing;
+use super::expansion::{Expansion, Timing};
 use super::search::Search;
 use super::task::{IndexedState, is_open};
 use crate::calendar::NEVER;
@@ -12,27 +12,6 @@ use crate::general::rules::{
     SHORTER_FIRST, SWAPS_SUPPORT,
 };
 use crate::search::knapsack::depth_first::dantzig_bound;
-
-/// The node whose children are being listed. One serves a whole search, so that its lists are allocated once.
-#[derive(Default)]
-pub(super) struct Expansion {
-    pub(super) parent: usize,
-    /// The position among the node's states of the machine that is free first.
-    pub(super) position: usize,
-    /// The items that are left.
-    pub(super) waiting: Vec<usize>,
-    /// What the largest lateness and the makespan add to the node's rank.
-    pub(super) peaks: f64,
-    /// The node's rank but for the machine's cost to go.
-    rank: f64,
-    /// No batch starts from this time on.
-    too_late: i64,
-    /// Whether one machine is left and every item is released, so that the rest is a matter of order alone.
-    is_sequencing: bool,
-    /// The waiting items of the group at hand with their times, the shortest first.
-    group: Vec<(usize, i64)>,
-    rows: Vec<usize>,
-}
 
 impl Search<'_> {
     pub(super) fn expand(&mut self, parent: usize, expansion: &mut Expansion, timing: &mut Timing) {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::batches::Expansion;
+use super::expansion::{Expansion, Timing};
 use super::item_set::ItemSet;
 use super::search::Search;
 use super::tables::Earliest;
@@ -11,38 +11,6 @@ use crate::general::plant::{Cost, Form, MachineState, Tally};
 use crate::general::rules::{EXCHANGES, FULL_BATCHES, ORDERED_STARTS};
 use crate::search::knapsack::depth_first::{Candidate, dantzig_bound};
 use crate::search::rounding::rounding_error;
-
-/// The length and start whose batches are being listed. One serves a whole search, like an [`Expansion`].
-#[derive(Default)]
-pub(super) struct Timing {
-    pub(super) start: i64,
-    pub(super) length: i64,
-    /// Some item must be released after this, or the batch would start earlier.
-    pub(super) earlier_start: i64,
-    /// An item that the batch must hold.
-    pub(super) leader: Option<usize>,
-    /// The machine's place in the task, and the batch's end.
-    index: usize,
-    end: i64,
-    /// The machines after the batch, their rows in the tables, and what they add to a rank.
-    states: Vec<IndexedState>,
-    rows: Vec<usize>,
-    cost_to_go: f64,
-    /// By item, if it is left out of the batch.
-    later: Vec<Earliest>,
-    /// The child's rank but for the profits of its batch.
-    rank: f64,
-    candidates: Vec<Candidate>,
-    /// For each candidate: whether a batch with room must take it, and the sizes from it on.
-    is_required: Vec<bool>,
-    sizes_from: Vec<i64>,
-    /// The candidates that end no sooner if they are left out, and by item each one's number.
-    deferred: ItemSet,
-    numbers: Vec<usize>,
-    /// The candidates in the batch.
-    taken: Vec<usize>,
-    sorted_states: Vec<IndexedState>,
-}
 
 /// A batch being filled.
 #[derive(Clone, Copy)]

@@ -2,6 +2,7 @@
 
 mod batches;
 mod estimate;
+mod expansion;
 mod filling;
 mod guide;
 mod guided_beams;

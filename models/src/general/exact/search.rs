@@ -5,8 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::batches::Expansion;
-use super::filling::Timing;
+use super::expansion::{Expansion, Timing};
 use super::guide::Guide;
 use super::item_set::ItemSet;
 use super::tables::Tables;

@@ -162,9 +162,10 @@ fn terms_that_cancel_within_a_pattern_leave_no_coefficient() {
 
 #[test]
 fn a_small_slope_along_a_lattice_counts_beside_large_costs() {
+    // The solutions have x − y = k and y = 40000003 k − 1, and cost 1 − k. The bounds allow k = 3.
     let text = "Minimize\n 40000002 x - 40000003 y\nSubject To\n 40000003 x - 40000004 y = 1\n\
                 Bounds\n x <= 130000000\n y <= 130000000\nGeneral\n x y\nEnd";
     let model = read(text.as_bytes(), Some(Format::Lp), &Stop::default()).unwrap().model;
     let outcome = Search::new(&model, &Options::default()).run().unwrap();
-    assert_eq!((outcome.status, outcome.value), (Status::Optimal, Some(-3.0)));
+    assert_eq!((outcome.status, outcome.value), (Status::Optimal, Some(-2.0)));
 }
