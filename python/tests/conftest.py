@@ -1,6 +1,7 @@
 """The tests import the checkout's package, which python/develop builds."""
 
 import json
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -10,6 +11,9 @@ import pytest
 import ovenbird
 
 ROOT = Path(__file__).parents[2]
+
+# A shell starts its background jobs with Ctrl-C ignored, and the tests that send it would then wait for ever.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture
