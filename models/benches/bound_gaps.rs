@@ -28,7 +28,7 @@ impl Gaps {
     fn add(&mut self, name: &str, instance: &Instance) -> Result<(), Failure> {
         let settings = |method: &str| {
             let mut settings = Settings::default();
-            (settings.method, settings.threads) = (method.to_owned(), 1);
+            (settings.method, settings.threads, settings.polish) = (method.to_owned(), 1, false);
             settings
         };
         let solution = solve(instance, &settings("auto"))?;
