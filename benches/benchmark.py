@@ -1,4 +1,4 @@
-"""Times Ovenbird and HiGHS in turn on the papers' classes or on your own files. See docs/benchmark.md."""
+"""Times Ovenbird and HiGHS in turn on generated suites, public sets or your own files. See docs/benchmark.md."""
 
 import argparse
 import math
@@ -6,12 +6,14 @@ import re
 import sys
 from pathlib import Path
 
-from harness import report, store, suites
+from harness import best_known, report, runner, store, suites
 from harness.records import Refusal, Settings
 
 RELEASE_BINARY = Path(__file__).resolve().parent.parent / "target/release/ovenbird"
 # A week. The timers that enforce the limits overflow far above it.
 LONGEST_SECONDS = 604_800
+# The most that Ovenbird takes.
+MOST_THREADS = 1024
 
 
 def seconds(text: str) -> float:
@@ -24,6 +26,12 @@ def seconds(text: str) -> float:
 def megabytes(text: str) -> int:
     if not re.fullmatch(r"[1-9]\d{0,8}", text):
         raise argparse.ArgumentTypeError("must be a positive whole number of MB")
+    return int(text)
+
+
+def threads(text: str) -> int:
+    if not (text.isdecimal() and 1 <= int(text) <= MOST_THREADS):
+        raise argparse.ArgumentTypeError(f"must be a whole number from 1 to {MOST_THREADS}")
     return int(text)
 
 
@@ -45,11 +53,15 @@ def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     commands = parser.add_subparsers(dest="command", required=True)
     add = commands.add_parser("run", help="run the cases that have no result yet, then report").add_argument
-    add("sources", nargs="+", metavar="SOURCE", help=f"a file, a folder, or a suite: {', '.join(suites.SUITES)}")
+    add("sources", nargs="+", metavar="SOURCE", help=f"a file, a folder, or a suite: {suites.NAMES}")
     add("--results", type=Path, required=True, metavar="FOLDER", help="where results and tables go")
     add("--binary", type=Path, default=RELEASE_BINARY, help="default: target/release/ovenbird")
     add("--time-limit", type=seconds, default=60.0, metavar="SECONDS", help="for each run; default: 60")
     add("--highs-limit", type=seconds, metavar="SECONDS", help="another limit for HiGHS")
+    add("--no-highs", action="store_true", help="run Ovenbird alone")
+    add("--threads", type=threads, default=1, metavar="N", help="for each solver; default: 1")
+    add("--best", type=Path, action="append", metavar="TABLE", help="best known values: `case`, a tab, `best`")
+    add("--miplib", type=Path, metavar="FOLDER", help="holds MIPLIB 2017's files; default: named after the suite")
     add("--memory-limit", type=megabytes, default=4000, metavar="MB", help="default: 4000")
     add("--model", metavar="METHOD", help="whose exported model HiGHS solves; default: by the problem")
     add("--relax", action="store_true", help="both solve the model's LP relaxation")
@@ -62,21 +74,22 @@ def parse_options() -> argparse.Namespace:
 
 
 def run(options: argparse.Namespace) -> bool:
-    # Imported here so that `report` works without highspy.
-    from harness import runner
-
+    if options.no_highs and (options.highs_limit or (options.model and not options.relax)):
+        raise Refusal(f"{'--highs-limit' if options.highs_limit else '--model'} has no effect with --no-highs")
     binary = options.binary.resolve()
     settings = Settings(
         ovenbird=runner.identify(binary),
-        highs=runner.HIGHS_VERSION,
+        highs=None if options.no_highs else runner.highs_version(),
         time_limit=options.time_limit,
         highs_limit=options.highs_limit or options.time_limit,
         memory_limit=options.memory_limit,
         model=options.model,
         relax=options.relax,
         columns=list(dict.fromkeys(options.flags or [""])),
+        threads=options.threads,
     )
-    cases, files = suites.collect(binary, options.sources, options.only)
+    cases, files = suites.collect(binary, options.sources, options.only, options.miplib)
+    cases = best_known.attach(cases, options.best or [])
     is_sound = runner.run_shard(binary, store.Plan(settings, cases), files, options.results, options.shard or (1, 1))
     return is_sound if options.shard else report.write([options.results])
 

@@ -9,7 +9,7 @@ RELATIVE_TOLERANCE = 1e-6
 WHOLE_TOLERANCE = 0.01
 
 
-def faults(result: Result, settings: Settings) -> list[str]:
+def faults(result: Result, settings: Settings, best: float | None = None) -> list[str]:
     """The disagreements, and Ovenbird's own failures."""
     ours = list(zip(map(column_label, settings.columns), result.ovenbird, strict=True))
     found = [f"{label} {outcome.status}: {outcome.message}" for label, outcome in ours if outcome.status in FAULTS]
@@ -18,6 +18,9 @@ def faults(result: Result, settings: Settings) -> list[str]:
     for (label, claim), (other_label, other) in permutations([*ours, ("HiGHS", result.highs)], 2):
         if refutes(other, claim, result.sense, is_whole):
             found.append(f"{label} ({describe(claim)}) disagrees with {other_label} ({describe(other)})")
+    for label, claim in ours:
+        if best is not None and refutes(Outcome("feasible", value=best), claim, result.sense, is_whole):
+            found.append(f"{label} ({describe(claim)}) disagrees with the best known value, {best:.15g}")
     return found
 
 

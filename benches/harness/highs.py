@@ -16,7 +16,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 try:
     import highspy
 except ImportError as error:
-    raise Refusal(f"{error}; install it with `pip install highspy==1.16.1`") from error
+    raise Refusal(f"{error}; install it with `pip install highspy==1.16.1`, or give --no-highs") from error
 
 VERSION = f"{highspy.HIGHS_VERSION_MAJOR}.{highspy.HIGHS_VERSION_MINOR}.{highspy.HIGHS_VERSION_PATCH}"
 READING_SECONDS = 300
@@ -55,7 +55,7 @@ def work(model: Path, settings: Settings, notes: Path) -> None:
     try:
         highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("threads", 1)
+        highs.setOptionValue("threads", settings.threads)
         if highs.readModel(str(model)) == highspy.HighsStatus.kError:
             outcome = Outcome("failed", message="cannot read the model")
         else:

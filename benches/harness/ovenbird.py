@@ -1,6 +1,7 @@
 """Calls to the Ovenbird binary."""
 
 import json
+import re
 import shlex
 import subprocess
 import sys
@@ -48,7 +49,7 @@ def solve(binary: Path, task: list[str], flags: str, settings: Settings, scratch
     command = [str(binary), *task, *shlex.split(flags), "--format", "json", "--quiet"]
     command += ["--time-limit", str(settings.time_limit), "--memory-limit", str(settings.memory_limit)]
     if "--threads" not in flags:
-        command += ["--threads", "1"]
+        command += ["--threads", str(settings.threads)]
     output, patience = scratch / "ovenbird.json", settings.time_limit + GRACE_SECONDS
     launcher = [sys.executable, "-I", "-S", process.__file__, str(patience), str(output)]
     run = subprocess.run([*launcher, *command], capture_output=True, text=True, check=True)
@@ -60,4 +61,15 @@ def solve(binary: Path, task: list[str], flags: str, settings: Settings, scratch
         return Outcome("failed", peak_megabytes=peak, message=f"status {code:g}, {message}")
     answer = json.loads(output.read_bytes())
     seconds = answer["seconds"] - answer.get("reading_seconds", 0.0)
+    if answer["status"] == "incomplete":
+        # The value is that of only some jobs, and compares with nothing.
+        status = "infeasible" if answer["proven_incomplete"] else "incomplete"
+        return Outcome(status, seconds, peak_megabytes=peak, message=message)
     return Outcome(answer["status"], seconds, answer["value"], answer["bound"], peak, message)
+
+
+def time_first_plan(binary: Path, task: list[str], flags: str, settings: Settings, scratch: Path) -> float | None:
+    """Where no value is negative, any plan that holds every job is within a gap of 1, and so ends the run."""
+    given = re.sub(r"--gap[ =]+\S+|--no-polish", "", flags)
+    outcome = solve(binary, task, f"{given} --gap 1 --no-polish", settings, scratch)
+    return None if outcome.value is None else outcome.seconds

@@ -24,9 +24,9 @@ def text(x: float, y: float, words: str, anchor: str = "middle") -> str:
     return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}">{escape(words)}</text>'
 
 
-def solved_over_time(ours: list[Curve], highs: Curve, cases: int) -> str:
+def solved_over_time(ours: list[Curve], highs: Curve | None, cases: int) -> str:
     """Each curve ends in a dot at its own limit, since nothing is known beyond."""
-    curves = [*ours, highs]
+    curves = [*ours, highs] if highs else ours
     last_decade = max(FIRST_DECADE + 1, *(math.ceil(math.log10(curve.limit)) for curve in curves))
 
     def x(seconds: float) -> float:

@@ -3,8 +3,10 @@
 from dataclasses import dataclass, field
 
 PROOFS = ("optimal", "infeasible", "unbounded", "infeasible-or-unbounded")
-NOT_EXPORTED = ("too-large", "no-model")
+NOT_EXPORTED = ("too-large", "no-model", "not-run")
 FAULTS = ("failed", "killed")
+# In place of a method, for an instance whose model was not exported.
+NO_METHOD = "none"
 
 
 class Refusal(Exception):
@@ -16,7 +18,8 @@ class Settings:
     """Results are comparable only if all of this is the same."""
 
     ovenbird: str
-    highs: str
+    # Its version, or None if it is not run.
+    highs: str | None
     time_limit: float
     highs_limit: float
     memory_limit: int
@@ -24,6 +27,7 @@ class Settings:
     relax: bool
     # Ovenbird's flags, for each of its runs on a case.
     columns: list[str]
+    threads: int = 1
 
     @property
     def shared_limit(self) -> float:
@@ -39,6 +43,13 @@ class Case:
     recipe: list[str] = field(default_factory=list)
     digest: str = ""
     shows_growth: bool = False
+    # The best known value.
+    best: float | None = None
+
+    @property
+    def times_first_plan(self) -> bool:
+        """A large plant ends at the time limit, so its growth shows in the time to a first plan."""
+        return self.shows_growth and self.recipe[0] == "plant"
 
 
 @dataclass(frozen=True)
@@ -51,6 +62,7 @@ class Outcome:
     bound: float | None = None
     peak_megabytes: float | None = None
     message: str = ""
+    first_plan_seconds: float | None = None
 
     def proof_seconds(self, limit: float) -> float | None:
         """The time to a proof, if there was one within the limit."""
@@ -71,7 +83,7 @@ class Result:
     machine: str
     # The method whose model was exported, if the case is not a model itself.
     model: str | None
-    # 1 to minimise, -1 to maximise, and 0 if HiGHS could not read the model to tell.
+    # 1 to minimise, -1 to maximise, and 0 if no run on a model tells which.
     sense: int
     ovenbird: list[Outcome]
     highs: Outcome

@@ -11,6 +11,8 @@ from pathlib import Path
 from .records import Case, Outcome, Refusal, Result, Settings
 
 PLAN = "plan.json"
+# Older folders lack these keys. At these values they stay out of the digest, so that those folders still open.
+OPTIONAL = (("threads", 1), ("best", None))
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,8 @@ class Plan:
 
     @cached_property
     def digest(self) -> str:
-        return hashlib.sha256(json.dumps(asdict(self), sort_keys=True).encode()).hexdigest()
+        fields = asdict(self, dict_factory=lambda items: dict(item for item in items if item not in OPTIONAL))
+        return hashlib.sha256(json.dumps(fields, sort_keys=True).encode()).hexdigest()
 
 
 def write_atomically(path: Path, text: str, *, replace: bool = True) -> None:
@@ -50,7 +53,7 @@ def check_plan(folder: Path, plan: Plan) -> None:
     theirs, ours = asdict(found.settings), asdict(plan.settings)
     differences = [f"{key} is {theirs[key]!r}, not {ours[key]!r}" for key in ours if theirs[key] != ours[key]]
     if found.cases != plan.cases:
-        differences.append("the cases or their files differ")
+        differences.append("the cases, their best known values or their files differ")
     if differences:
         raise Refusal(f"{folder} holds results of other settings: {'; '.join(differences)}. Use another folder")
 

@@ -1,4 +1,4 @@
-"""The cases: classes of the papers, and files."""
+"""The cases: classes of the papers, generated plants, and files."""
 
 import hashlib
 import re
@@ -6,7 +6,7 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from . import ovenbird
+from . import miplib, ovenbird
 from .records import Case, Refusal
 
 MODEL_ENDINGS = (".mps", ".lp", ".mps.gz", ".lp.gz")
@@ -22,10 +22,15 @@ class Draw:
     pattern: str = ""
     seeds: int = 1
     jobs: int | None = None
+    flags: tuple[str, ...] = ()
 
 
-def grown(set_name: str, pattern: str, jobs: int) -> list[Draw]:
-    return [Draw(set_name, pattern, jobs=count) for count in (jobs, GROWTH * jobs)]
+def grown(set_name: str, pattern: str, jobs: int, *flags: str) -> list[Draw]:
+    return [Draw(set_name, pattern, jobs=count, flags=flags) for count in (jobs, GROWTH * jobs)]
+
+
+def plants(jobs: int, machines: int, *flags: str) -> Draw:
+    return Draw("plant", seeds=5, jobs=jobs, flags=(*flags, "--machines", str(machines)))
 
 
 SUITES = {
@@ -44,20 +49,28 @@ SUITES = {
         Draw("hinder-mason"),
         Draw("flow-shop", "-c2-"),
     ],
+    # With few machines, since on the default number most small plants have no late job and so nothing to prove.
+    "plants": [plants(10, 1), plants(20, 1), plants(40, 2), plants(80, 3)],
+    "routes": [plants(6, 3, "--routes"), plants(20, 3, "--routes"), plants(60, 6, "--routes")],
     "growth": [
         *grown("k2008", "-m(2-s2-4|10-s1-10)", 100),
         *grown("chen", "-p20-s(1-10|2-4)", 500),
         *grown("hariri-potts", r"-f(4|10)-s1-100-r1\.0", 120),
         *grown("flow-shop", "-m5-c2-(permutation|inconsistent)", 10),
+        *grown("plant", "", 500),
+        *grown("plant", "", 700, "--routes"),
     ],
 }
+NAMES = ", ".join([*SUITES, *miplib.SETS])
 
 
 def is_model(file: Path) -> bool:
     return file.name.lower().endswith(MODEL_ENDINGS)
 
 
-def collect(binary: Path, sources: list[str], only: re.Pattern[str]) -> tuple[list[Case], dict[str, Path]]:
+def collect(
+    binary: Path, sources: list[str], only: re.Pattern[str], miplib_folder: Path | None = None
+) -> tuple[list[Case], dict[str, Path]]:
     """The cases in the order to run them, and by name the files of those that are not generated."""
     cases: list[Case] = []
     files: dict[str, Path] = {}
@@ -65,10 +78,15 @@ def collect(binary: Path, sources: list[str], only: re.Pattern[str]) -> tuple[li
         if source in SUITES:
             cases += [case for case in generated(binary, source) if only.search(case.name)]
             continue
-        for file in (file for file in listed(Path(source)) if only.search(file.name)):
+        if source in miplib.SETS:
+            chosen = miplib.find(source, miplib_folder or Path(source), only)
+        else:
+            chosen = [file for file in listed(Path(source)) if only.search(file.name)]
+        for file in chosen:
             if files.setdefault(file.name, file) is not file:
                 raise Refusal(f"{files[file.name]} and {file} have one name; give them separate runs")
-            cases.append(Case(file.name, {"By folder": file.parent.name}, digest=digest_of(file)))
+            row = source if source in miplib.SETS else file.parent.name
+            cases.append(Case(file.name, {"By folder": row}, digest=digest_of(file)))
     if not cases:
         raise Refusal(f"no case has a name that matches `{only.pattern}`")
     return cases, files
@@ -83,7 +101,7 @@ def listed(source: Path) -> list[Path]:
     if source.is_file():
         return [source.absolute()]
     if not source.is_dir():
-        raise Refusal(f"{source} is no file, no folder, and none of the suites {', '.join(SUITES)}")
+        raise Refusal(f"{source} is no file, no folder, and none of the suites {NAMES}")
     files = sorted(file for file in source.resolve().iterdir() if is_model(file) or file.suffix.lower() == ".json")
     if not files:
         raise Refusal(f"{source} holds no file that ends in .json, {', '.join(MODEL_ENDINGS)}")
@@ -94,7 +112,7 @@ def generated(binary: Path, suite: str) -> list[Case]:
     """Seed by seed, so that a run that is cut short still covers every class."""
     seeded: list[tuple[int, Case]] = []
     for draw in SUITES[suite]:
-        recipe = [draw.set_name, *(["--jobs", str(draw.jobs)] if draw.jobs else [])]
+        recipe = [draw.set_name, *draw.flags, *(["--jobs", str(draw.jobs)] if draw.jobs else [])]
         with tempfile.TemporaryDirectory() as folder:
             ovenbird.ask(binary, "generate", *recipe, "--output", folder)
             classes = sorted(file.stem for file in Path(folder).iterdir() if re.search(draw.pattern, file.stem))

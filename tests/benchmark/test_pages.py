@@ -8,7 +8,15 @@ import sys
 from support import BINARY, ROOT, Desk
 
 # Each suite is cut down to quick cases.
-QUICK = {"yang": "k2008-n20-m2-s4-8-seed[12]$", "sample": "dobson-n15-m3-s1-50", "growth": "chen-n500-p20-s1-10"}
+QUICK = {
+    "yang": "k2008-n20-m2-s4-8-seed[12]$",
+    "sample": "dobson-n15-m3-s1-50",
+    "plants": "n10-m1-seed2",
+    "routes": "n6-m3-seed1",
+    "growth": "chen-n500-p20-s1-10",
+    "miplib2017": "^neos8[.]",
+    "miplib2017-easy": "^gr4x6[.]",
+}
 # The reader fetches these folders. One small model stands in for each.
 PUBLIC = ("netlib", "netlib-infeasible", "miplib3")
 SMALL_MODEL = "NAME one\nROWS\n N cost\n G need\nCOLUMNS\n x cost 1 need 2\nRHS\n rhs need 3\nENDATA\n"
@@ -33,6 +41,12 @@ class Pages(Desk):
         for name in PUBLIC:
             (self.folder / name).mkdir()
             (self.folder / name / "one.mps").write_text(SMALL_MODEL)
+        for folder in ("miplib", "ovens"):
+            (self.folder / folder).mkdir()
+        for name in ("neos8", "gr4x6", "unlisted"):
+            (self.folder / f"miplib/{name}.mps").write_text(SMALL_MODEL)
+        (self.folder / "ovens/one.json").write_text('{"capacity": 1, "jobs": [{"time": 2}]}')
+        (self.folder / "ovens/best.tsv").write_text("case\tbest\none.json\t2\n")
         binary = shlex.quote(str(BINARY))
         for line in "".join(re.findall(r"```sh\n(.*?)```", page("benchmark.md"), re.DOTALL)).splitlines():
             for command in without_scheduler(line):
@@ -40,10 +54,12 @@ class Pages(Desk):
                     command += f" --binary {binary} --only '{QUICK.get(source[1], '')}'"
                 functions = f'ovenbird() {{ {binary} "$@"; }}; python3() {{ {shlex.quote(sys.executable)} "$@"; }}'
                 self.call("sh", "-c", f"{functions}; {command}")
-        counts = {"yang": 2, "sample": 1, "growth": 1, "spf": 1, "tif": 1, "mip": 1, "parallel": 2, "slurm": 2}
-        for folder, count in (counts | dict.fromkeys(PUBLIC, 1)).items():
+        counts = dict.fromkeys([*QUICK, *PUBLIC, "ovens", "spf", "tif", "mip"], 1)
+        for folder, count in (counts | {"yang": 2, "parallel": 2, "slurm": 2}).items():
             self.assertIn(f"{count} of {count} cases have a result", self.read(f"target/{folder}/report.md"))
         self.assertRegex(self.read("target/growth/report.md"), r"### Growth.*\n\n.*\n.*\n\| growth-chen-n500-")
+        self.assertIn("| Cases by HiGHS's status | no-model: 1 |", self.read("target/routes/report.md"))
+        self.assertIn("| Cases by model | `time-indexed`: 1 |", self.read("target/plants/report.md"))
         self.assertIn("## Ovenbird --no-sifting beside HiGHS", self.read("target/tif/report.md"))
 
     def test_the_paths_on_the_pages_exist(self):

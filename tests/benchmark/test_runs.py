@@ -102,6 +102,10 @@ class Runs(Desk):
             (["models", "--shard", "0/2"], "K from 1 to N"),
             (["models", "--time-limit", "nan"], "above 0"),
             (["models", "--model", "auto"], "no method `auto` exports"),
+            (["models", "--threads", "0"], "from 1 to 1024"),
+            (["models", "--no-highs", "--highs-limit", "1"], "--highs-limit has no effect"),
+            (["miplib2017"], "as --miplib FOLDER"),
+            (["miplib2017-easy", "--miplib", "models", "--only", "^b-|gr4"], "lacks 2 of the models"),
             (["models", "--only", "absent"], "no case"),
         ]:
             self.assertIn(cause, self.run_cases(*arguments, status=2))
