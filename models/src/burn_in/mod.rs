@@ -2,6 +2,7 @@
 
 mod auto;
 mod beam;
+mod bin_packing;
 mod branch_and_price;
 mod counting;
 mod families;
@@ -9,6 +10,7 @@ mod first_fit;
 mod formulations;
 mod incumbent;
 mod limits;
+mod matching;
 mod oven;
 mod packing;
 mod part;

@@ -69,6 +69,10 @@ impl Oven {
         self.kinds.iter().map(|kind| kind.count).sum()
     }
 
+    pub(super) fn volume(&self) -> i128 {
+        self.kinds.iter().map(|kind| i128::from(kind.size) * i128::from(kind.count)).sum()
+    }
+
     /// The number of jobs that have a level's time.
     pub(super) fn jobs_at(&self, level: usize) -> i64 {
         self.kinds[self.levels[level].kinds.clone()].iter().map(|kind| kind.count).sum()

@@ -7,10 +7,12 @@ use ovenbird_solver::Options;
 use rayon::prelude::*;
 
 use super::beam::{self, BatchSearch, WideningSearch};
+use super::bin_packing::PackingTree;
 use super::branch_and_price::Tree;
 use super::first_fit::first_fit;
 use super::formulations::{CumulativeFlow, search};
 use super::incumbent::Incumbent;
+use super::matching;
 use super::oven::Oven;
 use super::part::Part;
 use super::patterns::{LevelBounds, Master, Prices, Termination, interpolated_prices};
@@ -32,6 +34,8 @@ const LEAST_TURN: u64 = 2_000_000;
 /// times the work.
 const ROOT_START: u64 = 200_000_000;
 const ROOT_LEAD: u64 = 4;
+/// With one time, the tree on pairs of jobs gets this many times the work of the tree on the totals.
+const PACKING_LEAD: u64 = 6;
 
 /// How far the work with LPs has come.
 enum Stage<'a> {
@@ -55,6 +59,8 @@ pub(super) struct Portfolio<'a> {
     widening: Option<WideningSearch<'a>>,
     /// The next node limit of `cumulative-flow` and its work so far, if it takes part.
     flow: Option<(u64, u64)>,
+    /// With the work that the other tree had done at its start.
+    packing: Option<(PackingTree<'a>, u64)>,
     block_turns: u32,
 }
 
@@ -71,6 +77,7 @@ impl<'a> Portfolio<'a> {
             bounds: LevelBounds::by_counting(oven),
             widening: None,
             flow: flow_delay(oven).map(|work| (FIRST_FLOW_NODES, work)),
+            packing: None,
             block_turns: 1,
         }
     }
@@ -106,6 +113,8 @@ impl<'a> Portfolio<'a> {
             .as_ref()
             .filter(|widening| widening.can_widen())
             .map_or(u64::MAX, WideningSearch::work);
+        let packing_work =
+            self.packing.as_ref().map_or(u64::MAX, |(packing, start)| start + packing.work() / PACKING_LEAD);
         match &mut self.stage {
             Stage::Counting => {
                 self.stage = Stage::LevelLps;
@@ -117,6 +126,10 @@ impl<'a> Portfolio<'a> {
                 self.stage = Stage::CoarseLp;
                 self.bounds = LevelBounds::by_lp(oven, &self.options)?;
                 incumbent.raise_bound(Waste::new(oven, &self.bounds.limits(oven)).bound());
+            }
+            Stage::CoarseLp if matching::suits(oven) => {
+                self.stage = Stage::Over;
+                matching::solve(oven, &self.options.stop, incumbent)?;
             }
             Stage::CoarseLp => self.start_root(incumbent)?,
             Stage::Root(master) if master.work().saturating_sub(ROOT_START) / ROOT_LEAD < beam_work => {
@@ -133,6 +146,12 @@ impl<'a> Portfolio<'a> {
             }
             Stage::Tree(tree) if self.flow.is_some_and(|(_, work)| work < tree.work()) => {
                 self.search_flow(incumbent)
+            }
+            Stage::Tree(tree) if packing_work < tree.work() => {
+                let end = tree.work();
+                if let Some((packing, start)) = &mut self.packing {
+                    packing.advance(|work| *start + work / PACKING_LEAD >= end, incumbent)?;
+                }
             }
             Stage::Tree(tree) => match &mut self.widening {
                 Some(widening) if tree.work() >= beam_work && self.run.settings.threads > 1 => {
@@ -191,6 +210,8 @@ impl<'a> Portfolio<'a> {
             master.solve(Termination { cutoff: incumbent.cutoff(), ..Termination::default() })?.bound,
         );
         self.widening.iter_mut().for_each(|widening| widening.prune_with(master.pricing.prices.clone()));
+        self.packing = PackingTree::suits(self.run, self.oven)
+            .then(|| (PackingTree::new(self.run, &master), master.work()));
         self.stage = Stage::Tree(Box::new(Tree::new(self.run, *master)));
         Ok(())
     }

@@ -51,3 +51,25 @@ pub(super) const SWAP_ONE: PruningRule = "swap one";
 /// If a job that fitted was passed over, and all later followers together are no larger, swap it for all of them.
 /// None of them is longer than that job, so the other batch still fits and gets no longer.
 pub(super) const SWAP_ALL: PruningRule = "swap all";
+
+/// With equal times, the question is whether the jobs fit K batches. Those have K capacities less the jobs' volume
+/// empty in all, so none of them has more than that empty.
+pub(super) const EMPTY_ROOM: PruningRule = "empty room";
+
+/// Of three items that each exist once, at most one batch holds two or more, since two such batches would need four.
+pub(super) const SUBSET_ROW: PruningRule = "subset row";
+
+/// Give the rows of a packing LP any prices, those of its cuts at most 0. The batches of a packing keep to all rows,
+/// so together they are worth at least the priced right-hand sides. If that exceeds K times the most that one batch
+/// can be worth, K batches are too few. Prices are whole numbers, and small enough for every sum to be exact.
+pub(super) const PACKING_PRICES: PruningRule = "packing prices";
+
+/// Either some batch holds an item of each of two types, or none does. In the first case one item of each is merged
+/// into a new one, which has the conflicts of both. In the second the two types conflict. No packing is lost.
+pub(super) const PAIR_BRANCHING: PruningRule = "pair branching";
+
+/// If no three jobs fit a batch, a schedule is a matching, and each pair saves its shorter job's time. Give jobs and
+/// odd sets of jobs prices of at least 0, such that no pair saves more than the prices of its two jobs and of the sets
+/// that hold both. A set of 2k + 1 jobs holds at most k pairs. So no schedule saves more than the jobs' prices plus k
+/// times each set's. All of this is in integers.
+pub(super) const MATCHING: PruningRule = "matching";

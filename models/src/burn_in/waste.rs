@@ -110,7 +110,7 @@ impl Waste {
 fn volumes(oven: &Oven) -> Vec<LevelVolume> {
     let capacity = i128::from(oven.capacity);
     let volume = |kind: usize| i128::from(oven.kinds[kind].size) * i128::from(oven.kinds[kind].count);
-    let mut total: i128 = (0..oven.kinds.len()).map(volume).sum();
+    let mut total = oven.volume();
     let (mut volumes, mut smallest, mut largest) = (Vec::new(), oven.capacity, 0);
     for level in oven.levels.iter().rev() {
         volumes.push(LevelVolume {

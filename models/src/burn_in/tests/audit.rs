@@ -5,16 +5,19 @@ use rand::{Rng, SeedableRng};
 use super::instances::of_kinds;
 use crate::audit::Audit;
 use crate::burn_in::beam::{BatchSearch, WideningSearch};
+use crate::burn_in::bin_packing::PackingTree;
 use crate::burn_in::branch_and_price::Tree;
 use crate::burn_in::families::Families;
 use crate::burn_in::formulations::{ArcFlow, CumulativeFlow, search};
 use crate::burn_in::incumbent::Incumbent;
+use crate::burn_in::matching;
 use crate::burn_in::oven::Oven;
 use crate::burn_in::packing::makespan;
 use crate::burn_in::part::Part;
 use crate::burn_in::patterns::{LevelBounds, Master, Termination};
 use crate::burn_in::rules::{
-    COUNTING, LEVEL_LP, MAXIMAL_BATCH, MERGING, PRICES, RESIDUAL, SINGLETONS, SWAP_ALL, SWAP_ONE, WASTE,
+    COUNTING, EMPTY_ROOM, LEVEL_LP, MATCHING, MAXIMAL_BATCH, MERGING, PACKING_PRICES, PAIR_BRANCHING, PRICES,
+    RESIDUAL, SINGLETONS, SUBSET_ROW, SWAP_ALL, SWAP_ONE, WASTE,
 };
 use crate::pruning::PruningRule;
 use crate::run::{Random, Run};
@@ -63,17 +66,62 @@ impl Case {
             };
             rows.push((time(&mut random), size, random.random_range(copies.clone())));
         }
-        let kind = |&(time, size, count): &Row| {
-            (Quantity::from_millionths(time), Quantity::from_millionths(size), count as u64)
+        Self::solved(capacity, rows)
+    }
+
+    fn solved(capacity: i64, rows: Vec<Row>) -> Self {
+        Self { instance: instance_of(capacity, &rows), optimum: least_makespan(capacity, rows) }
+    }
+
+    /// Bin packing with so many kinds, each of one job or two.
+    fn bins(seed: u64, kinds: usize) -> Self {
+        let mut random = Random::seed_from_u64(seed);
+        let capacity = [30, 100, 999_983][random.random_range(0..3)];
+        let row = |_| {
+            (
+                1,
+                random.random_range(capacity / 6..=capacity * 3 / 5),
+                1 + usize::from(random.random_bool(0.25)),
+            )
         };
-        let instance = of_kinds(Quantity::from_millionths(capacity), rows.iter().map(kind));
-        Self { instance, optimum: least_makespan(capacity, rows) }
+        Self::solved(capacity, (0..kinds).map(row).collect())
+    }
+
+    /// Bin packing with 24 to 39 jobs, cut three each from batches that are full, or in one case all but full.
+    fn triplets(seed: u64) -> Self {
+        let mut random = Random::seed_from_u64(seed);
+        let (capacity, batches) = ([100, 200, 300][random.random_range(0..3)], random.random_range(8..=13));
+        let mut rows = Vec::new();
+        for batch in 0..batches {
+            let [a, b] = [(); 2].map(|()| random.random_range(capacity / 4..capacity * 2 / 5));
+            rows.extend([a, b, capacity - a - b - i64::from(batch == 0)].map(|size| (1, size, 1)));
+        }
+        Self { instance: instance_of(capacity, &rows), optimum: batches }
+    }
+
+    /// No size is below a third of the capacity, so three jobs seldom fit a batch.
+    fn pairs(seed: u64) -> Self {
+        let mut random = Random::seed_from_u64(seed);
+        let capacity = [12, 30, 99][random.random_range(0..3)];
+        let longest = [4, 30, 1_000_000_000_000_000][random.random_range(0..3)];
+        let row = |_| {
+            let size = random.random_range(capacity / 3..=capacity * 2 / 3);
+            (random.random_range(1..=longest), size, 1 + usize::from(random.random_bool(0.2)))
+        };
+        Self::solved(capacity, (0..12).map(row).collect())
     }
 
     fn audit(&self) -> Audit<'_> {
         let optimum = Value::from(Quantity::from_millionths(1)) * i128::from(self.optimum);
         Audit { instance: &self.instance, optimum, step: Families::new(&self.instance).unit() }
     }
+}
+
+fn instance_of(capacity: i64, rows: &[Row]) -> Instance {
+    let kind = |&(time, size, count): &Row| {
+        (Quantity::from_millionths(time), Quantity::from_millionths(size), count as u64)
+    };
+    of_kinds(Quantity::from_millionths(capacity), rows.iter().map(kind))
 }
 
 /// Tries every batch that holds the longest job left, for every choice of jobs left.
@@ -104,7 +152,11 @@ fn least_makespan(capacity: i64, mut rows: Vec<Row>) -> i64 {
 }
 
 fn cases(count: u32) -> impl Iterator<Item = Case> {
-    (0..u64::from(config(count).cases)).map(Case::new)
+    seeds(count).map(Case::new)
+}
+
+fn seeds(count: u32) -> impl Iterator<Item = u64> {
+    0..u64::from(config(count).cases)
 }
 
 type OvenSearch = fn(&Run<'_>, &Oven, &mut Incumbent) -> Result<(), Error>;
@@ -164,6 +216,45 @@ fn branch_and_price(run: &Run<'_>, oven: &Oven, incumbent: &mut Incumbent) -> Re
         tree.advance(|work| work > before, Some(&search), incumbent)?;
     }
     Ok(())
+}
+
+fn packing_tree(run: &Run<'_>, oven: &Oven, incumbent: &mut Incumbent) -> Result<(), Error> {
+    PackingTree::new(run, &Master::new(oven, &[], &run.engine_options())?).advance(|_| false, incumbent)
+}
+
+fn matching_if_it_applies(run: &Run<'_>, oven: &Oven, incumbent: &mut Incumbent) -> Result<(), Error> {
+    if matching::applies(oven) {
+        matching::solve(oven, &run.stop, incumbent)
+    } else {
+        search_without_lp(run, oven, incumbent)
+    }
+}
+
+#[test]
+fn the_packing_tree_finds_the_optimum_with_each_rule_on_and_off() {
+    for case in seeds(40).flat_map(|seed| [Case::bins(seed, 12), Case::triplets(seed)]) {
+        case.audit().check(&[EMPTY_ROOM, SUBSET_ROW], alone(packing_tree));
+    }
+    // Without its only bound, the tree goes through all packings.
+    seeds(30).for_each(|seed| Case::bins(seed, 6).audit().check(&[PACKING_PRICES], alone(packing_tree)));
+}
+
+#[test]
+fn the_packing_rules_are_caught_when_they_are_too_strong() {
+    for rule in [EMPTY_ROOM, SUBSET_ROW, PACKING_PRICES, PAIR_BRANCHING] {
+        assert!(
+            seeds(1_000).any(|seed| Case::triplets(seed).audit().catches(rule, alone(packing_tree))),
+            "{rule}"
+        );
+    }
+}
+
+#[test]
+fn the_matching_finds_the_optimum_and_is_caught_where_three_jobs_fit() {
+    seeds(100).for_each(|seed| Case::pairs(seed).audit().check(&[SINGLETONS], alone(matching_if_it_applies)));
+    assert!(
+        seeds(1_000).any(|seed| Case::pairs(seed).audit().catches(MATCHING, alone(matching_if_it_applies)))
+    );
 }
 
 #[test]

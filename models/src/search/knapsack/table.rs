@@ -31,10 +31,25 @@ impl Table {
         widest: usize,
         items: impl ExactSizeIterator<Item = (i64, f64)>,
     ) {
+        self.fill_leaving(capacity, capacity, widest, items);
+    }
+
+    /// The same for choices that leave at most `most_empty` of their room. A cell with no such choice is −∞. Rows
+    /// with rounded sizes cannot tell, and allow every choice.
+    pub(crate) fn fill_leaving(
+        &mut self,
+        most_empty: i64,
+        capacity: i64,
+        widest: usize,
+        items: impl ExactSizeIterator<Item = (i64, f64)>,
+    ) {
         self.shift = (0..i64::BITS).find(|shift| ((capacity >> shift) as usize) < widest).unwrap_or(0);
         (self.width, self.rows) = ((capacity >> self.shift) as usize + 1, items.len() + 1);
         self.cells.resize(self.cell_count().max(self.cells.len()), 0.0);
         self.cells[..self.width].fill(0.0);
+        if self.shift == 0 && most_empty < capacity {
+            self.cells[most_empty as usize + 1..self.width].fill(f64::NEG_INFINITY);
+        }
         for (row, (size, profit)) in items.enumerate() {
             let (before, after) = self.cells[row * self.width..][..2 * self.width].split_at_mut(self.width);
             let size = (size >> self.shift) as usize;
@@ -67,6 +82,16 @@ mod tests {
         assert_eq!(binary_pieces(0).count(), 0);
         assert_eq!(binary_pieces(12).collect::<Vec<_>>(), [1, 2, 4, 5]);
         assert_eq!(binary_pieces(u64::MAX).count(), 64);
+    }
+
+    #[test]
+    fn a_limit_on_the_empty_room_rules_out_loose_choices() {
+        let mut table = Table::default();
+        table.fill_leaving(1, 20, 21, [(13, 9.0), (7, -1.0), (9, 3.0)].into_iter());
+        assert_eq!(
+            [20, 17, 14, 12].map(|room| table.most_profit(3, room)),
+            [8.0, 2.0, 9.0, f64::NEG_INFINITY]
+        );
     }
 
     #[test]
