@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::deadlines::Deadlines;
 use super::exact::{GuidedBeams, Prover, Windows};
 use super::plan::Plan;
 use super::plant::Plant;
@@ -66,7 +67,11 @@ fn take_turns(run: &Run<'_>, plant: &Plant<'_>, plan: Plan) -> Result<(), Error>
     // Where the time points apply, the prices leave out too much to lead a search.
     let mut beams = GuidedBeams::new(plant, &reach).filter(|_| !has_time_points);
     let may_give_up = plant.items.len() <= MOST_ITEMS_TO_GIVE_UP || run.stop.remaining().is_none();
+    let mut deadlines = Deadlines::new(run, plant);
     while !run.is_done() {
+        if let Some(deadlines) = &mut deadlines {
+            run.survive("branch-and-price", deadlines.take_turn(run, work));
+        }
         if !has_tried_pricing && run.value().is_some() {
             has_tried_pricing = true;
             pricing = Plan::best(run, plant).and_then(|plan| Pricing::new(run, plant, &reach, &plan));

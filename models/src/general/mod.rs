@@ -4,6 +4,7 @@ mod auto;
 mod auto_routes;
 mod bottlenecks;
 mod bounds;
+mod deadlines;
 mod dispatch;
 mod earliest;
 mod exact;

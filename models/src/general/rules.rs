@@ -108,3 +108,16 @@ pub(super) const ROUNDED_STARTS: PruningRule = "starts rounded down";
 /// A machine's batches are one sequence. So if it runs some family of a set after the last chosen time, it enters
 /// that set from an earlier batch, from its first state or from a family outside the set.
 pub(super) const CONNECTED_FAMILIES: PruningRule = "connected families";
+
+/// On one machine without releases or setups, batches may as well run in order of their earliest due dates. The
+/// largest lateness is then the most by which the batches that hold a job due by some date last beyond that date.
+/// So it is at least any weighted mean of those figures. Give each job a price. That mean is then the sum of the
+/// prices and the batches' reduced costs, and each job is the first of at most one batch.
+pub(super) const PREFIX_PRICES: PruningRule = "the Lagrangian bound on prefixes";
+
+/// The jobs of a prefix that take at least some time are in batches that take as long and hold a job of that
+/// prefix. Each family has at least as many of those as its sizes would fill if jobs could be divided.
+pub(super) const LONG_BATCHES: PruningRule = "the number of long batches";
+
+/// Each job runs once, so at most one batch holds two or more of any three jobs.
+pub(super) const SUBSET_ROWS: PruningRule = "subset rows";

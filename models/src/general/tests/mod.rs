@@ -5,6 +5,7 @@
 
 mod audit;
 mod corners;
+mod deadlines;
 mod every_rule;
 mod orders;
 pub(super) mod plants;
