@@ -24,6 +24,7 @@ use master::Master;
 use prices::{Breakpoints, Prices, fluid_prices};
 use proof::Proof;
 
+use super::common::heed_stop;
 use super::plan::{Packing, smith_cost};
 use super::successive_knapsack::{self, WARM_UP_WORK};
 use super::view::View;
@@ -39,6 +40,8 @@ const MOST_FIRST_EFFORT: u64 = 40_000_000;
 const MOST_EFFORT: u64 = 1 << 36;
 /// The multiple of a round's effort that goes into prices, and again into the proof.
 const MAIN_SHARE: u64 = 4;
+/// Once annealing has failed beside the proof, which finds schedules too, its effort is divided by this.
+const STALLED_DIVISOR: u64 = 4;
 /// The simplex counts its work in smaller units.
 const LP_SHARE: u64 = 6;
 /// Other methods that ask for prices or shortlists wait about a second at most for each.
@@ -50,6 +53,8 @@ const MOST_LP_KINDS: usize = 2500;
 struct Pricing<'a> {
     prices: Prices,
     master: Option<Master<'a>>,
+    /// The LP, from when it converges until its prices are refined.
+    converged: Option<Master<'a>>,
     /// Used where the LP is too large, or fails.
     ascent: Option<Ascent<'a>>,
 }
@@ -66,7 +71,7 @@ impl<'a> Pricing<'a> {
         let master = is_small.then(|| Master::new(run, view, breakpoints, plan));
         let master = master.and_then(|made| made.map_err(|error| run.survive("job prices", Err(error))).ok());
         let ascent = Some(Ascent::new(view, breakpoints, &first, view.cost(plan) as f64));
-        Ok(Self { prices: first.prices, master, ascent })
+        Ok(Self { prices: first.prices, master, converged: None, ascent })
     }
 
     /// Returns the batches that the LP's solution rounds to, if there is an LP.
@@ -76,7 +81,7 @@ impl<'a> Pricing<'a> {
                 (master.improve(run, &mut self.prices, LP_SHARE * effort), master.rounded());
             match ending {
                 Ok(false) => {}
-                Ok(true) => (self.master, self.ascent) = (None, None),
+                Ok(true) => (self.converged, self.ascent) = (self.master.take(), None),
                 Err(Error::Stopped) => return Err(Error::Stopped),
                 Err(error) => {
                     run.survive("job prices", Err(error));
@@ -91,6 +96,13 @@ impl<'a> Pricing<'a> {
             self.ascent = None;
         }
         Ok(None)
+    }
+
+    /// The LP stops at a share of the gap, which its rounding often narrows manifold. This lets it go on once.
+    fn refine(&mut self, run: &Run<'_>, effort: u64) -> Result<(), Error> {
+        let Some(mut master) = self.converged.take() else { return Ok(()) };
+        run.survive("job prices", master.improve(run, &mut self.prices, LP_SHARE * effort).map(drop));
+        heed_stop(run)
     }
 }
 
@@ -107,9 +119,11 @@ pub(super) fn solve(run: &Run<'_>) -> Result<(), Error> {
     let breakpoints = Breakpoints::new(&view, &best.plan);
     let mut pricing = Pricing::new(run, &view, &breakpoints, &best.plan)?;
     let mut proof = Proof::new(&view, &breakpoints, ideals);
+    let mut has_stalled = false;
     loop {
         if let Some(rounded) = pricing.improve(run, MAIN_SHARE * effort)? {
             best.anneal(rounded, effort / 5)?;
+            pricing.refine(run, effort)?;
         }
         // An LP's prices are poor until it nears its end.
         let is_spent =
@@ -118,7 +132,10 @@ pub(super) fn solve(run: &Run<'_>) -> Result<(), Error> {
         if is_spent && pricing.ascent.is_none() && !can_anneal {
             return Ok(());
         }
-        best.anneal(best.plan.clone(), effort)?;
+        let (cost, is_proving) =
+            (best.cost, pricing.master.is_none() && pricing.ascent.is_none() && !is_spent);
+        best.anneal(best.plan.clone(), if has_stalled { effort / STALLED_DIVISOR } else { effort })?;
+        has_stalled = is_proving && best.cost == cost;
         effort = MOST_EFFORT.min(4 * effort);
     }
 }

@@ -23,6 +23,10 @@ const FIRST_WIDTH: usize = 8;
 const MOST_WIDTH: usize = 1 << 24;
 /// A search goes so many times as far as is needed, since the need grows when better profiles are found.
 const HEADROOM: f64 = 1.25;
+/// A search may take so many times the work of its family's last, since one that is cut short is lost.
+const MOST_GROWTH: u64 = 8;
+/// For that, it may go on to so many times the work of its round.
+const MOST_OVERRUN: u64 = 4;
 
 pub(super) struct Proof<'a> {
     breakpoints: &'a Breakpoints,
@@ -32,6 +36,8 @@ pub(super) struct Proof<'a> {
     lists: Vec<Shortlist>,
     /// By family, the width of its next search, or 0 if none can be made.
     widths: Vec<usize>,
+    /// By family, the work of its last search that came to its end.
+    works: Vec<u64>,
     /// The bound of the prices that the lists' reduced costs refer to.
     base: f64,
 }
@@ -45,6 +51,7 @@ impl<'a> Proof<'a> {
             ideals,
             lists: vec![Shortlist::default(); view.families.len()],
             widths,
+            works: vec![0; view.families.len()],
             base: f64::NAN,
         }
     }
@@ -59,7 +66,7 @@ impl<'a> Proof<'a> {
         let mut work = 0;
         while work < most_work {
             heed_stop(best.run)?;
-            let searched = self.widen(best, prices, most_work - work);
+            let searched = self.widen(best, prices, most_work - work, MOST_OVERRUN * most_work);
             let is_cut_short = self.combine(best, prices, most_work)?;
             let Some(searched) = searched else { return Ok(!is_cut_short) };
             work += searched;
@@ -76,7 +83,7 @@ impl<'a> Proof<'a> {
     ) -> Result<Vec<Option<Vec<Packing>>>, Error> {
         let mut work = 0;
         while let Some(searched) =
-            (work < most_work).then(|| self.widen(best, prices, most_work - work)).flatten()
+            (work < most_work).then(|| self.widen(best, prices, most_work - work, 0)).flatten()
         {
             heed_stop(best.run)?;
             let cheapest = |(list, present): (&Shortlist, &Packing)| {
@@ -108,7 +115,8 @@ impl<'a> Proof<'a> {
     }
 
     /// Searches each family whose list may lack a profile that is needed. Returns the work, if there was any to do.
-    fn widen(&mut self, best: &Incumbent<'_>, prices: &Prices, most_work: u64) -> Option<u64> {
+    /// A search that grows as expected may take up to `overrun` in place of its share of `most_work`.
+    fn widen(&mut self, best: &Incumbent<'_>, prices: &Prices, most_work: u64, overrun: u64) -> Option<u64> {
         let (run, view) = (best.run, best.view);
         let mut known = Vec::new();
         for (number, family) in view.families.iter().enumerate() {
@@ -145,34 +153,39 @@ impl<'a> Proof<'a> {
             (self.most_cost(best) - prices.bound - known.iter().sum::<f64>()).max(0.0) + 2.0 * prices.margin;
         // One margin more than `trim` allows, so that a search which reaches this far completes its list.
         let slack = self.most_cost(best) + 2.0 * prices.margin - self.lower_bound(prices);
-        let open = self.lists.iter_mut().zip(&mut self.widths).enumerate();
+        let open = self.lists.iter_mut().zip(self.widths.iter_mut().zip(&mut self.works)).enumerate();
         let open: Vec<_> = open
-            .filter(|(number, (list, width))| **width > 0 && list.unlisted_bound < known[*number] + needed)
+            .filter(|(number, (list, (width, _)))| {
+                **width > 0 && list.unlisted_bound < known[*number] + needed
+            })
             .collect();
         let bytes = MOST_BYTES.min(run.settings.memory_limit / 2)
             / run.settings.threads.min(open.len()).max(1) as u64;
         let work = most_work / open.len().isqrt().max(1) as u64;
-        let search = |(number, (list, width)): (usize, (&mut Shortlist, &mut usize))| {
-            if run.is_done() {
-                return 0;
-            }
-            let reduced_cost = (known[number] + HEADROOM * needed).min(list.least + slack);
-            let family = &view.families[number];
-            let problem = PricingProblem::new(
-                family,
-                LowerEnvelope::new(family, self.breakpoints, prices, number),
-                2.0 * reduced_cost,
-                &run.stop,
-            );
-            let outcome =
-                list.search(&problem, Limits { reduced_cost, width: *width, work, bytes }, &run.stop);
-            *width = match outcome {
-                Ok(_) if *width < MOST_WIDTH => 4 * *width,
-                Err(Exceeded::Time) => *width,
-                Ok(_) | Err(Exceeded::Memory) => 0,
+        let search =
+            |(number, (list, (width, last_work))): (usize, (&mut Shortlist, (&mut usize, &mut u64)))| {
+                if run.is_done() {
+                    return 0;
+                }
+                let reduced_cost = (known[number] + HEADROOM * needed).min(list.least + slack);
+                let family = &view.families[number];
+                let problem = PricingProblem::new(
+                    family,
+                    LowerEnvelope::new(family, self.breakpoints, prices, number),
+                    2.0 * reduced_cost,
+                    &run.stop,
+                );
+                let work = work.max(overrun.min(MOST_GROWTH * *last_work));
+                let outcome =
+                    list.search(&problem, Limits { reduced_cost, width: *width, work, bytes }, &run.stop);
+                *last_work = outcome.unwrap_or(*last_work);
+                *width = match outcome {
+                    Ok(_) if *width < MOST_WIDTH => 4 * *width,
+                    Err(Exceeded::Time) => *width,
+                    Ok(_) | Err(Exceeded::Memory) => 0,
+                };
+                outcome.unwrap_or(most_work) + problem.work
             };
-            outcome.unwrap_or(most_work) + problem.work
-        };
         open.into_par_iter().map(search).reduce_with(|one, other| one + other)
     }
 
