@@ -1,49 +1,72 @@
-//! `auto`: the sparse LP prices time, and then beam searches and tree searches of growing size take turns.
+//! `auto`: an ascent prices time, and takes turns with annealing, beam searches and a tree, all of growing size.
 
-use super::beam_search::beam_search;
+use super::ascent::{self, ascend};
+use super::beam_search::{Aim, beam_search};
 use super::exact_tree;
 use super::local_search::{anneal, offer_start};
+use super::paths::Paths;
 use super::prices::Prices;
-use super::rounding::Decomposition;
 use super::rules::EARLY_TASKS;
-use super::shop::{Shop, Span, lateness};
-use super::sparse::{Relaxation, Sparse};
-use super::states::States;
+use super::shop::{Shop, Span};
+use super::sparse::Sparse;
 use crate::Error;
 use crate::formulation::LARGEST_MAGNITUDE;
 use crate::run::{Random, Run};
 
-/// With more spans than this, listing them would take longer than annealing needs.
-const MOST_SPANS: f64 = 1e6;
-/// With more spans than this, the LP gets only a sample. Its prices give a bound over all of them nonetheless.
+/// With more spans than this, pricing them all once would take seconds.
+const MOST_SPANS: f64 = 3e8;
+/// The tree is for shops with at most so many spans, of which the prices leave at most so many.
+const MOST_LISTED_SPANS: f64 = 1e5;
 const MOST_LP_SPANS: usize = 10_000;
-const MOST_SAMPLED_SPANS: usize = 50_000;
-const GRID_STEPS_IN_SPAN: usize = 8;
-const GRID_STEPS_IN_FAMILY: usize = 100;
-const FIRST_WIDTH: usize = 16;
-/// Each round is this many times as large as the one before.
-const GROWTH: usize = 4;
-const ROUNDINGS: usize = 32;
-/// The work of the first annealing, for each task.
+/// Each turn of a part is this many times as large as its last.
+const GROWTH: u64 = 4;
+const FIRST_TRIALS: u64 = 96;
+const MOST_TRIALS: u64 = 8_000;
+const FIRST_PLAN_WIDTH: u64 = 2;
+const FIRST_BOUND_WIDTH: u64 = 32;
+/// The work of the first annealing and of the first tree, for each task.
 const ANNEALING_PER_TASK: u64 = 500;
-const ANNEALING_PER_SPAN: u64 = 300;
-const BEAM_WORK_PER_ANNEALING: u64 = 8;
-/// For so much work of a beam search a tree gets one node a family, since trees do better with many families.
-const WORK_PER_NODE: u64 = 8_000_000;
-/// A smaller tree would not repay its root.
-const FEWEST_NODES: u64 = 300;
-/// Once the engine claims that the best plan is optimal, the exact tree gets this many times its nodes.
-const PROOF_SHARE: u64 = 16;
+const TREE_PER_TASK: u64 = 100_000;
+/// About the work of the first beam search, for each task and family.
+const BEAM_PER_TASK_AND_FAMILY: u64 = 50;
+/// Shares of the work, where the ascent and the search for plans have 1 each.
+const ANNEALING_SHARE: f64 = 0.06;
+const MOST_BOUND_SHARE: f64 = 4.0;
+const TREE_SHARES: (f64, f64) = (0.05, 8.0);
+/// With so many families, the search for a bound and the tree have a share of 1 each. With more, the states multiply
+/// and the LP is tighter, so the tree does better.
+const EVEN_FAMILIES: f64 = 120.0;
+/// A target leaves one part in so many of the gap open, until that is one part in so many of the LP's gap.
+const TARGET_PARTS: i64 = 3;
+const LAST_GAP_PARTS: i64 = 6;
+
+#[derive(Clone, Copy)]
+enum Part {
+    Annealing,
+    Ascent,
+    Beam(Aim),
+    Tree,
+}
+
+/// A part's next turn. The part with the least work for its share goes first.
+#[derive(Clone, Copy)]
+struct Turn {
+    part: Part,
+    share: f64,
+    /// The trials of an ascent, the width of a beam, or else work.
+    size: u64,
+    /// That of its last turn, or a guess at that of its first.
+    work: u64,
+}
 
 struct Auto<'a> {
     run: &'a Run<'a>,
     shop: &'a Shop,
-    /// Every plan better than the run's best is made of these.
-    spans: Vec<Span>,
-    prices: Prices,
+    /// The best weights, and their prices. They are the ascent's until the LP is solved.
     weights: Vec<(i64, f64)>,
-    /// The best bound that the engine's tree has claimed. It is no proof.
-    claimed: i64,
+    prices: Prices,
+    /// Once it is, the spans of every plan that is better than the run's best.
+    spans: Option<Vec<Span>>,
     random: Random,
 }
 
@@ -51,143 +74,126 @@ pub(super) fn solve(run: &Run<'_>) -> Result<(), Error> {
     let shop = &Shop::of(run);
     offer_start(run, shop)?;
     let prices = Prices::new(shop, Vec::new());
-    let mut auto = Auto {
-        run,
-        shop,
-        spans: Vec::new(),
-        prices,
-        weights: Vec::new(),
-        claimed: i64::MIN,
-        random: run.random(0),
-    };
-    let mut budget = ANNEALING_PER_TASK * shop.tasks.len() as u64;
-    auto.anneal(budget)?;
-    if shop.span_count() <= MOST_SPANS && !run.is_done() {
-        auto.spans = shop.spans();
-        auto.search()?;
-    }
-    while !run.is_done() {
-        budget = budget.saturating_mul(2);
-        auto.anneal(budget)?;
+    let mut auto = Auto { run, shop, weights: Vec::new(), prices, spans: None, random: run.random(0) };
+    let mut turns = first_turns(shop);
+    let load = |turn: &Turn| turn.work as f64 / turn.share;
+    while !run.is_done()
+        && let Some(place) = (0..turns.len()).min_by(|&a, &b| load(&turns[a]).total_cmp(&load(&turns[b])))
+    {
+        let turn = turns[place];
+        match auto.take(turn)? {
+            Some(work) => {
+                turns[place] =
+                    Turn { size: turn.size.saturating_mul(GROWTH), work: work.max(turn.work), ..turn };
+            }
+            None => _ = turns.remove(place),
+        }
     }
     Ok(())
 }
 
+fn first_turns(shop: &Shop) -> Vec<Turn> {
+    let (tasks, families) = (shop.tasks.len() as u64, shop.families.len() as u64);
+    let (beam_work, ratio) = (BEAM_PER_TASK_AND_FAMILY * tasks * families, families as f64 / EVEN_FAMILIES);
+    let turn = |part, share, size, work| Turn { part, share, size, work };
+    let mut turns = vec![turn(Part::Annealing, ANNEALING_SHARE, ANNEALING_PER_TASK * tasks, 0)];
+    if shop.span_count() <= MOST_SPANS {
+        turns.extend([
+            turn(Part::Ascent, 1.0, FIRST_TRIALS, 0),
+            turn(Part::Beam(Aim::Plan), 1.0, FIRST_PLAN_WIDTH, beam_work),
+            turn(
+                Part::Beam(Aim::Bound),
+                ratio.powi(-2).min(MOST_BOUND_SHARE),
+                FIRST_BOUND_WIDTH,
+                GROWTH * beam_work,
+            ),
+        ]);
+    }
+    if shop.span_count() <= MOST_LISTED_SPANS && shop.magnitude() <= LARGEST_MAGNITUDE {
+        // Its targets need a good plan, so it must not come before the first beam.
+        let share = ratio.powi(2).clamp(TREE_SHARES.0, TREE_SHARES.1);
+        let work = (TREE_PER_TASK * tasks).max(share.ceil() as u64 * beam_work);
+        turns.push(turn(Part::Tree, share, work, work));
+    }
+    turns
+}
+
 impl Auto<'_> {
-    fn anneal(&mut self, budget: u64) -> Result<(), Error> {
-        if self.run.is_done() {
-            return Ok(());
+    /// Returns the work done, or `None` if the part is to have no further turn.
+    fn take(&mut self, Turn { part, size, .. }: Turn) -> Result<Option<u64>, Error> {
+        match part {
+            Part::Annealing => self.anneal(size).map(|()| Some(size)),
+            Part::Ascent => Ok(self.ascend(size)),
+            Part::Beam(aim) => self.search_beam(size as usize, aim),
+            Part::Tree => self.search_tree(size).or_else(|error| {
+                self.run.survive("sparse model", Err(error));
+                Ok(None)
+            }),
         }
+    }
+
+    fn anneal(&mut self, budget: u64) -> Result<(), Error> {
         let plan = self.run.schedule().and_then(|schedule| self.shop.plan_of(self.run, &schedule));
         let plan = plan.unwrap_or_else(|| self.shop.plan(|_, _| false));
         anneal(self.run, self.shop, &self.prices, plan, budget, &mut self.random)
     }
 
-    /// Returns when the run is done, or when neither beam nor tree can grow any further.
-    fn search(&mut self) -> Result<(), Error> {
+    fn ascend(&mut self, trials: u64) -> Option<u64> {
         let (run, shop) = (self.run, self.shop);
-        self.beam_search(FIRST_WIDTH)?;
-        // A large LP takes long, and the run may end before it does.
-        self.anneal(ANNEALING_PER_SPAN * self.spans.len() as u64)?;
-        if !run.is_done() {
-            let priced = self.price();
-            run.survive("sparse model", priced);
+        if trials > MOST_TRIALS || self.spans.is_some() {
+            return None;
         }
-        let widest = run.settings.memory_limit as usize / 16 / States::bytes_each(shop.families.len());
-        let mut has_tree = !self.weights.is_empty() && shop.magnitude() <= LARGEST_MAGNITUDE;
-        let (mut width, mut work) = (FIRST_WIDTH, 0_u64);
-        while !run.is_done() && (width <= widest || has_tree) {
-            let beam_work = if width <= widest { self.beam_search(width)? } else { None };
-            work = beam_work.unwrap_or(work.max(WORK_PER_NODE).saturating_mul(GROWTH as u64));
-            width = if beam_work.is_some() { width * GROWTH } else { usize::MAX };
-            self.anneal(work / BEAM_WORK_PER_ANNEALING)?;
-            search_early_tasks(run, shop, &self.prices, width.min(widest));
-            let nodes = (work / WORK_PER_NODE).saturating_mul(shop.families.len() as u64);
-            if has_tree && nodes >= FEWEST_NODES && self.fix_spans() {
-                let searched = self.search_trees(nodes);
-                has_tree = searched.is_ok();
-                run.survive("sparse model", searched);
-            }
+        self.weights = ascend(run, shop, &self.weights, trials as usize);
+        self.prices = Prices::new(shop, self.weights.clone());
+        shop.raise_bound(run, Paths::new(run, shop, &self.prices)?.bound());
+        Some(ascent::WORK_PER_TASK * trials * shop.tasks.len() as u64)
+    }
+
+    fn search_beam(&mut self, width: usize, aim: Aim) -> Result<Option<u64>, Error> {
+        let (run, shop) = (self.run, self.shop);
+        let Some(paths) = Paths::new(run, shop, &self.prices) else { return Ok(None) };
+        let Some(outcome) = beam_search(run, &paths, shop.cutoff(run), width, aim) else { return Ok(None) };
+        outcome.plan.map(|plan| shop.offer(run, &plan)).transpose()?;
+        shop.rule_out_below(run, outcome.bound);
+        if aim == Aim::Plan {
+            search_early_tasks(run, shop, &self.prices, width);
+        }
+        Ok(Some(paths.work + outcome.work))
+    }
+
+    /// Solves the LP, unless the prices leave too many spans for it.
+    fn relax(&mut self) -> Result<(), Error> {
+        let (run, shop) = (self.run, self.shop);
+        let (_, spans) = self.prices.fix_spans(shop, &shop.spans(), shop.cutoff(run));
+        if (1..=MOST_LP_SPANS).contains(&spans.len()) {
+            self.weights = Sparse::relax(run, shop, &spans)?;
+            (self.prices, self.spans) = (Prices::new(shop, self.weights.clone()), Some(spans));
         }
         Ok(())
     }
 
-    /// The spans for the LP: all, or where they are many, those that begin and end on a grid.
-    fn sample(&self) -> Vec<Span> {
-        let is_on_grid = |span: &&Span| {
-            let tasks = &self.shop.families[span.family].tasks;
-            let grid = (span.end - span.first).div_ceil(GRID_STEPS_IN_SPAN);
-            let grid = grid.max(tasks.len().div_ceil(GRID_STEPS_IN_FAMILY)).next_power_of_two();
-            [span.first, span.end]
-                .iter()
-                .all(|&cut| cut == tasks.end || (cut - tasks.start).is_multiple_of(grid))
+    /// Searches below ever higher targets. A tree grows so fast with its target that the lower ones cost little, and
+    /// they give a bound, or a better plan, where the gap is too wide to close.
+    fn search_tree(&mut self, most_work: u64) -> Result<Option<u64>, Error> {
+        let (run, shop) = (self.run, self.shop);
+        if self.spans.is_none() {
+            self.relax()?;
+        }
+        // Better prices or a better plan may yet leave fewer spans.
+        let Self { weights, prices, spans: Some(spans), .. } = &*self else {
+            return Ok((most_work < u64::MAX).then_some(most_work));
         };
-        let takes_all = self.spans.len() <= MOST_LP_SPANS;
-        self.spans.iter().filter(|span| takes_all || is_on_grid(span)).copied().collect()
-    }
-
-    /// Solves the LP, takes its prices, and rounds its solution.
-    fn price(&mut self) -> Result<(), Error> {
-        let (run, shop) = (self.run, self.shop);
-        let spans = self.sample();
-        if spans.len() > MOST_SAMPLED_SPANS {
-            return Ok(());
+        let (cutoff, mut work) = (shop.cutoff(run), 0);
+        let (least, _) = prices.fix_spans(shop, spans, cutoff);
+        shop.raise_bound_below(run, cutoff, least);
+        while work < most_work && !run.is_done() {
+            let (bound, cutoff) = (shop.bound(run), shop.cutoff(run));
+            let is_last = cutoff - bound <= (cutoff - least) / LAST_GAP_PARTS;
+            let target = if is_last { cutoff } else { cutoff - (cutoff - bound) / TARGET_PARTS };
+            let (_, spans) = prices.fix_spans(shop, spans, target);
+            work += exact_tree::search(run, &Sparse::new(shop, &spans, weights), target, most_work - work)?;
         }
-        let Relaxation { shares, weights } = Sparse::new(shop, &spans).relax(run)?;
-        (self.prices, self.weights) = (Prices::new(shop, weights.clone()), weights);
-        let decomposition = Decomposition::new(shop, &spans, &shares);
-        let plans =
-            (0..ROUNDINGS).take_while(|_| !run.is_done()).map(|_| decomposition.draw(shop, &mut self.random));
-        let Some(plan) = plans.min_by_key(|plan| lateness(plan)) else { return Ok(()) };
-        anneal(run, shop, &self.prices, plan, ANNEALING_PER_TASK * shop.tasks.len() as u64, &mut self.random)
-    }
-
-    /// Drops the spans that the prices rule out, and says whether the run goes on.
-    fn fix_spans(&mut self) -> bool {
-        let (run, shop, cutoff) = (self.run, self.shop, self.shop.cutoff(self.run));
-        let (bound, kept) = self.prices.fix_spans(shop, &self.spans, cutoff);
-        match self.spans.len() as f64 == shop.span_count() {
-            true => shop.raise_bound(run, bound),
-            false => shop.raise_bound_below(run, cutoff, bound),
-        }
-        self.spans = kept;
-        !run.is_done()
-    }
-
-    /// The work done, if the search came to its end.
-    fn beam_search(&mut self, width: usize) -> Result<Option<u64>, Error> {
-        let (run, shop) = (self.run, self.shop);
-        if !self.weights.is_empty() && !self.fix_spans() {
-            return Ok(None);
-        }
-        let Some(outcome) = beam_search(run, shop, &self.spans, &self.prices, shop.cutoff(run), width) else {
-            return Ok(None);
-        };
-        outcome.plan.as_ref().map(|plan| shop.offer(run, plan)).transpose()?;
-        outcome.raise_bound(run, shop);
-        Ok(Some(outcome.work))
-    }
-
-    /// The engine's tree seeks plans, and then the exact tree tries to prove the bound that the engine claims.
-    fn search_trees(&mut self, nodes: u64) -> Result<(), Error> {
-        let (run, shop) = (self.run, self.shop);
-        if self.claimed < shop.cutoff(run) {
-            self.claimed =
-                self.claimed.max(Sparse::new(shop, &self.spans).seek_plans(run, &self.weights, nodes)?);
-        }
-        let target = self.claimed.min(shop.cutoff(run));
-        if target > shop.bound(run) && !run.is_done() {
-            let (_, spans) = self.prices.fix_spans(shop, &self.spans, target);
-            let share = if target == shop.cutoff(run) { PROOF_SHARE } else { 1 };
-            exact_tree::search(
-                run,
-                &Sparse::new(shop, &spans),
-                &self.weights,
-                target,
-                nodes.saturating_mul(share),
-            )?;
-        }
-        Ok(())
+        Ok(Some(work))
     }
 }
 
@@ -200,10 +206,9 @@ pub(super) fn search_early_tasks(run: &Run<'_>, shop: &Shop, prices: &Prices, wi
     let mut count = dues.partition_point(|&due| due <= prices.last_checkpoint()).max(1);
     while 10 * count < 9 * dues.len() && !run.is_done() && shop.pruning.applies(EARLY_TASKS) {
         let early = shop.due_by(dues[count - 1]);
-        let (_, spans) = prices.fix_spans(&early, &early.spans(), cutoff);
-        let Some(mut outcome) = beam_search(run, &early, &spans, prices, cutoff, width) else { return };
-        outcome.cutoff += i64::from(shop.pruning.overdoes(EARLY_TASKS));
-        outcome.raise_bound(run, shop);
+        let Some(paths) = Paths::new(run, &early, prices) else { return };
+        let Some(outcome) = beam_search(run, &paths, cutoff, width, Aim::Plan) else { return };
+        shop.rule_out_below(run, outcome.bound + i64::from(shop.pruning.overdoes(EARLY_TASKS)));
         if outcome.plan.is_none() {
             return;
         }

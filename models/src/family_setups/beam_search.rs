@@ -1,249 +1,287 @@
 //! The search over the tasks left in each family.
 //!
-//! It passes over the spans from the last due to the first, and builds plans from their end. A state holds
-//! the tasks left, and the deadline by which they must end for a lateness of 0. Of two states with the same
-//! tasks, the later deadline wins. When no task is left, the lateness is minus the deadline. If the states
-//! outgrow the width, those with the worst bounds are dropped, and the search is a heuristic with a bound.
+//! It builds plans from their end, a span at a time. A state holds the tasks left, and the deadline by which they
+//! must end for a lateness of 0. Of two states with the same tasks, the later deadline wins. When no task is left,
+//! the lateness is minus the deadline. If the states with equally many tasks left outgrow the width, those with the
+//! worst bounds are dropped, and the search is a heuristic with a bound.
 
-use super::prices::{Prices, ShortestPaths};
-use super::rules::{LAGRANGIAN_BOUND, LATER_DEADLINE, LONGER_SPAN, WORK_BOUND};
+use super::paths::Paths;
+use super::rules::{LAGRANGIAN_BOUND, LONGER_SPAN, SPAN_ORDER, WORK_BOUND};
 use super::shop::{Shop, Span};
-use super::states::{State, States};
+use super::states::{Layer, State, Step, Steps};
 use crate::run::Run;
 use crate::search::beam::Beam;
 
 /// The weight of the work bound beside the priced one when states are ranked, enough to break ties.
 const TIE_BREAK: f64 = 1e-3;
-const WORK_BETWEEN_STOP_CHECKS: u64 = 1 << 18;
-/// What handling a state costs, beside passing over one span.
-const WORK_PER_STATE: u64 = 32;
-const NO_STEP: u32 = u32::MAX;
+const WORK_BETWEEN_STOP_CHECKS: u64 = 1 << 20;
+/// What it costs to price a family or a span, and to store and merge a state.
+const WORK_PER_PRICE: u64 = 10;
+const WORK_PER_STATE: u64 = 80;
+/// The states keep to this, so that a step's number fits its 32 bits, and to a share of the memory limit.
+const MOST_BYTES: u64 = 1 << 32;
+const MEMORY_SHARE: u64 = 8;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Aim {
+    /// Keep the best states to the end.
+    Plan,
+    /// Lower the cutoff to the bound of any state that is dropped. Few states then outlast the widest layers, so
+    /// the same work pays for a far greater width.
+    Bound,
+}
 
 pub(super) struct Outcome {
     /// The best plan found, if it beats the cutoff given.
     pub(super) plan: Option<Vec<Span>>,
-    /// The cutoff at the end: that plan's lateness, or else the one given.
-    pub(super) cutoff: i64,
-    /// A bound on the plans that beat this cutoff. `None` if no state was dropped, so that there are none.
-    pub(super) least_dropped: Option<i64>,
+    /// No plan is better than this. It is at most the cutoff given.
+    pub(super) bound: i64,
     pub(super) work: u64,
 }
 
-impl Outcome {
-    pub(super) fn raise_bound(&self, run: &Run<'_>, shop: &Shop) {
-        match self.least_dropped {
-            Some(bound) => shop.raise_bound_below(run, self.cutoff, bound),
-            None => shop.rule_out_below(run, self.cutoff),
-        }
-    }
-}
-
-/// A span, and how the price of the tasks left changes for a state that takes it or passes it over.
-struct Choice {
-    taken: f64,
-    passed: f64,
-    /// Up to this deadline the span one task longer fits as well, and leaves less to do.
-    longer_fits: i64,
+/// What a state has left of one family, if anything.
+#[derive(Clone, Copy)]
+struct Left {
+    family: usize,
+    /// The family's first task, and the end of those left.
+    leader: usize,
+    end: usize,
+    /// The first task of the longest last span that is due no earlier than the deadline, or else `end`.
+    fitting: usize,
+    price: f64,
 }
 
 struct BeamSearch<'a> {
+    run: &'a Run<'a>,
     shop: &'a Shop,
-    spans: &'a [Span],
-    prices: &'a Prices,
-    /// Each span's family and end, packed for the scan.
-    keys: Vec<(u32, u32)>,
-    states: States,
-    /// The states whose next choice is each span.
-    waiting: Vec<Vec<u32>>,
-    /// A tree of the spans taken: each step's parent and span.
-    steps: Vec<(u32, u32)>,
+    paths: &'a Paths<'a>,
+    aim: Aim,
+    width: usize,
+    /// By the number of tasks left.
+    layers: Vec<Layer>,
+    steps: Steps,
+    beam: Beam<f64>,
     cutoff: i64,
-    best_step: Option<u32>,
-    beam: Beam<i64>,
+    /// A state goes if its Lagrangian bound is above the first, or its work bound reaches the second.
+    thresholds: (f64, i64),
+    plan: Option<Vec<Span>>,
     work: u64,
+    next_check: u64,
 }
 
-/// Seeks a plan of these ordered spans that is better than `cutoff`. Returns `None` if it runs out of time
-/// or memory.
+/// Seeks a plan that is better than `cutoff`. Returns `None` if it runs out of time or memory. No family may have
+/// more tasks than 16 bits can count.
 pub(super) fn beam_search(
     run: &Run<'_>,
-    shop: &Shop,
-    spans: &[Span],
-    prices: &Prices,
+    paths: &Paths<'_>,
     cutoff: i64,
     width: usize,
+    aim: Aim,
 ) -> Option<Outcome> {
-    let mut paths = ShortestPaths::new(shop);
-    let choice = |span: &Span| {
-        let without = paths.through(span.end);
-        paths.admit(span, prices.of(span));
-        let with = paths.through(span.end);
-        let longer_fits = match shop.is_first(span.first) || !shop.pruning.applies(LONGER_SPAN) {
-            true => i64::MIN,
-            false => shop.span(span.first - 1, span.end).due + i64::from(shop.pruning.overdoes(LONGER_SPAN)),
-        };
-        Choice { taken: paths.before(span.first) - with, passed: without - with, longer_fits }
-    };
-    let choices: Vec<Choice> = spans.iter().map(choice).collect();
+    let shop = paths.shop;
+    let (deadline, mut root) = (shop.tasks.iter().map(|task| task.due).max()?, Layer::EMPTY);
+    let step = Step { parent: 0, first: 0 };
+    root.states.push(State { deadline, latest_due: deadline, bound: f64::MIN, rank: 0.0, step });
+    let counts = shop.families.iter().map(|family| u16::try_from(family.tasks.len()).ok());
+    root.counts = counts.collect::<Option<_>>()?;
     let mut search = BeamSearch {
+        run,
         shop,
-        spans,
-        prices,
-        keys: spans.iter().map(|span| (span.family as u32, span.end as u32)).collect(),
-        states: States::new(shop.families.len()),
-        waiting: vec![Vec::new(); spans.len()],
-        steps: Vec::new(),
-        cutoff,
-        best_step: None,
+        paths,
+        aim,
+        width,
+        layers: vec![Layer::EMPTY; shop.tasks.len()],
+        steps: Steps::default(),
         beam: Beam::new(width),
+        cutoff,
+        thresholds: (f64::MAX, i64::MAX),
+        plan: None,
         work: 0,
+        next_check: 0,
     };
-    if paths.total().is_finite() {
-        let work = shop.families.iter().map(|family| family.setup + shop.work(family.tasks.clone())).sum();
-        let root = State { deadline: i64::MAX, price: paths.total(), work, step: NO_STEP };
-        let root = search.states.add_root(shop.families.iter().map(|family| family.tasks.end as u32), root);
-        search.queue(root, spans.len());
-    }
-    let most_steps = (run.settings.memory_limit / 32).min(u64::from(u32::MAX / 2)) as usize;
-    let mut next_check = 0;
-    for (index, choice) in choices.iter().enumerate().rev() {
-        for slot in std::mem::take(&mut search.waiting[index]) {
-            if search.work >= next_check {
-                if run.is_done() || search.steps.len() > most_steps {
-                    return None;
-                }
-                next_check = search.work + WORK_BETWEEN_STOP_CHECKS;
+    search.layers.push(root);
+    search.lower_cutoff(cutoff);
+    let mut lefts = Vec::new();
+    for tasks in (1..=shop.tasks.len()).rev() {
+        search.steps.sweep(&mut search.layers);
+        search.narrow(tasks);
+        let layer = search.layers.pop()?;
+        for (state, counts) in layer.states.iter().zip(layer.counts.chunks_exact(shop.families.len())) {
+            if state.bound <= search.thresholds.0 {
+                search.expand(state, counts, &mut lefts)?;
             }
-            search.choose(slot, index, choice);
-        }
-        if search.beam.is_overfull(search.states.len()) {
-            search.narrow(index);
         }
     }
-    Some(search.finish())
+    let dropped = search.beam.least_dropped().map_or(i64::MAX, |bound| paths.prices.whole(bound));
+    Some(Outcome { plan: search.plan, bound: search.cutoff.min(dropped), work: search.work })
 }
 
 impl BeamSearch<'_> {
-    fn priced_bound(&self, state: &State) -> f64 {
-        state.price - self.prices.until(state.deadline)
-    }
-
-    fn is_promising(&self, state: &State) -> bool {
+    fn lower_cutoff(&mut self, cutoff: i64) {
+        self.cutoff = self.cutoff.min(cutoff);
         let pruning = self.shop.pruning;
-        let cutoff = |rule| self.cutoff - i64::from(pruning.overdoes(rule));
-        // Once no work is left, the work bound is the plan's lateness.
-        let skips_work = !pruning.applies(WORK_BOUND) && state.work > 0;
-        (skips_work || state.work - state.deadline < cutoff(WORK_BOUND))
-            && (!pruning.applies(LAGRANGIAN_BOUND)
-                || self.priced_bound(state) <= self.prices.threshold(cutoff(LAGRANGIAN_BOUND)))
+        let cutoff = |rule| pruning.applies(rule).then(|| self.cutoff - i64::from(pruning.overdoes(rule)));
+        self.thresholds = (
+            cutoff(LAGRANGIAN_BOUND).map_or(f64::MAX, |cutoff| self.paths.prices.threshold(cutoff)),
+            cutoff(WORK_BOUND).unwrap_or(i64::MAX),
+        );
     }
 
-    /// Lets a state take the span at `index`, and pass it over.
-    fn choose(&mut self, slot: u32, index: usize, choice: &Choice) {
-        self.work += WORK_PER_STATE;
-        let (span, state) = (self.spans[index], self.states[slot]);
-        if state.deadline > choice.longer_fits {
-            let opens_family = self.shop.is_first(span.first);
-            let child = State {
-                deadline: state.deadline - span.length,
-                price: state.price + choice.taken,
-                work: state.work - span.length + if opens_family { 0 } else { self.setup(&span) },
-                step: self.steps.len() as u32,
+    /// Whether there is still time and memory.
+    fn may_go_on(&mut self) -> bool {
+        if self.work < self.next_check {
+            return true;
+        }
+        self.next_check = self.work + WORK_BETWEEN_STOP_CHECKS;
+        let bytes = self.layers.iter().map(Layer::bytes).sum::<usize>() + self.steps.bytes();
+        !self.run.is_done() && bytes as u64 <= MOST_BYTES.min(self.run.settings.memory_limit / MEMORY_SHARE)
+    }
+
+    fn narrow(&mut self, tasks: usize) {
+        self.layers[tasks].narrow(&mut self.beam, self.thresholds.0, self.shop.pruning);
+        if let (Aim::Bound, Some(bound)) = (self.aim, self.beam.least_dropped()) {
+            self.lower_cutoff(self.paths.prices.whole(bound));
+        }
+    }
+
+    /// A span that is due at this time or later can end at the deadline.
+    fn fitting_due(&self, deadline: i64) -> i64 {
+        let pruning = self.shop.pruning;
+        if pruning.applies(LONGER_SPAN) {
+            deadline - i64::from(pruning.overdoes(LONGER_SPAN))
+        } else {
+            i64::MAX
+        }
+    }
+
+    /// The least price of a family's tasks left, if their last span is the fitting one or longer. The fitting one
+    /// ends by the deadline, which has the price `until`. `left` may be that of a state with a later deadline.
+    #[inline]
+    fn price(&self, left: &Left, state: &State, fitting_due: i64, until: f64) -> f64 {
+        let (shop, paths, end) = (self.shop, self.paths, left.end);
+        if paths.last_due(end) < fitting_due {
+            return paths.through(end);
+        }
+        let mut first = left.fitting;
+        while first > left.leader && shop.due(first - 1, end) >= fitting_due {
+            first -= 1;
+        }
+        let longer = paths.longer_than(first, end);
+        if shop.due(first, end) > state.latest_due {
+            return longer;
+        }
+        let start = state.deadline - shop.families[left.family].setup - shop.work(first..end);
+        longer.min(paths.before(first) + (until - paths.prices.until(start)))
+    }
+
+    /// Lists what a state has left, and returns its time with one setup for each family.
+    fn list(&self, state: &State, counts: &[u16], lefts: &mut Vec<Left>) -> i64 {
+        let (shop, mut work) = (self.shop, 0);
+        let (fitting_due, until) =
+            (self.fitting_due(state.deadline), self.paths.prices.until(state.deadline));
+        lefts.clear();
+        for (family, &count) in counts.iter().enumerate().filter(|&(_, &count)| count > 0) {
+            let leader = shop.families[family].tasks.start;
+            let end = leader + usize::from(count);
+            let mut left = Left {
+                family,
+                leader,
+                end,
+                fitting: shop.first_due_from(fitting_due, leader..end),
+                price: 0.0,
             };
-            self.take(slot, index, child);
+            left.price = self.price(&left, state, fitting_due, until);
+            work += shop.families[family].setup + shop.work(leader..end);
+            lefts.push(left);
         }
-        self.states[slot].price += choice.passed;
-        self.queue(slot, index);
+        work
     }
 
-    fn setup(&self, span: &Span) -> i64 {
-        self.shop.families[span.family].setup
-    }
-
-    fn take(&mut self, parent: u32, index: usize, child: State) {
-        if !self.is_promising(&child) {
-            return;
+    /// Adds the states that follow from one more span. Returns `None` if it runs out of time or memory.
+    fn expand(&mut self, state: &State, counts: &[u16], lefts: &mut Vec<Left>) -> Option<()> {
+        let (shop, paths, pruning) = (self.shop, self.paths, self.shop.pruning);
+        let (work, parent) = (self.list(state, counts, lefts), self.steps.add(state.step));
+        let total: f64 = lefts.iter().map(|left| left.price).sum();
+        self.work += 2 * WORK_PER_PRICE * lefts.len() as u64;
+        if !total.is_finite() {
+            return Some(());
         }
-        let (span, step) = (self.spans[index], (self.states[parent].step, index as u32));
-        if child.work == 0 {
-            (self.cutoff, self.best_step) = (-child.deadline, Some(child.step));
-            return self.steps.push(step);
-        }
-        self.work += WORK_PER_STATE + self.shop.families.len() as u64 / 8;
-        let pruning = self.shop.pruning;
-        let deadline = child.deadline - i64::from(pruning.overdoes(LATER_DEADLINE));
-        match self.states.find_or_add(
-            parent,
-            span.family,
-            span.first as u32,
-            child,
-            pruning.applies(LATER_DEADLINE),
-        ) {
-            Ok(known) if self.states[known].deadline >= deadline => {}
-            Ok(known) => {
-                let next = self.next_choice(known, index).map_or(i64::MAX, |next| self.spans[next].due);
-                self.states[known] = State { deadline: child.deadline.min(next), ..child };
-                self.steps.push(step);
-            }
-            Err(slot) => {
-                self.steps.push(step);
-                self.queue(slot, index);
-            }
-        }
-    }
-
-    /// The last span before `index` that ends with a family's last task left.
-    fn next_choice(&mut self, slot: u32, index: usize) -> Option<usize> {
-        let ends = self.states.ends(slot);
-        let next = self.keys[..index].iter().rposition(|&(family, end)| ends[family as usize] == end);
-        self.work += (index - next.unwrap_or(0)) as u64;
-        next
-    }
-
-    /// Lets a state wait for its next choice, whose due date is the latest at which its tasks can end.
-    fn queue(&mut self, slot: u32, index: usize) {
-        if self.states[slot].price.is_finite()
-            && let Some(next) = self.next_choice(slot, index)
-        {
-            self.states[slot].deadline = self.states[slot].deadline.min(self.spans[next].due);
-            if self.is_promising(&self.states[slot]) {
-                return self.waiting[next].push(slot);
+        for left in lefts.iter() {
+            self.may_go_on().then_some(())?;
+            let (others, setup) = (total - left.price, shop.families[left.family].setup);
+            for first in (left.leader..=left.fitting.min(left.end - 1)).rev() {
+                self.work += WORK_PER_PRICE;
+                let due = shop.due(first, left.end);
+                if due > state.latest_due {
+                    continue;
+                }
+                // This span and all longer ones leave the machine idle from `due` on.
+                if due < state.deadline
+                    && others + paths.longer_than(first + 1, left.end) - paths.prices.until(due)
+                        > self.thresholds.0
+                {
+                    break;
+                }
+                let time = shop.work(first..left.end);
+                let deadline = due.min(state.deadline) - setup - time;
+                let work_bound = work - time - if first == left.leader { setup } else { 0 } - deadline;
+                let step = Step { parent, first: first as u32 };
+                if self.layers.len() == left.end - first {
+                    self.finish(step, -deadline);
+                } else if work_bound < self.thresholds.1 {
+                    let latest_due = match pruning.applies(SPAN_ORDER) {
+                        true => due - i64::from(pruning.overdoes(SPAN_ORDER)),
+                        false => i64::MAX,
+                    };
+                    let rank = if self.aim == Aim::Plan { TIE_BREAK * work_bound as f64 } else { 0.0 };
+                    let child = State { deadline, latest_due, bound: others, rank, step };
+                    self.add(child, left, lefts, counts);
+                }
             }
         }
-        self.states.remove(slot);
+        Some(())
     }
 
-    /// Keeps the best of the states, which all wait for spans before `index`.
-    fn narrow(&mut self, index: usize) {
-        let mut ranked = Vec::with_capacity(self.states.len());
-        for next in (0..index).rev() {
-            for slot in std::mem::take(&mut self.waiting[next]) {
-                let state = &self.states[slot];
-                let rank = self.priced_bound(state) + TIE_BREAK * (state.work - state.deadline) as f64;
-                ranked.push((rank, slot, next));
-            }
-            if ranked.len() == self.states.len() {
+    /// Adds a child that has taken a span from `taken`. Its bound so far is the price of the other families in its
+    /// parent, and its rank so far is the tie-break.
+    fn add(&mut self, mut child: State, taken: &Left, lefts: &[Left], counts: &[u16]) {
+        let (first, until) = (child.step.first as usize, self.paths.prices.until(child.deadline));
+        let (tasks, fitting_due) =
+            (self.layers.len() - (taken.end - first), self.fitting_due(child.deadline));
+        let most = self.thresholds.0.min(self.layers[tasks].worst_rank - child.rank);
+        let own = Left { end: first, fitting: first, price: self.paths.before(first), ..*taken };
+        child.bound += own.price - until;
+        // The earlier deadline raises the price of each family, so the sum is a bound at every stage.
+        for left in lefts.iter().map(|left| if left.family == taken.family { &own } else { left }) {
+            if child.bound > most {
                 break;
             }
+            if left.end > left.leader {
+                child.bound += self.price(left, &child, fitting_due, until) - left.price;
+                self.work += WORK_PER_PRICE / 2;
+            }
         }
-        self.work += WORK_PER_STATE * ranked.len() as u64;
-        let mut beam = self.beam;
-        let drop = |(_, slot, _)| {
-            let state = self.states[slot];
-            self.states.remove(slot);
-            self.prices.whole(self.priced_bound(&state)).max(state.work - state.deadline)
-        };
-        beam.narrow_unsorted(&mut ranked, |&(rank, ..)| rank, drop);
-        self.beam = beam;
-        ranked.into_iter().for_each(|(_, slot, next)| self.waiting[next].push(slot));
+        if child.bound > most {
+            if child.bound <= self.thresholds.0 {
+                self.beam.note_dropped(child.bound);
+            }
+            return;
+        }
+        let layer = &mut self.layers[tasks];
+        let place = layer.counts.len() + taken.family;
+        layer.states.push(State { rank: child.rank + child.bound, ..child });
+        layer.counts.extend_from_slice(counts);
+        layer.counts[place] = (first - taken.leader) as u16;
+        self.work += WORK_PER_STATE + counts.len() as u64 / 2;
+        if layer.is_overfull(self.width) {
+            self.narrow(tasks);
+        }
     }
 
-    fn finish(self) -> Outcome {
-        let parent = |&step: &u32| Some(self.steps[step as usize].0).filter(|&parent| parent != NO_STEP);
-        let plan = self.best_step.map(|last| {
-            let steps = std::iter::successors(Some(last), parent);
-            steps.map(|step| self.spans[self.steps[step as usize].1 as usize]).collect()
-        });
-        Outcome { plan, cutoff: self.cutoff, least_dropped: self.beam.least_dropped(), work: self.work }
+    fn finish(&mut self, last: Step, lateness: i64) {
+        if lateness < self.cutoff {
+            self.plan = Some(self.shop.plan_from(self.steps.firsts(last)));
+            self.lower_cutoff(lateness);
+        }
     }
 }

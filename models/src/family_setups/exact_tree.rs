@@ -18,13 +18,18 @@ use crate::run::Run;
 const OVERSHOOT: f64 = 0.01;
 /// A value this near a whole number is not worth a branch.
 const NEARLY_WHOLE: f64 = 1e-6;
-/// Every checkpoint that binds at the root gets a count to branch on, since this tree has no cuts.
-const COUNTED_WEIGHT: f64 = 1e-9;
 /// The iterations for trying one side of a branch.
 const TRIAL_ITERATIONS: u64 = 40;
 
 /// A column with a lower and an upper bound.
 type Domain = (Column, f64, f64);
+
+#[derive(Clone, Copy)]
+struct Branch {
+    domain: Domain,
+    /// The column's value and the objective in the parent's LP, if they are what the branch was chosen by.
+    parent: Option<(f64, f64)>,
+}
 
 struct Tree<'a> {
     run: &'a Run<'a>,
@@ -32,6 +37,7 @@ struct Tree<'a> {
     /// The LP's rows and bounds. Only here is the lateness held below the cutoff.
     model: Model,
     lp: Simplex,
+    /// Those whose rows were added to the sparse model.
     checkpoints: Vec<i64>,
     /// The domains that the path to the present node has replaced.
     trail: Vec<Domain>,
@@ -39,22 +45,15 @@ struct Tree<'a> {
     cutoff: i64,
 }
 
-/// Seeks plans that beat `cutoff` in at most so many nodes, and says whether it came to its end. If so,
-/// the run has the best such plan or the proof that there is none. The spans must hold every such plan,
-/// and the shop's magnitude must be at most [`LARGEST_MAGNITUDE`](crate::formulation::LARGEST_MAGNITUDE).
-pub(super) fn search(
-    run: &Run<'_>,
-    sparse: &Sparse<'_>,
-    weights: &[(i64, f64)],
-    cutoff: i64,
-    most_nodes: u64,
-) -> Result<bool, Error> {
-    let model = sparse.with_checkpoints(weights, COUNTED_WEIGHT);
+/// Seeks plans that beat `cutoff` for about `most_work`, and returns the work done. If it comes to its end, the run has
+/// the best such plan or the proof that there is none. The spans must hold every such plan.
+pub(super) fn search(run: &Run<'_>, sparse: &Sparse<'_>, cutoff: i64, most_work: u64) -> Result<u64, Error> {
+    let model = sparse.model.clone();
     let mut tree = Tree {
         run,
         sparse,
         lp: Simplex::new(&model, &run.engine_options())?,
-        checkpoints: weights.iter().map(|&(time, _)| time).collect(),
+        checkpoints: Vec::new(),
         trail: Vec::new(),
         pseudocosts: Pseudocosts::new(model.columns().len()),
         model,
@@ -62,22 +61,24 @@ pub(super) fn search(
         cutoff: cutoff.min(sparse.shop.magnitude() as i64 + 1),
     };
     // Each open node has its parent's length of trail, and its own branch.
-    let mut open: Vec<(usize, Option<Domain>)> = vec![(0, None)];
+    let mut open: Vec<(usize, Option<Branch>)> = vec![(0, None)];
+    let entries: usize = tree.model.columns().map(|column| tree.model.entries(column).count() + 1).sum();
     let mut nodes = 0;
+    let work = |tree: &Tree<'_>, nodes: u64| tree.lp.work() + nodes * entries as u64;
     while let Some((inherited, branch)) = open.pop() {
         nodes += 1;
-        if nodes > most_nodes || run.is_done() {
-            return Ok(false);
+        if work(&tree, nodes) >= most_work || run.is_done() {
+            return Ok(work(&tree, nodes));
         }
         while tree.trail.len() > inherited {
             tree.trail.pop().into_iter().for_each(|domain| tree.set(domain));
         }
-        branch.into_iter().for_each(|domain| tree.restrict(domain));
-        let children = tree.process()?;
+        branch.into_iter().for_each(|branch| tree.restrict(branch.domain));
+        let children = tree.process(branch)?;
         open.extend(children.into_iter().flatten().map(|child| (tree.trail.len(), Some(child))));
     }
     sparse.shop.rule_out_below(run, tree.cutoff);
-    Ok(true)
+    Ok(work(&tree, nodes))
 }
 
 impl Tree<'_> {
@@ -99,12 +100,17 @@ impl Tree<'_> {
     }
 
     /// Returns the node's children, unless it holds no plan that beats the cutoff and has not been offered.
-    fn process(&mut self) -> Result<Option<[Domain; 2]>, Error> {
+    fn process(&mut self, mut branch: Option<Branch>) -> Result<Option<[Branch; 2]>, Error> {
         let (sparse, mut limits) = (self.sparse, self.limits(None));
         let status = loop {
             let status = self.lp.solve(limits);
             if status == LpStatus::Optimal && self.add_violated_rows()? {
                 continue;
+            }
+            if let Some(Branch { domain: (column, lower, _), parent: Some((value, objective)) }) =
+                branch.take()
+            {
+                self.pseudocosts.record(column, value, lower > value, self.gain(status, objective));
             }
             if self.is_refuted(status) {
                 return Ok(None);
@@ -114,17 +120,17 @@ impl Tree<'_> {
             }
         };
         if status == LpStatus::Optimal {
-            let point = self.lp.values().to_vec();
+            let (point, objective) = (self.lp.values().to_vec(), self.lp.objective());
             if let Some(column) = self.choose_branch(&point) {
-                return Ok(Some(self.split(column, point[column.index()])));
+                return Ok(Some(self.split(column, point[column.index()], Some(objective))));
             }
             if self.offer(&sparse.plan(|setup| point[setup.index()]))? {
-                return self.process();
+                return self.process(None);
             }
         }
         let is_open = |setup: &&Column| self.model.bounds(**setup) == (0.0, 1.0);
         if let Some(&setup) = sparse.setups.iter().find(is_open) {
-            return Ok(Some(self.split(setup, 0.5)));
+            return Ok(Some(self.split(setup, 0.5, None)));
         }
         self.offer(&sparse.plan(|setup| self.model.bounds(setup).0)).map(|_| None)
     }
@@ -177,10 +183,19 @@ impl Tree<'_> {
     }
 
     /// The two sides of a value that lies strictly within the column's domain. The nearer comes last.
-    fn split(&self, column: Column, value: f64) -> [Domain; 2] {
+    fn split(&self, column: Column, value: f64, objective: Option<f64>) -> [Branch; 2] {
         let (lower, upper) = self.model.bounds(column);
         let (down, up) = ((column, lower, value.floor()), (column, value.floor() + 1.0, upper));
-        if value - value.floor() < 0.5 { [up, down] } else { [down, up] }
+        let sides = if value - value.floor() < 0.5 { [up, down] } else { [down, up] };
+        sides.map(|domain| Branch { domain, parent: objective.map(|objective| (value, objective)) })
+    }
+
+    /// What the LP has gained on its parent's objective. One that is closed has gained the whole gap.
+    fn gain(&self, status: LpStatus, objective: f64) -> f64 {
+        match status {
+            LpStatus::Cutoff | LpStatus::Infeasible => (self.cutoff - 1) as f64 + OVERSHOOT - objective,
+            _ => self.lp.objective() - objective,
+        }
     }
 
     /// The fractional setup or count whose two sides promise to raise the bound most (reliability branching).
@@ -200,19 +215,15 @@ impl Tree<'_> {
             let value = point[column.index()];
             let gains = self.pseudocosts.estimate(column, value).unwrap_or_else(|| {
                 let (lower, upper) = self.model.bounds(column);
-                let gains = [(lower, value.floor()), (value.ceil(), upper)].map(|side| {
+                [(lower, value.floor()), (value.ceil(), upper)].map(|side| {
                     self.lp.set_bounds(column, side.0, side.1);
-                    let is_closed = matches!(
-                        self.lp.solve(self.limits(Some(TRIAL_ITERATIONS))),
-                        LpStatus::Cutoff | LpStatus::Infeasible
-                    );
-                    let gain = if is_closed { gap } else { self.lp.objective() - objective };
+                    let status = self.lp.solve(self.limits(Some(TRIAL_ITERATIONS)));
+                    let gain = self.gain(status, objective);
+                    self.pseudocosts.record(column, value, side.0 > value, gain);
                     self.lp.set_bounds(column, lower, upper);
                     self.lp.set_basis(&basis);
                     gain
-                });
-                self.pseudocosts.record(column, value, gains);
-                gains
+                })
             });
             let score: f64 = gains.iter().map(|gain| gain.min(gap).max(NEARLY_WHOLE)).product();
             if best.is_none_or(|(known, _)| score > known) {

@@ -1,11 +1,13 @@
 //! One job at a time, family setups, maximum lateness (Hinder and Mason, 2017).
 
+mod ascent;
 mod auto;
 mod beam_search;
 mod dual_bound;
 mod exact_tree;
 mod local_search;
 mod ordered_batch;
+mod paths;
 mod prices;
 mod pseudocosts;
 mod rounding;
@@ -30,7 +32,7 @@ pub(crate) const METHODS: &[Method] = &[
     Method::new(
         "auto",
         SUPPORTS,
-        "a sparse ordered-batch model, rounding, annealing and a search over jobs done per family",
+        "a sparse ordered-batch model, prices on time, annealing and a search over jobs done per family",
     )
     .solving(auto::solve),
     Method::new("obip", SUPPORTS, "the ordered-batch integer program").formulated::<Obip<false>>(),

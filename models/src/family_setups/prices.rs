@@ -8,10 +8,19 @@ use super::rules::SPAN_FIXING;
 use super::shop::{Shop, Span};
 use crate::search::rounding::{rounding_error, safe_ceil};
 
+/// Most cells then hold no checkpoint, which makes a price quick to look up.
+const CELLS_PER_CHECKPOINT: u64 = 4;
+/// A price of time below this is next to nothing.
+const NEGLIGIBLE_SLOPE: f64 = 1e-3;
+
 #[derive(Clone, Debug)]
 pub(super) struct Prices {
     /// In rising order.
     checkpoints: Vec<Checkpoint>,
+    /// Time from the first checkpoint on is cut into cells of 2 to the power `shift` steps. These are the numbers of
+    /// checkpoints before each cell, and before the end of the last.
+    cells: Vec<u32>,
+    shift: u32,
     /// More than the rounding error of any bound that is summed from these prices.
     margin: f64,
 }
@@ -42,7 +51,13 @@ impl Prices {
             checkpoint
         };
         let checkpoints = weights.iter().map(checkpoint).collect();
-        Self { checkpoints, margin: Self::margin(shop, weights.len()) }
+        let offset = |&(time, _): &(i64, f64)| time.abs_diff(weights[0].0);
+        let reach = offset(&weights[weights.len() - 1]);
+        let shift = (reach / (CELLS_PER_CHECKPOINT * weights.len() as u64) + 1).next_power_of_two().ilog2();
+        let mut cells = vec![0; (reach >> shift) as usize + 2];
+        weights.iter().for_each(|weight| cells[(offset(weight) >> shift) as usize + 1] += 1);
+        (1..cells.len()).for_each(|cell| cells[cell] += cells[cell - 1]);
+        Self { checkpoints, cells, shift, margin: Self::margin(shop, weights.len()) }
     }
 
     /// The exact weights are the given ones divided by their exact total. Take k checkpoints, n tasks, and M for
@@ -54,22 +69,27 @@ impl Prices {
     ///
     /// A bound holds two such values for each of at most n spans, and one for the deadline. Each further operation
     /// gives a result of at most 2M. There are three for each span of a plan, to price it and add it to its path and
-    /// its family to the total; two for each span that a state takes or passes over, where one path's float leaves
-    /// the total and another enters; and fewer than eight to compare the result with a cutoff.
+    /// its family to the total; three for each family, to sum a state's paths and then to exchange one path's float
+    /// for another in its child; and fewer than eight to compare the result with a cutoff.
     fn margin(shop: &Shop, checkpoints: usize) -> f64 {
         let (tasks, magnitude) = (shop.tasks.len(), shop.magnitude());
         (2 * tasks + 1) as f64 * rounding_error(2 * checkpoints + 4, 7.0 * magnitude)
-            + rounding_error(3 * tasks + 2 * shop.span_count() as usize + 8, 2.0 * magnitude)
+            + rounding_error(3 * tasks + 3 * shop.families.len() + 8, 2.0 * magnitude)
     }
 
-    /// Time after this has no price.
+    /// Time after this has next to no price.
     pub(super) fn last_checkpoint(&self) -> i64 {
-        self.checkpoints[self.checkpoints.len() - 1].time
+        self.checkpoints[self.checkpoints.partition_point(|point| point.slope >= NEGLIGIBLE_SLOPE) - 1].time
     }
 
     /// The price of all time up to `time`: the weighted mean of min(τ, `time`).
+    #[inline]
     pub(super) fn until(&self, time: i64) -> f64 {
-        let next = self.checkpoints.partition_point(|checkpoint| checkpoint.time < time);
+        let cell = (time.saturating_sub(self.checkpoints[0].time).max(0) >> self.shift) as usize;
+        let cell = cell.min(self.cells.len() - 2);
+        let within = self.cells[cell] as usize..self.cells[cell + 1] as usize;
+        let next =
+            within.start + self.checkpoints[within].partition_point(|checkpoint| checkpoint.time < time);
         match self.checkpoints.get(next) {
             Some(next) => next.value - next.slope * (next.time - time) as f64,
             None => self.checkpoints[next - 1].value,
@@ -116,32 +136,32 @@ impl Prices {
 }
 
 /// The least price of each family's first tasks, in the spans admitted so far. They must come in order.
-pub(super) struct ShortestPaths<'a> {
+struct ShortestPaths<'a> {
     shop: &'a Shop,
     by_last_task: Vec<f64>,
 }
 
 impl<'a> ShortestPaths<'a> {
-    pub(super) fn new(shop: &'a Shop) -> Self {
+    fn new(shop: &'a Shop) -> Self {
         Self { shop, by_last_task: vec![f64::INFINITY; shop.tasks.len()] }
     }
 
-    pub(super) fn admit(&mut self, span: &Span, price: f64) {
+    fn admit(&mut self, span: &Span, price: f64) {
         self.by_last_task[span.end - 1] = self.through(span.end).min(self.before(span.first) + price);
     }
 
     /// Of the tasks of its family that come before `task`.
-    pub(super) fn before(&self, task: usize) -> f64 {
+    fn before(&self, task: usize) -> f64 {
         if self.shop.is_first(task) { 0.0 } else { self.through(task) }
     }
 
     /// Of the task `end - 1` and those of its family before it.
-    pub(super) fn through(&self, end: usize) -> f64 {
+    fn through(&self, end: usize) -> f64 {
         self.by_last_task[end - 1]
     }
 
     /// Of all tasks.
-    pub(super) fn total(&self) -> f64 {
+    fn total(&self) -> f64 {
         self.shop.families.iter().map(|family| self.through(family.tasks.end)).sum()
     }
 }

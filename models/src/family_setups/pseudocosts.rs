@@ -2,11 +2,11 @@
 
 use ovenbird_solver::Column;
 
-/// A column's mean is trusted after this many trials.
+/// A column's means are trusted once each side has so many trials.
 const RELIABLE_TRIALS: u32 = 2;
 
-/// By column: the trials, and the sums of their gains downwards and upwards.
-pub(super) struct Pseudocosts(Vec<(u32, [f64; 2])>);
+/// By column, downwards and upwards: the trials, and the sum of their gains.
+pub(super) struct Pseudocosts(Vec<[(u32, f64); 2]>);
 
 fn distances(value: f64) -> [f64; 2] {
     [value - value.floor(), value.ceil() - value]
@@ -14,19 +14,19 @@ fn distances(value: f64) -> [f64; 2] {
 
 impl Pseudocosts {
     pub(super) fn new(columns: usize) -> Self {
-        Self(vec![(0, [0.0; 2]); columns])
+        Self(vec![[(0, 0.0); 2]; columns])
     }
 
-    pub(super) fn record(&mut self, column: Column, value: f64, gains: [f64; 2]) {
-        let (trials, sums) = &mut self.0[column.index()];
-        *trials += 1;
-        *sums = [0, 1].map(|side| sums[side] + gains[side].max(0.0) / distances(value)[side]);
+    pub(super) fn record(&mut self, column: Column, value: f64, is_up: bool, gain: f64) {
+        let side = usize::from(is_up);
+        let (trials, sum) = &mut self.0[column.index()][side];
+        (*trials, *sum) = (*trials + 1, *sum + gain.max(0.0) / distances(value)[side]);
     }
 
     /// The gains to expect from branching at a fractional value, unless the column needs more trials.
     pub(super) fn estimate(&self, column: Column, value: f64) -> Option<[f64; 2]> {
-        let (trials, sums) = self.0[column.index()];
-        let gain = |side: usize| sums[side] / f64::from(trials) * distances(value)[side];
-        (trials >= RELIABLE_TRIALS).then(|| [0, 1].map(gain))
+        let sides = self.0[column.index()];
+        let gain = |side: usize| sides[side].1 / f64::from(sides[side].0) * distances(value)[side];
+        sides.iter().all(|&(trials, _)| trials >= RELIABLE_TRIALS).then(|| [0, 1].map(gain))
     }
 }

@@ -23,20 +23,29 @@ pub(super) const ORDERED_JOB_BOUND: PruningRule = "ordered-job bound";
 /// plus the lateness.
 pub(super) const WORK_BOUND: PruningRule = "work bound";
 
-/// The bound of [`prices`](super::prices) for the tasks left. They end by the state's deadline plus the lateness,
-/// so each checkpoint after that deadline may be moved back to it.
+/// The bound of [`prices`](super::prices) for the tasks left. Moved earlier by the lateness L, their spans lie apart
+/// between −L and the state's deadline, so the prices of their times add up to at most L plus the price of all time
+/// up to the deadline. Time costs more the earlier it is. So a span costs no less than if it ended at its due date,
+/// and no less than if it ended at the deadline. Each family's last span is one that [`LONGER_SPAN`] and
+/// [`SPAN_ORDER`] allow.
 pub(super) const LAGRANGIAN_BOUND: PruningRule = "Lagrangian bound";
 
 /// A span goes if the Lagrangian bound, with its family's path forced through it, reaches the cutoff.
 pub(super) const SPAN_FIXING: PruningRule = "reduced-cost fixing of spans";
 
-/// Of two states with the same tasks left, the one with the later deadline wins. They have the same spans still to
-/// choose from, and no choice is made worse by a later deadline.
+/// Of two states with the same tasks left, the one with the later deadline wins, since no choice is made worse by a
+/// later deadline. It may then take any span that [`SPAN_ORDER`] allowed to either.
 pub(super) const LATER_DEADLINE: PruningRule = "later deadline";
 
 /// A state skips a span if the span with one more task in front is due no earlier than the state's deadline. Moving
-/// that task into the span leaves the span's end where it is and in time, and makes nothing else end later.
+/// that task into the span leaves the span's end where it is and in time, and makes nothing else end later. Both
+/// spans that change are then due earlier, so [`SPAN_ORDER`] still allows them, and such moves come to an end. The
+/// tasks left thus have a best plan in which no family's last span is skipped.
 pub(super) const LONGER_SPAN: PruningRule = "longer span";
+
+/// A state takes no span that is due later than the one which it took last, since Jackson's rule would run the two
+/// in the other order.
+pub(super) const SPAN_ORDER: PruningRule = "order of spans";
 
 /// Taking tasks out of a schedule makes no other task end later, so a bound for the early ones holds for all.
 pub(super) const EARLY_TASKS: PruningRule = "early tasks";

@@ -56,6 +56,8 @@ pub(super) struct Shop {
     pub(super) families: Vec<Family>,
     /// The time of all tasks before each, and last of all tasks.
     work_before: Vec<i64>,
+    /// By task, its due date less the time of all tasks up to it. It rises within a family.
+    slacks: Vec<i64>,
     pub(super) pruning: Pruning,
 }
 
@@ -95,7 +97,8 @@ impl Shop {
     ) -> Self {
         let mut work_before = vec![0];
         tasks.iter().enumerate().for_each(|(index, task)| work_before.push(work_before[index] + task.time));
-        Self { grid, jobs, tasks, families, work_before, pruning }
+        let slacks = tasks.iter().zip(&work_before[1..]).map(|(task, work)| task.due - work).collect();
+        Self { grid, jobs, tasks, families, work_before, slacks, pruning }
     }
 
     /// The same tasks, with each family cut into families of at most `piece(its task count)` tasks.
@@ -135,10 +138,21 @@ impl Shop {
     }
 
     /// After merging, the first task of a span always sets its effective due date.
+    pub(super) fn due(&self, first: usize, end: usize) -> i64 {
+        self.slacks[first] + self.work_before[end]
+    }
+
+    /// Of the spans within `tasks` that reach their end, the first task of the longest that is due at `time` or
+    /// later. If there is none, it is their end.
+    pub(super) fn first_due_from(&self, time: i64, tasks: Range<usize>) -> usize {
+        let work = self.work_before[tasks.end];
+        tasks.start + self.slacks[tasks].partition_point(|slack| slack + work < time)
+    }
+
     pub(super) fn span(&self, first: usize, end: usize) -> Span {
-        let Task { family, due, .. } = self.tasks[first];
+        let family = self.tasks[first].family;
         let length = self.families[family].setup + self.work(first..end);
-        Span { due: due + self.work(first + 1..end), first, end, family, length }
+        Span { due: self.due(first, end), first, end, family, length }
     }
 
     pub(super) fn span_count(&self) -> f64 {
@@ -182,8 +196,13 @@ impl Shop {
 
     /// The plan with the same setups as these spans, which may be those of a [`split`](Self::split) shop.
     pub(super) fn plan_like(&self, spans: impl IntoIterator<Item = Span>) -> Vec<Span> {
+        self.plan_from(spans.into_iter().map(|span| span.first))
+    }
+
+    /// The plan with a setup before each of these tasks, and before each family.
+    pub(super) fn plan_from(&self, firsts: impl Iterator<Item = usize>) -> Vec<Span> {
         let mut begins = vec![false; self.tasks.len()];
-        spans.into_iter().for_each(|span| begins[span.first] = true);
+        firsts.for_each(|first| begins[first] = true);
         self.plan(|_, task| begins[task])
     }
 

@@ -2,45 +2,35 @@
 //!
 //! Its rows are those of [`prices`](super::prices), one for each checkpoint τ. They count the part of a span
 //! that must lie before τ, where (8) counts a span only once it is due. Each family is a path through its
-//! tasks, with a binary column for each setup, so only the spans that straddle τ enter its row.
+//! tasks, with a binary column for each setup. Some checkpoints have a column for their row's slack, and a later
+//! row goes on from that, so it holds only the spans that lie between the two.
 
 use ovenbird_solver::{
-    Column, Constraint, LazyRows, LpLimits, LpStatus, Model, Node, Progress, Search, Simplex, Status,
-    Variable, sum, weighted_sum,
+    Column, Constraint, Expression, LpLimits, LpStatus, Model, Simplex, Variable, sum, weighted_sum,
 };
 
 use super::shop::{Shop, Span};
 use crate::Error;
-use crate::formulation::LARGEST_MAGNITUDE;
 use crate::run::Run;
 
-/// A row that is violated by less than this, in the model's units, is left out.
+/// A row that is violated by less than this is left out.
 const LEAST_VIOLATION: f64 = 1e-3;
-/// A smaller entry is left out, since beside the large ones it upsets the simplex. Only a scaled model has any, and
-/// that one only proposes weights.
-const LEAST_ENTRY: f64 = 1e-3;
 /// The due dates are cut into this many stretches, and a round adds the worst row of each.
 const STRETCHES: usize = 16;
-/// In the engine's tree, a checkpoint with this much weight gets a column that counts the setups before it.
-const COUNTED_WEIGHT: f64 = 0.02;
+/// A checkpoint with this much weight gets a column that counts the setups before it, for the tree to branch on.
+const COUNTED_WEIGHT: f64 = 1e-9;
 
-/// The columns are the spans' shares, the setups that need their own, the lateness, and then any counts.
+/// The columns are the spans' shares, the setups that need their own, the lateness, and then slacks and counts. The
+/// shop's magnitude must be at most [`LARGEST_MAGNITUDE`](crate::formulation::LARGEST_MAGNITUDE).
 pub(super) struct Sparse<'a> {
     pub(super) shop: &'a Shop,
     spans: &'a [Span],
-    /// The steps in a unit of the model. Above 1 it serves as an LP only.
-    scale: f64,
-    /// The model without its checkpoints.
-    paths: Model,
+    pub(super) model: Model,
+    /// The model's checkpoints in rising order, each with its slack.
+    slacks: Vec<(i64, Column)>,
     /// By task: whether a setup comes before it.
     pub(super) setups: Vec<Column>,
     pub(super) lateness: Column,
-}
-
-pub(super) struct Relaxation {
-    pub(super) shares: Vec<f64>,
-    /// Each checkpoint that has a row, with the row's weight in the bound.
-    pub(super) weights: Vec<(i64, f64)>,
 }
 
 /// Each family as a path: one span begins at each setup, and one ends before each setup but the first.
@@ -74,39 +64,44 @@ fn paths(shop: &Shop, spans: &[Span]) -> (Model, Vec<Column>) {
 }
 
 impl<'a> Sparse<'a> {
-    pub(super) fn new(shop: &'a Shop, spans: &'a [Span]) -> Self {
-        let is_large = shop.magnitude() > LARGEST_MAGNITUDE;
-        let scale = if is_large { (shop.horizon() as f64 / 1e5).max(1.0) } else { 1.0 };
-        let (mut paths, setups) = paths(shop, spans);
-        let least = shop.ordered_job_bound() as f64 / scale;
-        let lateness = paths.add_column(Variable::integer(least, f64::INFINITY).cost(1.0).priority(-1));
-        Self { shop, spans, scale, paths, setups, lateness }
+    /// The model with the rows of these checkpoints.
+    pub(super) fn new(shop: &'a Shop, spans: &'a [Span], weights: &[(i64, f64)]) -> Self {
+        let (mut model, setups) = paths(shop, spans);
+        let least = shop.ordered_job_bound() as f64;
+        let lateness = model.add_column(Variable::integer(least, f64::INFINITY).cost(1.0));
+        let mut sparse = Self { shop, spans, model, slacks: Vec::new(), setups, lateness };
+        let mut weights = weights.to_vec();
+        weights.sort_by_key(|&(time, _)| time);
+        weights.dedup_by_key(|&mut (time, _)| time);
+        let (mut counted, mut last_count) = (i64::MIN, None);
+        for (time, weight) in weights {
+            // A slack is at most a time plus a lateness.
+            let slack = sparse.model.add_column(Variable::continuous(0.0, 2.0 * shop.magnitude()));
+            let (work, room) = sparse.checkpoint(time);
+            sparse.model.add_row((work + slack).equals(room));
+            sparse.slacks.push((time, slack));
+            if weight >= COUNTED_WEIGHT {
+                let count = sparse.model.add_column(Variable::integer(0.0, shop.tasks.len() as f64));
+                let tasks = shop.tasks.iter().zip(&sparse.setups);
+                let added = tasks.filter(|(task, _)| counted < task.due && task.due <= time);
+                sparse.model.add_row(sum(added.map(|(_, &setup)| setup).chain(last_count)).equals(count));
+                (counted, last_count) = (time, Some(count));
+            }
+        }
+        sparse
     }
 
-    /// The work that must lie before `time` is at most `time` plus the lateness.
-    fn checkpoint(&self, time: i64) -> Constraint {
-        let (shop, mut terms, mut due_work) = (self.shop, vec![], 0);
-        let mut due_ends = Vec::new();
-        for family in &shop.families {
-            let tasks = family.tasks.clone();
-            let end = tasks.start + shop.tasks[tasks.clone()].partition_point(|task| task.due <= time);
-            due_work += shop.work(tasks.start..end);
-            let possible =
-                self.setups[tasks.start..end].iter().filter(|&&setup| self.paths.bounds(setup).1 > 0.0);
-            terms.extend(possible.map(|&setup| (setup, family.setup)));
-            due_ends.push(end);
-        }
-        for (index, span) in
-            self.spans.iter().enumerate().filter(|(_, span)| span.end > due_ends[span.family])
-        {
-            let due_end = due_ends[span.family];
-            let counted = if span.first < due_end { shop.span(span.first, due_end).length } else { 0 };
-            let ahead = (span.length - (span.due - time).max(0)).max(0) - counted;
-            terms.extend((ahead != 0).then_some((Column::at(index), ahead)));
-        }
-        let scaled = terms.into_iter().map(|(column, steps)| (column, steps as f64 / self.scale));
-        let work = weighted_sum(scaled.filter(|&(_, entry)| entry.abs() >= LEAST_ENTRY));
-        (work - self.lateness).at_most((time - due_work) as f64 / self.scale)
+    /// The two sides of a row: the work since an earlier checkpoint, less that one's slack, is at most the time
+    /// between them. With none earlier, the work that must lie before `time`, less the lateness, is at most `time`.
+    fn checkpoint(&self, time: i64) -> (Expression, f64) {
+        let earlier = self.slacks[..self.slacks.partition_point(|&(other, _)| other < time)].last();
+        let (since, slack) = earlier.copied().unwrap_or((i64::MIN, self.lateness));
+        let within = |(index, span): (usize, &Span)| {
+            let (start, end) = (since.max(span.due - span.length), time.min(span.due));
+            (start < end).then(|| (Column::at(index), (end - start) as f64))
+        };
+        let room = time - earlier.map_or(0, |&(since, _)| since);
+        (weighted_sum(self.spans.iter().enumerate().filter_map(within)) - slack, room as f64)
     }
 
     /// The worst violated checkpoint of each stretch.
@@ -122,7 +117,7 @@ impl<'a> Sparse<'a> {
             work += slope * (time - before) as f64;
             (slope, before) = (slope + slope_change, time);
             if slope_change < 0.0 {
-                violations.push((time, (work - time as f64) / self.scale - point[self.lateness.index()]));
+                violations.push((time, work - time as f64 - point[self.lateness.index()]));
             }
         }
         let stretches = violations.chunks(violations.len().div_ceil(STRETCHES).max(1));
@@ -130,86 +125,45 @@ impl<'a> Sparse<'a> {
         worst.filter(|&&(_, violation)| violation > LEAST_VIOLATION).map(|&(time, _)| time).collect()
     }
 
-    /// Solves the LP, adding rows until none is violated.
-    pub(super) fn relax(&self, run: &Run<'_>) -> Result<Relaxation, Error> {
-        let mut simplex = Simplex::new(&self.paths, &run.engine_options())?;
-        let mut checkpoints = Vec::new();
+    /// Solves the LP, adding rows until none is violated. Returns each checkpoint that has a row, with the row's
+    /// weight in the bound.
+    pub(super) fn relax(run: &Run<'_>, shop: &'a Shop, spans: &'a [Span]) -> Result<Vec<(i64, f64)>, Error> {
+        let stretches = spans.chunks(spans.len().div_ceil(STRETCHES).max(1));
+        let ends: Vec<_> = stretches.filter_map(|stretch| Some((stretch.last()?.due, 0.0))).collect();
+        let sparse = Self::new(shop, spans, &ends);
+        let (mut simplex, mut added) = (Simplex::new(&sparse.model, &run.engine_options())?, Vec::new());
         loop {
             match simplex.solve(LpLimits::default()) {
                 LpStatus::Optimal => {}
                 _ if run.is_done() => return Err(Error::Stopped),
                 status => return Err(Error::Internal(format!("the sparse LP ended as {status:?}"))),
             }
-            let rows = self.new_rows(simplex.values(), &mut checkpoints);
+            let rows = sparse.new_rows(simplex.values(), &mut added);
             if rows.is_empty() {
-                let duals = simplex.duals()[self.paths.rows().len()..].iter().map(|dual| -dual);
-                let weights = checkpoints.into_iter().zip(duals).collect();
-                return Ok(Relaxation { shares: simplex.values()[..self.spans.len()].to_vec(), weights });
+                let costs = simplex.reduced_costs();
+                let first = sparse.slacks.iter().map(|&(time, slack)| (time, costs[slack.index()]));
+                let duals = simplex.duals()[sparse.model.rows().len()..].iter().map(|dual| -dual);
+                return Ok(first.chain(added.into_iter().zip(duals)).collect());
             }
             simplex.add_rows(&rows)?;
         }
     }
 
-    /// The rows that a point violates, of checkpoints that are not yet among `written`. They are added to it.
-    pub(super) fn new_rows(&self, point: &[f64], written: &mut Vec<i64>) -> Vec<Constraint> {
+    /// The rows that a point violates, of checkpoints that are neither in the model nor among `added`. They join it.
+    pub(super) fn new_rows(&self, point: &[f64], added: &mut Vec<i64>) -> Vec<Constraint> {
         let mut violated = self.violated_checkpoints(point);
-        violated.retain(|time| !written.contains(time));
+        violated.retain(|time| !added.contains(time) && self.slacks.iter().all(|(other, _)| other != time));
         violated.dedup();
-        written.extend(&violated);
-        violated.into_iter().map(|time| self.checkpoint(time)).collect()
-    }
-
-    fn tasks_due_by(&self, time: i64) -> impl Iterator<Item = usize> {
-        (0..self.shop.tasks.len()).filter(move |&task| self.shop.tasks[task].due <= time)
-    }
-
-    /// The model with the rows of these checkpoints, and a count of the setups before each that has `counted_weight`.
-    pub(super) fn with_checkpoints(&self, weights: &[(i64, f64)], counted_weight: f64) -> Model {
-        let mut model = self.paths.clone();
-        for &(time, weight) in weights {
-            model.add_row(self.checkpoint(time));
-            if weight >= counted_weight {
-                let count = model.add_column(Variable::integer(0.0, self.shop.tasks.len() as f64));
-                model.add_row(sum(self.tasks_due_by(time).map(|task| self.setups[task])).equals(count));
-            }
-        }
-        model
+        added.extend(&violated);
+        violated
+            .into_iter()
+            .map(|time| self.checkpoint(time))
+            .map(|(work, room)| work.at_most(room))
+            .collect()
     }
 
     /// The plan with a setup wherever its column's value rounds to 1.
     pub(super) fn plan(&self, value: impl Fn(Column) -> f64) -> Vec<Span> {
         self.shop.plan(|_, task| value(self.setups[task]) > 0.5)
-    }
-
-    /// Lets the engine's branch-and-cut seek plans that beat the run's cutoff, for at most `nodes` nodes. Returns
-    /// the bound that it claims for them. That rests on floating point, so it only says what is worth proving.
-    pub(super) fn seek_plans(&self, run: &Run<'_>, weights: &[(i64, f64)], nodes: u64) -> Result<i64, Error> {
-        let (mut model, mut options) = (self.with_checkpoints(weights, COUNTED_WEIGHT), run.engine_options());
-        options.node_limit = Some(nodes);
-        let (shop, cutoff) = (self.shop, self.shop.cutoff(run));
-        model.set_bounds(self.lateness, model.bounds(self.lateness).0, (cutoff - 1) as f64);
-        let offer = |point: Option<&[f64]>| {
-            if let Some(point) = point {
-                run.survive("sparse model", shop.offer(run, &self.plan(|setup| point[setup.index()])));
-            }
-        };
-        let search = Search::new(&model, &options).lazy_rows(self).objective_step(1.0);
-        let outcome = search.on_progress(|now: &Progress<'_>| offer(now.new_point)).run()?;
-        offer(outcome.point.as_deref());
-        Ok(match outcome.bound {
-            _ if outcome.status == Status::Infeasible => cutoff,
-            Some(bound) => (bound - LEAST_VIOLATION).ceil() as i64,
-            None => i64::MIN,
-        })
-    }
-}
-
-impl LazyRows for Sparse<'_> {
-    fn check(&self, point: &[f64]) -> Vec<Constraint> {
-        self.violated_checkpoints(point).into_iter().map(|time| self.checkpoint(time)).collect()
-    }
-
-    fn separate(&self, node: &Node<'_>) -> Vec<Constraint> {
-        self.check(node.values())
     }
 }

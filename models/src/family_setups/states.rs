@@ -1,126 +1,144 @@
-//! The live states of a beam search, found by the tasks that they have left.
-
-use std::collections::hash_map::Entry;
-use std::ops::{Index, IndexMut};
+//! The states of a beam search, by how many tasks they have left, and the steps that led to them.
 
 use rustc_hash::FxHashMap;
 
+use super::rules::LATER_DEADLINE;
+use crate::pruning::Pruning;
+use crate::search::beam::Beam;
+
+/// A layer of a wide search is first merged when it has twice so many states.
+const FEWEST_MERGED: usize = 512;
+/// Fewer steps than this are not worth sweeping.
+const FEWEST_SWEPT: usize = if cfg!(test) { 16 } else { 1 << 19 };
+
+/// A span taken, after the step `parent`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Step {
+    pub(super) parent: u32,
+    pub(super) first: u32,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct State {
+    /// When the tasks left must end for a lateness of 0.
     pub(super) deadline: i64,
-    /// The least price of the tasks left.
-    pub(super) price: f64,
-    /// Their time, with one setup for each of their families.
-    pub(super) work: i64,
-    /// The last step on the way here.
-    pub(super) step: u32,
+    /// No span of theirs is due later.
+    pub(super) latest_due: i64,
+    /// The Lagrangian bound.
+    pub(super) bound: f64,
+    pub(super) rank: f64,
+    pub(super) step: Step,
 }
 
-pub(super) struct States {
-    families: usize,
-    /// By slot: the state, and the hash of its ends.
-    slots: Vec<(State, u64)>,
-    /// By slot and family: the end of the tasks left.
-    ends: Vec<u32>,
-    free: Vec<u32>,
-    /// A state whose hash is taken by other tasks is not listed, so it is merely never merged.
-    by_hash: FxHashMap<u64, u32>,
+/// States with equally many tasks left.
+#[derive(Clone)]
+pub(super) struct Layer {
+    pub(super) states: Vec<State>,
+    /// By state and family, the number of tasks left.
+    pub(super) counts: Vec<u16>,
+    /// The least rank that was dropped. A state of a higher one need not be added.
+    pub(super) worst_rank: f64,
+    /// How many states the last narrowing left.
+    kept: usize,
 }
 
-/// A state's hash is the exclusive or of these over its families, so one family's change is quick to apply.
-fn zobrist_key(family: usize, end: u32) -> u64 {
-    let mixed = ((family as u64) << 32 | u64::from(end)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9).rotate_left(31)
-}
+impl Layer {
+    pub(super) const EMPTY: Self =
+        Self { states: Vec::new(), counts: Vec::new(), worst_rank: f64::INFINITY, kept: 0 };
 
-impl States {
-    pub(super) fn new(families: usize) -> Self {
-        Self {
-            families,
-            slots: Vec::new(),
-            ends: Vec::new(),
-            free: Vec::new(),
-            by_hash: FxHashMap::default(),
+    pub(super) fn bytes(&self) -> usize {
+        size_of::<State>() * self.states.capacity() + size_of::<u16>() * self.counts.capacity()
+    }
+
+    pub(super) fn is_overfull(&self, width: usize) -> bool {
+        self.states.len() > 2 * self.kept.max(width.min(FEWEST_MERGED))
+    }
+
+    /// Merges the states that have the same tasks left, drops those whose bound is above `threshold`, and keeps the
+    /// best of the rest.
+    pub(super) fn narrow(&mut self, beam: &mut Beam<f64>, threshold: f64, pruning: Pruning) {
+        let Some(families) = self.counts.len().checked_div(self.states.len()) else { return };
+        let (states, mut kept) = (&mut self.states, Vec::new());
+        let mut known = FxHashMap::with_capacity_and_hasher(states.len(), Default::default());
+        let (merges, lead) = (pruning.applies(LATER_DEADLINE), i64::from(pruning.overdoes(LATER_DEADLINE)));
+        for (index, counts) in self.counts.chunks_exact(families).enumerate() {
+            let state = states[index];
+            if state.bound > threshold {
+                continue;
+            }
+            let twin = *known.entry(counts).or_insert(index);
+            if twin == index || !merges {
+                kept.push(index);
+                continue;
+            }
+            let other = states[twin];
+            states[twin] = State {
+                latest_due: state.latest_due.max(other.latest_due),
+                bound: state.bound.min(other.bound),
+                rank: state.rank.min(other.rank),
+                ..if state.deadline - lead > other.deadline { state } else { other }
+            };
         }
-    }
-
-    /// About what a state takes, with its places in the search's lists.
-    pub(super) fn bytes_each(families: usize) -> usize {
-        128 + size_of::<u32>() * families
-    }
-
-    pub(super) fn len(&self) -> usize {
-        self.slots.len() - self.free.len()
-    }
-
-    pub(super) fn ends(&self, slot: u32) -> &[u32] {
-        &self.ends[slot as usize * self.families..][..self.families]
-    }
-
-    pub(super) fn add_root(&mut self, ends: impl Iterator<Item = u32>, state: State) -> u32 {
-        self.ends.extend(ends);
-        self.slots.push((state, 0));
-        self.slots.len() as u32 - 1
-    }
-
-    /// Finds the state like `parent` but for one family's end if it `merges`, or else adds `state` as that one.
-    pub(super) fn find_or_add(
-        &mut self,
-        parent: u32,
-        family: usize,
-        end: u32,
-        state: State,
-        merges: bool,
-    ) -> Result<u32, u32> {
-        let own = self.ends(parent);
-        let hash =
-            self.slots[parent as usize].1 ^ zobrist_key(family, own[family]) ^ zobrist_key(family, end);
-        if let Some(&known) = self.by_hash.get(&hash).filter(|_| merges) {
-            let other = self.ends(known);
-            if other[family] == end
-                && other[..family] == own[..family]
-                && other[family + 1..] == own[family + 1..]
-            {
-                return Ok(known);
-            }
-        }
-        let source = parent as usize * self.families..(parent as usize + 1) * self.families;
-        let slot = match self.free.pop() {
-            Some(slot) => {
-                self.slots[slot as usize] = (state, hash);
-                self.ends.copy_within(source, slot as usize * self.families);
-                slot
-            }
-            None => {
-                self.slots.push((state, hash));
-                self.ends.extend_from_within(source);
-                self.slots.len() as u32 - 1
-            }
-        };
-        self.ends[slot as usize * self.families + family] = end;
-        self.by_hash.entry(hash).or_insert(slot);
-        Err(slot)
-    }
-
-    pub(super) fn remove(&mut self, slot: u32) {
-        if let Entry::Occupied(entry) = self.by_hash.entry(self.slots[slot as usize].1)
-            && *entry.get() == slot
+        if let Some(rank) = beam.narrow_unsorted(&mut kept, |&one| states[one].rank, |one| states[one].bound)
         {
-            entry.remove();
+            self.worst_rank = self.worst_rank.min(rank);
+            kept.sort_unstable();
         }
-        self.free.push(slot);
+        for (place, &index) in kept.iter().enumerate() {
+            states[place] = states[index];
+            self.counts.copy_within(index * families..(index + 1) * families, place * families);
+        }
+        self.kept = kept.len();
+        states.truncate(self.kept);
+        self.counts.truncate(self.kept * families);
     }
 }
 
-impl Index<u32> for States {
-    type Output = State;
-    fn index(&self, slot: u32) -> &State {
-        &self.slots[slot as usize].0
-    }
+/// The tree of the steps to the states that were expanded. The first is the root, which is its own parent.
+#[derive(Default)]
+pub(super) struct Steps {
+    all: Vec<Step>,
+    /// How many the last sweep left.
+    kept: usize,
 }
 
-impl IndexMut<u32> for States {
-    fn index_mut(&mut self, slot: u32) -> &mut State {
-        &mut self.slots[slot as usize].0
+impl Steps {
+    pub(super) fn add(&mut self, step: Step) -> u32 {
+        self.all.push(step);
+        self.all.len() as u32 - 1
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.all[..])
+    }
+
+    /// The first tasks of the spans taken up to `last`.
+    pub(super) fn firsts(&self, last: Step) -> impl Iterator<Item = usize> {
+        let parent = |step: &Step| (step.parent > 0).then(|| self.all[step.parent as usize]);
+        std::iter::successors(Some(last), parent).map(|step| step.first as usize)
+    }
+
+    /// Once the steps have doubled, drops those that lead to no state of these layers.
+    pub(super) fn sweep(&mut self, layers: &mut [Layer]) {
+        if self.all.len() < 2 * self.kept.max(FEWEST_SWEPT) {
+            return;
+        }
+        let mut is_used = vec![false; self.all.len()];
+        let states = layers.iter().flat_map(|layer| &layer.states);
+        states.for_each(|state| is_used[state.step.parent as usize] = true);
+        for (index, step) in self.all.iter().enumerate().rev() {
+            is_used[step.parent as usize] |= is_used[index];
+        }
+        let mut places = vec![0; self.all.len()];
+        self.kept = 0;
+        for index in (0..self.all.len()).filter(|&index| index == 0 || is_used[index]) {
+            let step = self.all[index];
+            places[index] = self.kept as u32;
+            self.all[self.kept] = Step { parent: places[step.parent as usize], ..step };
+            self.kept += 1;
+        }
+        self.all.truncate(self.kept);
+        let states = layers.iter_mut().flat_map(|layer| &mut layer.states);
+        states.for_each(|state| state.step.parent = places[state.step.parent as usize]);
     }
 }

@@ -4,11 +4,13 @@ use rand::{Rng, SeedableRng};
 use rustc_hash::FxHashMap;
 
 use crate::audit::Audit;
+use crate::family_setups::ascent::ascend;
 use crate::family_setups::auto::search_early_tasks;
-use crate::family_setups::beam_search::beam_search;
+use crate::family_setups::beam_search::{Aim, beam_search};
 use crate::family_setups::dual_bound::DualBound;
 use crate::family_setups::exact_tree;
 use crate::family_setups::ordered_batch::Obip;
+use crate::family_setups::paths::Paths;
 use crate::family_setups::prices::Prices;
 use crate::family_setups::rules::*;
 use crate::family_setups::shop::Shop;
@@ -24,7 +26,7 @@ const BEAM_RULES: [PruningRule; 8] = [
     ORDERED_JOB_BOUND,
     WORK_BOUND,
     LAGRANGIAN_BOUND,
-    SPAN_FIXING,
+    SPAN_ORDER,
     LONGER_SPAN,
     EARLY_TASKS,
     LATER_DEADLINE,
@@ -125,26 +127,27 @@ impl Case {
     }
 }
 
-/// A narrow search, whose bound must hold, and then one that drops nothing.
+/// Narrow searches, whose bounds must hold, and then one that drops nothing.
 fn by_beam(run: &Run<'_>) -> Result<(), Error> {
     let shop = &Shop::of(run);
-    let weights = Sparse::new(shop, &shop.spans()).relax(run)?.weights;
-    let (prices, cutoff) = (&Prices::new(shop, weights), shop.cutoff(run));
-    let (bound, spans) = prices.fix_spans(shop, &shop.spans(), cutoff);
-    shop.raise_bound(run, bound.max(shop.ordered_job_bound()));
+    let (prices, cutoff) = (&Prices::new(shop, ascend(run, shop, &[], 24)), shop.cutoff(run));
+    let paths = Paths::new(run, shop, prices).ok_or(Error::Stopped)?;
+    shop.raise_bound(run, paths.bound().max(shop.ordered_job_bound()));
     search_early_tasks(run, shop, prices, 4);
-    beam_search(run, shop, &spans, prices, cutoff, 1).ok_or(Error::Stopped)?.raise_bound(run, shop);
-    let outcome = beam_search(run, shop, &spans, prices, cutoff, usize::MAX).ok_or(Error::Stopped)?;
+    for aim in [Aim::Plan, Aim::Bound] {
+        shop.rule_out_below(run, beam_search(run, &paths, cutoff, 1, aim).ok_or(Error::Stopped)?.bound);
+    }
+    let outcome = beam_search(run, &paths, cutoff, usize::MAX, Aim::Bound).ok_or(Error::Stopped)?;
     outcome.plan.as_ref().map(|plan| shop.offer(run, plan)).transpose()?;
-    outcome.raise_bound(run, shop);
+    shop.rule_out_below(run, outcome.bound);
     Ok(())
 }
 
 fn by_tree(run: &Run<'_>) -> Result<(), Error> {
     let shop = &Shop::of(run);
-    let (weights, cutoff) = (Sparse::new(shop, &shop.spans()).relax(run)?.weights, shop.cutoff(run));
+    let (weights, cutoff) = (Sparse::relax(run, shop, &shop.spans())?, shop.cutoff(run));
     let (_, spans) = Prices::new(shop, weights.clone()).fix_spans(shop, &shop.spans(), cutoff);
-    exact_tree::search(run, &Sparse::new(shop, &spans), &weights, cutoff, u64::MAX).map(drop)
+    exact_tree::search(run, &Sparse::new(shop, &spans, &weights), cutoff, u64::MAX).map(drop)
 }
 
 fn by_compact_model(run: &Run<'_>) -> Result<(), Error> {
@@ -180,9 +183,9 @@ fn the_beam_search_finds_the_optimum_by_itself() {
     cases(&KINDS, &[30, 40], 4).iter().for_each(|case| case.audited(|audit| audit.check(rules, by_beam)));
 }
 
-/// Entries of a few steps beside those of 10¹⁵ can make the simplex call a feasible LP infeasible.
+/// Here the prices cannot tell plans apart, and only their margin keeps them from ruling out the best.
 #[test]
-fn the_lp_survives_near_ties_of_huge_numbers() {
+fn the_beam_search_survives_near_ties_of_huge_numbers() {
     let (small, large) = (cases(&[Kind::NearTied], &[12, 20], 80), cases(&[Kind::NearTied], &[30, 40], 32));
     for case in small.iter().chain(&large) {
         case.audited(|audit| audit.check(&[FIRST_MERGING], by_beam));
@@ -232,8 +235,8 @@ fn no_multipliers_prove_more_than_the_optimum() {
         let run = Run::new(&instance, &settings);
         let shop = Shop::of(&run);
         let (spans, optimum) = (shop.spans(), case.optimum().raw() / shop.unit().raw());
-        let sparse = Sparse::new(&shop, &spans);
-        let mut model = sparse.with_checkpoints(&sparse.relax(&run).unwrap().weights, 0.0);
+        let sparse = Sparse::new(&shop, &spans, &Sparse::relax(&run, &shop, &spans).unwrap());
+        let mut model = sparse.model.clone();
         let duals = ovenbird_solver::solve_relaxation(&model, &run.engine_options()).unwrap().duals.unwrap();
         model.set_bounds(sparse.lateness, -shop.magnitude(), optimum as f64);
         tight += usize::from(DualBound::new(&model, &duals).value() == optimum);

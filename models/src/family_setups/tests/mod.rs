@@ -2,9 +2,11 @@ mod audit;
 
 use proptest::prelude::*;
 
-use super::beam_search::{Outcome, beam_search};
+use super::ascent::ascend;
+use super::beam_search::{Aim, beam_search};
 use super::exact_tree;
 use super::ordered_batch::{OrderedBatches, Variant};
+use super::paths::Paths;
 use super::prices::Prices;
 use super::rounding::{Decomposition, Relaxed, relax, split_families};
 use super::shop::{Shop, lateness};
@@ -44,11 +46,6 @@ fn generated(set: &str, jobs: usize, class: &str) -> Vec<Instance> {
 
 fn shop_of(instance: &Instance) -> Shop {
     Shop::of(&Run::new(instance, &settings("auto")))
-}
-
-/// No plan at all is better than this.
-fn bound_of(outcome: &Outcome) -> i64 {
-    outcome.least_dropped.map_or(outcome.cutoff, |bound| bound.min(outcome.cutoff))
 }
 
 fn proved(instance: &Instance, method: &str) -> Value {
@@ -98,12 +95,13 @@ proptest! {
         let best = (optimum(&instance).raw() / shop.unit().raw()) as i64;
         let first_due = shop.spans()[0].due;
         let prices = Prices::new(&shop, weights.iter().map(|&(time, weight)| (first_due + time, weight)).collect());
-        let (priced, spans) = prices.fix_spans(&shop, &shop.spans(), best + slack);
         let run = Run::new(&instance, &settings);
-        let searched = |width| beam_search(&run, &shop, &spans, &prices, best + slack, width).unwrap();
-        prop_assert!(priced <= best && bound_of(&searched(1)) <= best);
-        let wide = searched(1000);
-        prop_assert_eq!(bound_of(&wide), best);
+        let paths = Paths::new(&run, &shop, &prices).unwrap();
+        let searched = |width, aim| beam_search(&run, &paths, best + slack, width, aim).unwrap();
+        prop_assert!(paths.bound() <= best && prices.fix_spans(&shop, &shop.spans(), best + slack).0 <= best);
+        prop_assert!(searched(1, Aim::Plan).bound <= best && searched(1, Aim::Bound).bound <= best);
+        let wide = searched(1000, Aim::Plan);
+        prop_assert_eq!(wide.bound, best);
         prop_assert_eq!(wide.plan.map(|plan| lateness(&plan)), (slack > 0).then_some(best));
     }
 }
@@ -115,13 +113,8 @@ fn auto_sparse_model_and_cobip_agree_beyond_enumeration() {
         let (shop, run) = (shop_of(&instance), Run::new(&instance, &settings));
         let (spans, best) = (shop.spans(), proved(&instance, "auto"));
         assert_eq!(proved(&instance, "cobip"), best);
-        shop.offer(&run, &shop.plan(|_, _| false)).unwrap();
-        let sparse = Sparse::new(&shop, &spans);
-        let weights = sparse.relax(&run).unwrap().weights;
-        let claimed = sparse.seek_plans(&run, &weights, u64::MAX).unwrap();
-        assert_eq!((run.value(), run.bound(), shop.unit() * i128::from(claimed)), (Some(best), None, best));
-        let run = Run::new(&instance, &settings);
-        assert!(exact_tree::search(&run, &sparse, &weights, shop.cutoff(&run), u64::MAX).unwrap());
+        let sparse = Sparse::new(&shop, &spans, &Sparse::relax(&run, &shop, &spans).unwrap());
+        exact_tree::search(&run, &sparse, shop.cutoff(&run), u64::MAX).unwrap();
         assert_eq!((run.value(), run.bound()), (Some(best), Some(best)));
     }
 }
@@ -133,9 +126,43 @@ fn auto_proves_families_too_long_for_the_whole_lp() {
     let (shop, run) = (shop_of(&instance), Run::new(&instance, &settings));
     assert!(shop.span_count() > 10_000.0);
     let unpriced = Prices::new(&shop, Vec::new());
-    let outcome = beam_search(&run, &shop, &shop.spans(), &unpriced, shop.horizon(), 100_000).unwrap();
-    assert!(bound_of(&outcome) > shop.ordered_job_bound());
-    assert_eq!(proved(&instance, "auto"), shop.unit() * i128::from(bound_of(&outcome)));
+    let paths = Paths::new(&run, &shop, &unpriced).unwrap();
+    let outcome = beam_search(&run, &paths, shop.horizon(), 100_000, Aim::Plan).unwrap();
+    assert!(outcome.bound > shop.ordered_job_bound());
+    assert_eq!(outcome.plan.map(|plan| lateness(&plan)), Some(outcome.bound));
+    assert_eq!(proved(&instance, "auto"), shop.unit() * i128::from(outcome.bound));
+}
+
+#[test]
+fn the_ascent_comes_near_the_bound_of_the_lp() {
+    let settings = settings("auto");
+    for instance in generated("baker-magazine", 60, "-r1.0") {
+        let (shop, run) = (shop_of(&instance), Run::new(&instance, &settings));
+        let bound = |weights| Paths::new(&run, &shop, &Prices::new(&shop, weights)).unwrap().bound();
+        let (plain, best) = (bound(Vec::new()), bound(Sparse::relax(&run, &shop, &shop.spans()).unwrap()));
+        let reached = bound(ascend(&run, &shop, &ascend(&run, &shop, &[], 100), 400));
+        assert!(
+            plain < best && reached <= best && 20 * (best - reached) <= best - plain,
+            "{reached} of {best}"
+        );
+    }
+}
+
+/// So many tasks that the rows of the table of paths are cut short.
+#[test]
+fn cut_rows_still_bound_the_longer_spans() {
+    let jobs: Vec<_> = (0..2000).map(|job| (0, 1 + (job * 7) % 5, 8 * job)).collect();
+    let (instance, settings) = (instance(&[3], &jobs), settings("auto"));
+    let (shop, run) = (shop_of(&instance), Run::new(&instance, &settings));
+    let prices = Prices::new(&shop, shop.tasks.iter().map(|task| (task.due, 1.0)).collect());
+    let (paths, end) = (Paths::new(&run, &shop, &prices).unwrap(), shop.tasks.len());
+    let (mut least, mut exact) = (f64::INFINITY, 0);
+    for first in 0..end {
+        least = least.min(paths.before(first) + prices.of(&shop.span(first, end)));
+        assert!(paths.longer_than(first + 1, end) <= least);
+        exact += usize::from(paths.longer_than(first + 1, end) == least);
+    }
+    assert!(1000 < exact && exact < end, "{exact}");
 }
 
 #[test]
