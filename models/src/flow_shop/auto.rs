@@ -2,10 +2,12 @@
 
 use super::annealing::anneal;
 use super::bounds::Bounds;
+use super::descent::Descent;
 use super::greedy::IteratedGreedy;
-use super::shop::{Cost, Shop};
-use super::{first_fit, pairs, permutation};
-use crate::run::Run;
+use super::partition::Partition;
+use super::shop::{Cost, Sequence, Shop};
+use super::{first_fit, last_batches, pairs, permutation};
+use crate::run::{Random, Run};
 use crate::{Error, Flow};
 
 /// The work of the first turn. Each is twice the one before.
@@ -14,9 +16,16 @@ const FIRST_TURN: u64 = 100_000;
 const FEW_JOBS: usize = 30;
 /// With few jobs, the search under the instance's own rule gets this many times the work of the other parts.
 const PROOF_SHARE: u64 = 8;
-/// From a turn of this length, a second search works to raise the bound by one of so many parts of the gap.
+/// With more jobs, the heuristic that suits the instance best gets this many times the work of the other parts.
+const LEADING_SHARE: u64 = 8;
+/// Where the batches may change, a permutation is only the start, and gets one of so many parts of that.
+const START_PARTS: u64 = 3;
+/// From a turn of this length, a quick proof is unlikely, and the parts that only raise the bound join in. One is a
+/// second search over pairs, which aims to raise it by one of so many parts of the gap.
 const FIRST_PROBING_TURN: u64 = 1_000_000;
 const GAP_PARTS: Cost = 3;
+/// The LP gives little until it has nearly converged, and then ends. So it gets this many turns at once.
+const PARTITION_SHARE: u64 = 3;
 
 pub(super) fn solve(run: &Run<'_>) -> Result<(), Error> {
     let shop = &Shop::of(run);
@@ -28,21 +37,61 @@ pub(super) fn solve(run: &Run<'_>) -> Result<(), Error> {
     if run.is_done() {
         return Ok(());
     }
-    let mut searches = ExactSearches::new(run, shop, bounds, flow);
-    let (mut turn, mut random) = (FIRST_TURN, run.random(2));
+    let mut searches = ExactSearches::new(run, shop, bounds, flow, &start);
+    let descent = Descent::new(run, shop);
+    let mut heuristics = Heuristics { run, shop, flow, greedy, descent, random: run.random(2) };
+    let mut turn = FIRST_TURN;
     while !run.is_done() {
         let has_best_permutation = searches.has_best_permutation;
-        let improve = || {
-            if !has_best_permutation {
-                greedy.search(turn)?;
-            }
-            if flow == Flow::Permutation { Ok(()) } else { anneal(run, shop, flow, turn, &mut random) }
-        };
-        let (improved, proved) = rayon::join(improve, || searches.take_turn(turn));
+        let (improved, proved) =
+            rayon::join(|| heuristics.take_turn(turn, has_best_permutation), || searches.take_turn(turn));
         improved.and(proved)?;
         turn = turn.saturating_mul(2);
     }
     Ok(())
+}
+
+struct Heuristics<'a> {
+    run: &'a Run<'a>,
+    shop: &'a Shop,
+    flow: Flow,
+    greedy: IteratedGreedy<'a>,
+    descent: Option<Descent<'a>>,
+    random: Random,
+}
+
+impl Heuristics<'_> {
+    fn take_turn(&mut self, turn: u64, has_best_permutation: bool) -> Result<(), Error> {
+        let Self { run, shop, flow, .. } = *self;
+        let is_large = shop.jobs > FEW_JOBS;
+        let long_turn = if is_large { turn.saturating_mul(LEADING_SHARE) } else { turn };
+        let best_plan = || run.schedule().map(|schedule| shop.plan_of(&schedule));
+        if !has_best_permutation {
+            self.greedy.search(turn)?;
+            let before = shop.cutoff(run);
+            if let Some(descent) = self.descent.as_mut().filter(|_| is_large) {
+                descent.search(long_turn)?;
+            }
+            let has_improved = shop.cutoff(run) < before;
+            if let Some(plan) = best_plan().filter(|_| has_improved) {
+                self.greedy.restart(&plan[0]);
+            }
+            if self.descent.is_none() && is_large && !run.is_done() {
+                let budget = if flow == Flow::Inconsistent { long_turn / START_PARTS } else { long_turn };
+                let start = vec![self.greedy.sequence(); shop.stages];
+                let plan = anneal(run, shop, Flow::Permutation, start, budget, &mut self.random)?;
+                self.greedy.restart(&plan[0]);
+            }
+        }
+        if flow != Flow::Permutation
+            && !run.is_done()
+            && let Some(plan) = best_plan()
+        {
+            let budget = if flow == Flow::Inconsistent { long_turn } else { turn };
+            anneal(run, shop, flow, plan, budget, &mut self.random)?;
+        }
+        Ok(())
+    }
 }
 
 /// The exact searches alone, until they have a proof.
@@ -51,7 +100,9 @@ pub(super) fn prove(run: &Run<'_>) -> Result<(), Error> {
     let shop = &Shop::of(run);
     let bounds = &Bounds::new(shop);
     run.raise_bound(shop.unit * bounds.single_stage());
-    let mut searches = ExactSearches::new(run, shop, bounds, shop.strictest_equal(run.instance.flow()));
+    let (flow, start) =
+        (shop.strictest_equal(run.instance.flow()), (0..shop.jobs).map(|job| vec![job]).collect());
+    let mut searches = ExactSearches::new(run, shop, bounds, flow, &start);
     while !run.is_done() && (searches.permutation.is_some() || !searches.looser.is_empty()) {
         searches.take_turn(FIRST_PROBING_TURN)?;
     }
@@ -63,7 +114,11 @@ pub(super) fn prove(run: &Run<'_>) -> Result<(), Error> {
 struct ExactSearches<'a> {
     run: &'a Run<'a>,
     shop: &'a Shop,
+    bounds: &'a Bounds<'a>,
     flow: Flow,
+    /// Batches for the LP to start from, until it has started.
+    start: Option<&'a Sequence>,
+    partition: Option<Partition<'a>>,
     permutation: Option<permutation::Search<'a>>,
     has_best_permutation: bool,
     looser: Vec<(Flow, pairs::Search<'a>)>,
@@ -71,7 +126,13 @@ struct ExactSearches<'a> {
 }
 
 impl<'a> ExactSearches<'a> {
-    fn new(run: &'a Run<'a>, shop: &'a Shop, bounds: &'a Bounds<'a>, flow: Flow) -> Self {
+    fn new(
+        run: &'a Run<'a>,
+        shop: &'a Shop,
+        bounds: &'a Bounds<'a>,
+        flow: Flow,
+        start: &'a Sequence,
+    ) -> Self {
         let has_consistent = shop.strictest_equal(Flow::Consistent) == Flow::Consistent;
         let rules = [
             (Flow::Consistent, flow != Flow::Permutation && has_consistent),
@@ -81,7 +142,34 @@ impl<'a> ExactSearches<'a> {
         let looser =
             rules.filter_map(|(rule, _)| Some((rule, pairs::Search::new(run, shop, rule)?))).collect();
         let permutation = permutation::Search::new(run, shop, bounds);
-        Self { run, shop, flow, permutation, has_best_permutation: false, looser, probe: None }
+        Self {
+            run,
+            shop,
+            bounds,
+            flow,
+            start: Some(start),
+            partition: None,
+            permutation,
+            has_best_permutation: false,
+            looser,
+            probe: None,
+        }
+    }
+
+    fn raise_bounds(&mut self, turn: u64) -> Result<(), Error> {
+        let Self { run, shop, bounds, flow, .. } = *self;
+        if let Some(start) = self.start.take() {
+            if flow != Flow::Permutation && shop.most_in_batch > 1 {
+                last_batches::raise_bound(run, shop, bounds);
+            }
+            self.partition = Partition::new(run, shop, flow, start)?;
+        }
+        if let Some(mut partition) = self.partition.take()
+            && !partition.search(run, turn.saturating_mul(PARTITION_SHARE))?
+        {
+            self.partition = Some(partition);
+        }
+        Ok(())
     }
 
     fn take_turn(&mut self, turn: u64) -> Result<(), Error> {
@@ -109,8 +197,12 @@ impl<'a> ExactSearches<'a> {
                 None => self.looser.push((rule, search)),
             }
         }
+        if turn >= FIRST_PROBING_TURN && !run.is_done() {
+            let result = self.raise_bounds(turn);
+            run.survive("the partition bound", result);
+        }
         if turn >= FIRST_PROBING_TURN && flow != Flow::Permutation && !run.is_done() {
-            let bound = run.bound().map_or(0, |bound| bound.raw() / shop.unit.raw());
+            let bound = shop.bound(run);
             let step = (shop.cutoff(run) - bound) / GAP_PARTS;
             let fresh = || Some(pairs::Search::new(run, shop, flow)?.below(bound + step.max(1)));
             if let Some(mut probe) = self.probe.take().or_else(fresh) {

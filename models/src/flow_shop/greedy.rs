@@ -32,7 +32,7 @@ impl<'a> IteratedGreedy<'a> {
         let (mut trial, mut built) = (Line::new(shop, start), Line::new(shop, &Vec::new()));
         let mut order: Vec<usize> = (0..shop.jobs).collect();
         let mut work = (shop.jobs as f64).powi(2) * shop.stages as f64;
-        let mut temperature = TEMPERATURE * shop.horizon() as f64 / (shop.jobs * shop.stages) as f64;
+        let mut temperature = TEMPERATURE * shop.mean_time();
         if let Some(weights) = &shop.weights {
             let ratio = |job: usize| shop.total_time(job) as f64 / weights[job] as f64;
             order.sort_by(|&a, &b| ratio(a).total_cmp(&ratio(b)));
@@ -50,6 +50,16 @@ impl<'a> IteratedGreedy<'a> {
             trial = built;
         }
         Self { run, shop, current: trial.clone(), trial, temperature, random: run.random(1) }
+    }
+
+    /// Goes on from another search's sequence.
+    pub(super) fn restart(&mut self, sequence: &Sequence) {
+        self.current = Line::new(self.shop, sequence);
+        self.trial.copy_from(&self.current);
+    }
+
+    pub(super) fn sequence(&self) -> Sequence {
+        self.current.sequence()
     }
 
     /// Goes on for about `budget` times visited.

@@ -3,13 +3,20 @@
 mod annealing;
 mod auto;
 mod batch_then_sequence;
+mod beam;
 mod bounds;
+mod descent;
 mod first_fit;
 mod greedy;
+mod last_batches;
 mod line;
 mod mip;
+mod moves;
 mod pairs;
+mod partition;
+mod paths;
 mod permutation;
+mod pricing;
 mod rules;
 mod shop;
 #[cfg(test)]

@@ -38,3 +38,20 @@ pub(super) const SHARED_ORDER: PruningRule = "shared order";
 
 /// If no two jobs fit together, batches cannot change from stage to stage.
 pub(super) const SINGLE_JOBS: PruningRule = "single jobs";
+
+/// If batches stay together, a schedule is at least as long as any path that runs through the first few batches, along
+/// one stage for all the middle ones, and through the last few. Under `consistent` the path has only the middle, with
+/// the least head and tail of its stage. So the schedule is at least a weighted mean of such paths, which is a sum of
+/// each batch's weighted times. Give each job any price. That sum is then all the prices less each batch's gain, and
+/// no batch gains more than the best for its place. The middle has at least the batches that the sizes and the count
+/// of the jobs demand, and at most one for each job.
+pub(super) const PARTITION: PruningRule = "partition bound";
+
+/// A batch's weighted time never falls when a job joins. So further jobs add no more to its gain than their prices,
+/// which are at most the highest ones for the places left, and the highest price for a size times the room left.
+pub(super) const BATCH_GAIN: PruningRule = "gain of a batch";
+
+/// In a schedule of a given makespan, a stage ends each batch at least its jobs' longest tail before that makespan, and
+/// before the next batch starts. The jobs before the batch need the least head and their [`STAGE_WORK`]. If no choice of
+/// the last few batches leaves them that much time, every schedule is longer. The same holds with time reversed.
+pub(super) const LAST_BATCHES: PruningRule = "last batches";

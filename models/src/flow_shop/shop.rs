@@ -73,6 +73,11 @@ impl Shop {
         self.times.iter().sum()
     }
 
+    /// Of a job at a stage.
+    pub(super) fn mean_time(&self) -> f64 {
+        self.horizon() as f64 / (self.jobs * self.stages) as f64
+    }
+
     pub(super) fn batch_time(&self, batch: &[usize], stage: usize) -> i64 {
         batch.iter().map(|&job| self.times(job)[stage]).max().unwrap_or(0)
     }
@@ -107,7 +112,12 @@ impl Shop {
     }
 
     /// Times one stage as early as can be. `ends` goes from each job's end at the stage before to its end here.
-    pub(super) fn run_stage(&self, stage: usize, sequence: &Sequence, ends: &mut [i64]) {
+    pub(super) fn run_stage<'a>(
+        &self,
+        stage: usize,
+        sequence: impl IntoIterator<Item = &'a Vec<usize>>,
+        ends: &mut [i64],
+    ) {
         let mut free = 0;
         for batch in sequence {
             free = batch.iter().map(|&job| ends[job]).fold(free, i64::max) + self.batch_time(batch, stage);
@@ -145,6 +155,11 @@ impl Shop {
     /// Offers the same sequence at every stage.
     pub(super) fn offer_sequence(&self, run: &Run<'_>, sequence: &Sequence) -> Result<(), Error> {
         run.offer(Self::schedule(run.instance, std::iter::repeat_n(sequence, self.stages))).map(drop)
+    }
+
+    /// The run's bound.
+    pub(super) fn bound(&self, run: &Run<'_>) -> Cost {
+        run.bound().map_or(0, |bound| bound.raw() / self.unit.raw())
     }
 
     /// The cost that a schedule must beat. Until the run has one, every schedule without needless waiting does.

@@ -7,11 +7,13 @@ use rand::{Rng, SeedableRng};
 
 use super::{OBJECTIVES, build, shop_of};
 use crate::audit::Audit;
+use crate::flow_shop::batch_then_sequence::fixed_batches;
 use crate::flow_shop::bounds::Bounds;
 use crate::flow_shop::mip::FlowMip;
+use crate::flow_shop::partition::Partition;
 use crate::flow_shop::rules::*;
 use crate::flow_shop::shop::Shop;
-use crate::flow_shop::{auto, pairs, permutation};
+use crate::flow_shop::{auto, last_batches, pairs, permutation};
 use crate::formulation::{self, Formulation};
 use crate::pruning::PruningRule;
 use crate::run::{Random, Run};
@@ -21,6 +23,7 @@ use crate::{Error, Flow, Instance, Job, Objective, Quantity, Value, enumerate};
 const MAKESPAN_RULES: [PruningRule; 4] = [SINGLE_STAGE, SHORTEST_TIME, DOMINANCE, STAGE_WORK];
 const WEIGHTED_RULES: [PruningRule; 5] = [SINGLE_STAGE, SHORTEST_TIME, DOMINANCE, EACH_ALONE, FLUID];
 const FLOW_RULES: [PruningRule; 2] = [SHARED_ORDER, SINGLE_JOBS];
+const BOUND_RULES: [PruningRule; 3] = [PARTITION, BATCH_GAIN, LAST_BATCHES];
 const CAPACITY: i64 = 6;
 
 #[derive(Clone, Copy)]
@@ -164,6 +167,16 @@ fn by_pairs(run: &Run<'_>) -> Result<(), Error> {
     Ok(())
 }
 
+/// The bounds for large instances come first, and a search then closes the gap.
+fn by_bounds(run: &Run<'_>) -> Result<(), Error> {
+    let (shop, flow) = (&Shop::of(run), run.instance.flow());
+    if let Some(mut partition) = Partition::new(run, shop, flow, &fixed_batches(shop))? {
+        partition.search(run, u64::MAX)?;
+    }
+    last_batches::raise_bound(run, shop, &Bounds::new(shop));
+    if flow == Flow::Permutation { by_permutations(run) } else { by_pairs(run) }
+}
+
 fn by_model(run: &Run<'_>) -> Result<(), Error> {
     let (formulation, model) = FlowMip::build(run)?;
     formulation::search(run, &formulation, &model, &run.engine_options(), |search| search.run()).map(drop)
@@ -199,6 +212,21 @@ fn branch_and_bound_finds_the_optimum_by_itself() {
             let mut items = draw(kind, 12, 3, &[2, 3, 4, 5], &mut random);
             items[0].1 = 0;
             Case::by_labels(&items, objective).audit().check(rules_for(objective), by_permutations);
+        }
+    }
+}
+
+#[test]
+fn the_bounds_for_large_instances_never_pass_the_optimum() {
+    for (kind, mut random) in seeds(4) {
+        let mut items = draw(kind, random.random_range(6..=11), 3, &[2, 3, 4, 5], &mut random);
+        items[0].1 = 0;
+        Case::by_labels(&items, Objective::Makespan).audit().check(&BOUND_RULES, by_bounds);
+        Case::by_johnson(&draw(kind, 20, 2, &[CAPACITY], &mut random)).audit().check(&[], by_bounds);
+        for &flow in Flow::ALL {
+            Case::by_core(&items[1..5], 8, flow, Objective::Makespan, &mut random)
+                .audit()
+                .check(&[], by_bounds);
         }
     }
 }
@@ -264,6 +292,13 @@ fn every_rule_made_too_strong_is_caught() {
             };
             assert!(seeds(100).any(is_caught), "{rule} for {objective:?}");
         }
+    }
+    for rule in BOUND_RULES {
+        let is_caught = |(kind, mut random): (Kind, Random)| {
+            let items = draw(kind, random.random_range(3..=8), 2, &[1, 2], &mut random);
+            Case::by_labels(&items, Objective::Makespan).audit().catches(rule, by_bounds)
+        };
+        assert!(seeds(100).any(is_caught), "{rule}");
     }
     for (rule, flow) in FLOW_RULES.into_iter().zip([Flow::Consistent, Flow::Inconsistent]) {
         let is_caught = |(kind, mut random): (Kind, Random)| {

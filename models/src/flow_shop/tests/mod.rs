@@ -1,4 +1,5 @@
 mod audit;
+mod large;
 
 use proptest::prelude::*;
 
@@ -192,7 +193,8 @@ fn the_heuristics_improve_on_first_fit_at_scale() {
         let (shop, run) = (shop_of(&instance), Run::new(&instance, &settings));
         let start = first_fit::offer_lists(&run, &shop, &Bounds::new(&shop)).unwrap();
         let first_fit = shop.cutoff(&run);
-        anneal(&run, &shop, Flow::Inconsistent, 10_000_000, &mut run.random(0)).unwrap();
+        let plan = vec![start.clone(); shop.stages];
+        anneal(&run, &shop, Flow::Inconsistent, plan, 10_000_000, &mut run.random(0)).unwrap();
         let annealed = shop.cutoff(&run);
         IteratedGreedy::new(&run, &shop, &start).search(5_000_000).unwrap();
         assert!(shop.cutoff(&run) < annealed && annealed < first_fit);
