@@ -34,6 +34,10 @@ const LEAST_TURN: u64 = 2_000_000;
 /// times the work.
 const ROOT_START: u64 = 200_000_000;
 const ROOT_LEAD: u64 = 4;
+/// With this many jobs to a level, the tree's dives find better schedules than the search over batches does. So the
+/// tree gets this many times the work.
+const CROWDED_LEVEL: i64 = 100;
+const TREE_LEAD: u64 = 4;
 /// With one time, the tree on pairs of jobs gets this many times the work of the tree on the totals.
 const PACKING_LEAD: u64 = 6;
 
@@ -113,6 +117,8 @@ impl<'a> Portfolio<'a> {
             .as_ref()
             .filter(|widening| widening.can_widen())
             .map_or(u64::MAX, WideningSearch::work);
+        let is_crowded = oven.job_count() >= CROWDED_LEVEL * oven.levels.len() as i64;
+        let beam_turn = beam_work.saturating_mul(if is_crowded { TREE_LEAD } else { 1 });
         let packing_work =
             self.packing.as_ref().map_or(u64::MAX, |(packing, start)| start + packing.work() / PACKING_LEAD);
         match &mut self.stage {
@@ -154,10 +160,10 @@ impl<'a> Portfolio<'a> {
                 }
             }
             Stage::Tree(tree) => match &mut self.widening {
-                Some(widening) if tree.work() >= beam_work && self.run.settings.threads > 1 => {
+                Some(widening) if tree.work() >= beam_turn && self.run.settings.threads > 1 => {
                     side_by_side(widening, tree, &self.options, incumbent)?;
                 }
-                Some(widening) if tree.work() >= beam_work => widening.run_next(incumbent)?,
+                Some(widening) if tree.work() >= beam_turn => widening.run_next(incumbent)?,
                 widening => {
                     let beam = widening.as_ref().map(WideningSearch::search);
                     let end = tree.work() * 5 / 4 + LEAST_TURN;
