@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::deadlines::Deadlines;
-use super::exact::{GuidedBeams, Prover, Windows};
+use super::exact::{Dives, GuidedBeams, Prover, Windows};
 use super::plan::Plan;
 use super::plant::Plant;
 use super::priced::Pricing;
@@ -66,6 +66,8 @@ fn take_turns(run: &Run<'_>, plant: &Plant<'_>, plan: Plan) -> Result<(), Error>
     let (mut total, mut has_relaxed, mut windows_gain) = (work, false, true);
     // Where the time points apply, the prices leave out too much to lead a search.
     let mut beams = GuidedBeams::new(plant, &reach).filter(|_| !has_time_points);
+    let mut dives = Dives::new(run, plant, &reach).filter(|_| !has_time_points);
+    let mut bisection = None;
     let may_give_up = plant.items.len() <= MOST_ITEMS_TO_GIVE_UP || run.stop.remaining().is_none();
     let mut deadlines = Deadlines::new(run, plant);
     while !run.is_done() {
@@ -75,20 +77,27 @@ fn take_turns(run: &Run<'_>, plant: &Plant<'_>, plan: Plan) -> Result<(), Error>
         if !has_tried_pricing && run.value().is_some() {
             has_tried_pricing = true;
             pricing = Plan::best(run, plant).and_then(|plan| Pricing::new(run, plant, &reach, &plan));
+            // The searches need prices for the cutoff, and so those come first.
+            pricing.iter_mut().filter(|_| beams.is_some()).for_each(|own| own.aim_at_cutoff(run));
         }
         let is_unfinished =
             |pricing: &Option<Pricing<'_>>| pricing.as_ref().is_some_and(|own| !own.is_finished(run));
         let shares_now = |is_pricing: bool| {
             let (items, threads, beams) = (plant.items.len(), run.settings.threads, beams.as_ref());
-            Outlook { items, threads, searcher: &searcher, prover: &prover, beams, is_pricing, windows_gain }
-                .shares()
+            let (searcher, prover, dives) = (&searcher, &prover, dives.as_ref());
+            Outlook { items, threads, searcher, prover, beams, dives, is_pricing, windows_gain }.shares()
         };
+        let was_pricing = is_unfinished(&pricing);
         let work_for = |share: f64| (share * work as f64) as u64;
         if let Some(pricing) = pricing.as_mut().filter(|own| !own.is_finished(run)) {
             run.raise_bound(plant.value(pricing.advance(run, work_for(shares_now(true).pricing))));
         }
         let is_pricing = is_unfinished(&pricing);
         let shares = shares_now(is_pricing);
+        if was_pricing && !is_pricing {
+            prover.renew_hope();
+            bisection = bisection.or_else(|| pricing.as_ref()?.bisection(run));
+        }
         let has_good_prices = pricing.is_some() && !has_time_points;
         let may_prove = !prover.is_finished() && (has_good_prices || !prover.needs_prices(run));
         let prices =
@@ -104,6 +113,14 @@ fn take_turns(run: &Run<'_>, plant: &Plant<'_>, plan: Plan) -> Result<(), Error>
         if may_prove && !proves_first {
             prover.advance(run, work_for(shares.proof), prices)?;
         }
+        if let Some((dives, pricing)) = dives.as_mut().zip(pricing.as_ref()) {
+            dives.advance(run, work_for(shares.dives), pricing, |plan, work| {
+                searcher.refine(plan, work / 2)
+            })?;
+        }
+        if let Some(bisection) = bisection.as_mut().filter(|own| !own.is_finished(run)) {
+            run.raise_bound(plant.value(bisection.advance(run, work_for(shares.bisection))));
+        }
         if !has_relaxed && (total >= WORK_BEFORE_SPECIAL_CASE || searcher.is_stuck()) {
             has_relaxed = true;
             run.survive("the special case", special_cases::solve(run, plant));
@@ -118,6 +135,7 @@ fn take_turns(run: &Run<'_>, plant: &Plant<'_>, plan: Plan) -> Result<(), Error>
             && searcher.is_stuck()
             && !may_prove
             && !is_unfinished(&pricing)
+            && !is_unfinished(&bisection)
         {
             break;
         }

@@ -15,6 +15,7 @@ mod partial_plan;
 mod plan;
 mod plant;
 mod polish;
+mod prefix;
 mod priced;
 mod queues;
 mod reach;

@@ -88,11 +88,15 @@ pub(super) const EARLIEST_DUE_FIRST_SUPPORTS: Features = NO_LONG_WAITS_SUPPORTS
     .union(Features::INITIAL)
     .union(Features::MACHINE_TIMES);
 
-/// Where no items share a batch, rank those of a family by weight over time. Two on one machine that are out of
-/// that order trade places at no loss if the second is no longer and as urgent, as in [`SHORTER_FIRST`]. So do two
-/// neighbours if the first can wait without being late, or if the second is late in either place (Smith, 1956).
-/// Each trade leaves fewer pairs out of order, so every schedule leads to one that costs no more and allows none.
-/// A priced path need only stand for those, also with any of their items left out.
+/// Where no items share a batch, two neighbours of a family can trade places if the second is released when the first
+/// starts, and nothing else moves. They do so if that lowers the sums, or leaves them as they are and puts the one
+/// that is due sooner first. Under a largest lateness alone only the latter counts, since it misses no deadline.
+/// Each trade lowers the cost or the pairs that are out of order, so what remains of any plan has an order that costs
+/// no more and allows none. A priced path need only stand for those.
+///
+/// In the search, no optimal plan has a pair that gains by a trade. On one machine the ties count too. Of the optimal
+/// plans, take the one whose items are due latest, read from its end. [`DOMINANCE`] replaces only its beginning, while
+/// a trade, or a move by [`EARLIEST_DUE_FIRST`], would put an item that is due later into a later place.
 pub(super) const ORDERED_RUNS: PruningRule = "the order within a family's run";
 
 /// Give each item any price. A schedule costs the sum of the prices, plus its costs less the prices on each

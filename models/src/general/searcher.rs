@@ -18,6 +18,8 @@ const GROWTH: u64 = 3;
 const FIRST_HEAT: f64 = 0.6;
 const MOST_HEAT: f64 = 3.0;
 const COOL_CYCLE_HEAT: f64 = 0.2;
+/// A plan that the prices have shaped is to keep its shape.
+const REFINING_HEAT: f64 = 0.2;
 const COLD: f64 = 0.04;
 /// A largest lateness wants less heat than a sum, in which one move shifts many jobs.
 const LATENESS_HEAT: f64 = 0.25;
@@ -171,12 +173,23 @@ impl<'a> Searcher<'a> {
         Ok(work)
     }
 
+    /// Offers the run a plan from elsewhere, and anneals near it.
+    pub(super) fn refine(&mut self, plan: Plan, work: u64) -> Result<(), Error> {
+        plan.offer(self.run, self.plant)?;
+        self.plan = plan;
+        self.cool(work, self.scales.1 * REFINING_HEAT, self.scales.1 * COLD)
+    }
+
     /// One cooling from the best schedule of any thread.
     pub(super) fn anneal(&mut self, work: u64, hot: f64, cold: f64) -> Result<(), Error> {
-        let Self { run, plant, plan, random, .. } = self;
-        if let Some(best) = Plan::best(run, plant) {
-            *plan = best;
+        if let Some(best) = Plan::best(self.run, self.plant) {
+            self.plan = best;
         }
+        self.cool(work, hot, cold)
+    }
+
+    fn cool(&mut self, work: u64, hot: f64, cold: f64) -> Result<(), Error> {
+        let Self { run, plant, plan, random, .. } = self;
         let cycle =
             Cycle { cooling: Cooling::Geometric { hot, cold, quenches: true }, work, meets_deadline: true };
         match Structure::of(plant) {

@@ -1,6 +1,6 @@
 //! How `auto` shares the work of one thread among the methods of one stage.
 
-use super::exact::{GuidedBeams, Prover};
+use super::exact::{Dives, GuidedBeams, Prover};
 use super::searcher::Searcher;
 
 /// In a larger plant, annealing has far more left to gain than prices have.
@@ -12,7 +12,9 @@ const MOST_ITEMS_TO_SETTLE: usize = 100;
 /// the time of the others.
 pub(super) struct Shares {
     pub(super) pricing: f64,
+    pub(super) bisection: f64,
     pub(super) beams: f64,
+    pub(super) dives: f64,
     pub(super) proof: f64,
     pub(super) windows: f64,
 }
@@ -24,6 +26,7 @@ pub(super) struct Outlook<'a> {
     pub(super) searcher: &'a Searcher<'a>,
     pub(super) prover: &'a Prover<'a>,
     pub(super) beams: Option<&'a GuidedBeams<'a>>,
+    pub(super) dives: Option<&'a Dives<'a>>,
     pub(super) is_pricing: bool,
     pub(super) windows_gain: bool,
 }
@@ -43,18 +46,31 @@ impl Outlook<'_> {
         };
         let beams = match self.beams.is_some_and(GuidedBeams::gains) {
             _ if self.is_pricing => 0.0,
-            true => 6.0,
-            false if has_settled => 2.0,
+            true => 4.0,
+            false if has_settled => 1.0,
             false => 0.5,
         };
+        let dives = match self.dives.is_some_and(Dives::gains) {
+            _ if self.is_pricing => 0.0,
+            true => 4.0,
+            false => 1.0,
+        };
+        let bisection = if self.is_pricing { 0.0 } else { 4.0 };
         let proof = match (self.prover.is_promising(), is_near_optimum) {
             _ if self.is_pricing => 0.3,
             (true, true) => 12.0,
             (true, false) | (false, true) => 4.0,
-            (false, false) if has_settled => 1.0,
-            (false, false) => 0.25,
+            (false, false) if has_settled => 2.0,
+            (false, false) => 0.5,
         };
         let windows = if self.windows_gain { 0.5 } else { 0.125 };
-        Shares { pricing: favour * pricing, beams: favour * beams, proof: favour * proof, windows }
+        Shares {
+            pricing: favour * pricing,
+            bisection: favour * bisection,
+            beams: favour * beams,
+            dives: favour * dives,
+            proof: favour * proof,
+            windows,
+        }
     }
 }

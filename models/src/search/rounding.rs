@@ -31,7 +31,9 @@ pub(crate) const LARGEST_EXACT_INTEGER: f64 = (1_u64 << f64::MANTISSA_DIGITS) as
 /// The nearest float. A number within 64 bits takes one instruction, where a wider one takes a call.
 #[inline]
 pub(crate) fn to_float(number: i128) -> f64 {
+    // Inlined, the two conversions are merged into the call.
     #[cold]
+    #[inline(never)]
     fn from_wide(number: i128) -> f64 {
         number as f64
     }

@@ -87,6 +87,9 @@ impl Search<'_> {
             let shorter = &group[..count];
             count += longest.len();
             last_release = longest.iter().map(release).fold(last_release, i64::max);
+            if self.rejects_next(expansion, longest) {
+                continue;
+            }
             let mut load = Load { length: longest[0].1, ..Load::for_group_of(&task.items[longest[0].0]) };
             let mut next_release = longest.iter().map(release).min();
             timing.earlier_start = i64::MIN;
@@ -116,6 +119,17 @@ impl Search<'_> {
         }
     }
 
+    /// Whether the paths show that none of some items is worth running next. They may speak for the item itself only
+    /// where the search settles ties as they do.
+    fn rejects_next(&self, expansion: &Expansion, items: &[(usize, i64)]) -> bool {
+        let task = self.task;
+        let Some(prices) = task.prices.as_ref().filter(|_| task.orders_ties()) else { return false };
+        let (own, ran) =
+            (&self.states_of(expansion.parent)[0], self.last_batch(expansion.parent).members().next());
+        task.charge(3);
+        items.iter().all(|item| self.rejects(expansion.rank + task.cost_by(prices, own, ran, item.0)))
+    }
+
     /// [`SHORTER_FIRST`]: whether each of some items that would end at `end` must leave its turn to a shorter one.
     fn yield_to(&self, items: &[(usize, i64)], shorter: &[(usize, i64)], end: i64) -> bool {
         let (task, plant) = (self.task, self.task.plant);
@@ -126,6 +140,7 @@ impl Search<'_> {
         plant.form == Form::Sum
             && plant.keeps_to(SWAPS_SUPPORT)
             && task.pruning.applies(SHORTER_FIRST)
+            && !task.orders_ties()
             && items.iter().all(yields)
     }
 

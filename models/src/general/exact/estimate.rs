@@ -7,6 +7,7 @@ use super::item_set::ItemSet;
 use super::task::{IndexedState, Task, is_open};
 use crate::calendar::NEVER;
 use crate::general::plant::{Cost, Form, Tally};
+use crate::general::priced::Prices;
 use crate::general::rules::{DEADLINE_WORK, EARLIEST_ENDS};
 use crate::search::rounding::{rounding_error, to_float};
 
@@ -75,6 +76,53 @@ impl Task<'_> {
             Some(prices) => prices.cost_to_go(self.machines[index].machine, state),
             None => self.least_tail(index, state.free).map_or(f64::INFINITY, |tally| self.counted(tally.sum)),
         }
+    }
+
+    /// Where no items share a batch: the least that a machine adds to a rank if this item comes next. It is infinite if
+    /// [`ORDERED_RUNS`](crate::general::rules::ORDERED_RUNS) forbids that after the item that it `ran` last.
+    #[inline]
+    pub(super) fn cost_by(
+        &self,
+        prices: &Prices<'_>,
+        &(index, state): &IndexedState,
+        ran: Option<usize>,
+        place: usize,
+    ) -> f64 {
+        let must_trade = |last: usize| {
+            let (first, second) = (&self.items[last], &self.items[place]);
+            let start = state.free - first.time;
+            let saving =
+                || if self.plant.form == Form::Sum { first.saving_by_trade(second, start) } else { 0 };
+            // The items come in the order that settles ties, but a batch may take the copies of a job in any.
+            let loses_ties = || place < last && first.lot.job != second.lot.job && self.orders_ties();
+            first.family == second.family
+                && second.release <= start
+                && saving() + Cost::from(loses_ties()) > 0
+        };
+        if ran.is_some_and(must_trade) {
+            return f64::INFINITY;
+        }
+        prices.cost_by(
+            self.machines[index].machine,
+            state,
+            ran.map(|last| self.numbers[last]),
+            self.numbers[place],
+        )
+    }
+
+    /// What a machine then adds to a rank beyond its cost to go, since its next item must be one that is left.
+    pub(super) fn rise_after(&self, own: &IndexedState, ran: Option<usize>, left: ItemSet) -> f64 {
+        let is_serial = |prices: &&Prices<'_>| prices.is_serial(self.machines[own.0].machine);
+        let Some(prices) = self.prices.as_ref().filter(is_serial) else { return 0.0 };
+        self.charge(self.items.len() / 2);
+        let least = left.members().map(|place| self.cost_by(prices, own, ran, place)).fold(0.0, f64::min);
+        (least - self.cost_to_go(own)).max(0.0)
+    }
+
+    /// Whether the search keeps to that rule where a trade changes no cost. Other rules settle such ties in
+    /// other ways, and are then off.
+    pub(super) fn orders_ties(&self) -> bool {
+        self.plant.machines() == 1 && self.prices.as_ref().is_some_and(|prices| prices.is_serial(0))
     }
 
     /// How far the rank of a partial plan that leads below the cutoff may be off.

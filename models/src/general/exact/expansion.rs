@@ -35,7 +35,8 @@ pub(super) struct Timing {
     pub(super) earlier_start: i64,
     /// An item that the batch must hold.
     pub(super) leader: Option<usize>,
-    /// The machine's place in the task, and the batch's end.
+    /// The machine's position among the states and its place in the task, and the batch's end.
+    pub(super) position: usize,
     pub(super) index: usize,
     pub(super) end: i64,
     /// The machines after the batch, their rows in the tables, and what they add to a rank.

@@ -82,6 +82,7 @@ impl Search<'_> {
         let task = self.task;
         timing.states.clear();
         timing.states.extend_from_slice(self.states_of(expansion.parent));
+        timing.position = expansion.position;
         (timing.index, timing.end) = (timing.states[expansion.position].0, after.free);
         if !task.plant.setups.exist() && task.pruning.applies(ORDERED_STARTS) {
             let start = timing.start + i64::from(task.pruning.overdoes(ORDERED_STARTS));
@@ -200,12 +201,19 @@ impl Search<'_> {
             && batch.room < batch.too_much_room
             && timing.taken.iter().all(stays)
         {
-            let bounds = || batch.left.members().map(|place| timing.later[place].bound).sum::<f64>();
-            let rank =
-                self.goes_by_ranks.then(|| task.counted(batch.tally.sum) + timing.cost_to_go + bounds());
-            task.charge(task.items.len() / 8);
+            let rank = self.goes_by_ranks.then_some(timing.rank - batch.profit);
+            task.charge(4);
             timing.sorted_states.clone_from(&timing.states);
-            self.admit(parent, timing.index, batch.left, batch.tally, &mut timing.sorted_states, rank);
+            let rise =
+                task.rise_after(&timing.states[timing.position], timing.taken.first().copied(), batch.left);
+            self.admit(
+                parent,
+                timing.index,
+                batch.left,
+                batch.tally,
+                &mut timing.sorted_states,
+                (rank, rise),
+            );
         }
     }
 }

@@ -28,10 +28,16 @@ pub(super) struct Guide {
 }
 
 impl Guide {
-    pub(super) fn new(task: &Task<'_>, prices: Prices<'_>, plan: &Plan, steering: Steering) -> Self {
+    /// `gap` is about how far the prices fall short of the task's best plan.
+    pub(super) fn new(
+        task: &Task<'_>,
+        prices: Prices<'_>,
+        plan: &Plan,
+        gap: f64,
+        steering: Steering,
+    ) -> Self {
         let (plant, Steering { strength, plan_share }) = (task.plant, steering);
-        let sources =
-            [(prices.recent_runs().collect(), 1.0 - plan_share), (runs_of(plant, plan), plan_share)];
+        let sources = [(prices.solution(), 1.0 - plan_share), (runs_of(plant, plan), plan_share)];
         // Partial plans give out a batch when its machine is free first, so it counts as done soon after its start.
         let done_at = |own: &ItemRun| own.start + own.length / (2 * plant.machines() as i64);
         let last = sources.iter().flat_map(|own| &own.0).map(done_at).max().unwrap_or(0);
@@ -51,7 +57,7 @@ impl Guide {
         }
         // A large or long item is harder to make up for.
         let bulk = |item: &Item| ((item.size as f64 + 0.1) * item.time as f64).sqrt();
-        let scale = strength * prices.shortfall(task.cutoff) / task.items.iter().map(bulk).sum::<f64>();
+        let scale = strength * gap / task.items.iter().map(bulk).sum::<f64>();
         task.charge(to_come.len() * task.items.len() + sources[0].0.len());
         let penalties = |to_come: &Vec<f64>| {
             let items = task
@@ -65,11 +71,26 @@ impl Guide {
         Self { period, penalties: to_come.iter().map(penalties).collect() }
     }
 
-    /// The penalty for having these items left when the first machine is free.
+    pub(super) fn periods(&self) -> usize {
+        self.penalties.len()
+    }
+
     #[inline]
-    pub(super) fn penalty(&self, left: ItemSet, free: i64) -> f64 {
-        let penalties = &self.penalties[((free / self.period) as usize).min(self.penalties.len() - 1)];
-        left.members().fold(penalties[0], |sum, place| sum + penalties[1 + place])
+    pub(super) fn period_of(&self, time: i64) -> usize {
+        ((time / self.period) as usize).min(self.penalties.len() - 1)
+    }
+
+    /// The penalty for having these items left when the first machine is free in a period.
+    #[inline]
+    pub(super) fn penalty(&self, left: ItemSet, period: usize) -> f64 {
+        self.penalties[period][0] + self.penalty_for(left, period)
+    }
+
+    /// The part of it that is due to some of them.
+    #[inline]
+    pub(super) fn penalty_for(&self, items: ItemSet, period: usize) -> f64 {
+        let penalties = &self.penalties[period][1..];
+        items.members().map(|place| penalties[place]).sum()
     }
 }
 

@@ -46,7 +46,13 @@ impl<'a> GuidedBeams<'a> {
         while prices.hold_below(plant.cutoff_and_bound(run).0) && self.budget.affords_search(run) {
             let Some(plan) = Plan::best(run, plant) else { break };
             let task = whole::task(run, plant, self.reach, Some(prices));
-            let guide = Guide::new(&task, prices, &plan, STEERINGS[self.searches % STEERINGS.len()]);
+            let guide = Guide::new(
+                &task,
+                prices,
+                &plan,
+                prices.shortfall(task.cutoff),
+                STEERINGS[self.searches % STEERINGS.len()],
+            );
             let outcome = self.budget.search(run, &task, Aim::Plan(Some(&guide)))?;
             self.vain_searches = if outcome.sequences.is_some() { 0 } else { self.vain_searches + 1 };
             self.searches += 1;

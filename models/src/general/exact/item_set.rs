@@ -24,6 +24,10 @@ impl ItemSet {
         Self(std::array::from_fn(|word| self.0[word] & other.0[word]))
     }
 
+    pub(super) fn without(self, other: Self) -> Self {
+        Self(std::array::from_fn(|word| self.0[word] & !other.0[word]))
+    }
+
     pub(super) fn members(self) -> impl Iterator<Item = usize> + Clone {
         let (mut word, mut bits) = (0, self.0[0]);
         std::iter::from_fn(move || {

@@ -15,6 +15,8 @@ const MOST_WITHOUT_PRICES: usize = 40;
 const GROWTH: f64 = 3.0;
 /// A search that leaves at most this share of the gap is promising.
 const PROMISING_SHARE: f64 = 0.85;
+/// A proof is near if the gap is at most so many times what the last search closed.
+const NEAR_PROOF: Cost = 3;
 
 pub(crate) struct Prover<'a> {
     plant: &'a Plant<'a>,
@@ -46,6 +48,11 @@ impl<'a> Prover<'a> {
     /// Whether the last search closed much of the gap, so that a proof may be near.
     pub(crate) fn is_promising(&self) -> bool {
         self.is_promising
+    }
+
+    /// Forgets how searches fared under worse prices.
+    pub(crate) fn renew_hope(&mut self) {
+        self.is_promising = true;
     }
 
     /// Whether there is no hope of a proof without prices. A first complete schedule is always worth a search.
@@ -106,6 +113,13 @@ impl<'a> Prover<'a> {
         let (value, raised) = plant.cutoff_and_bound(run);
         self.is_promising = plant.items.len() <= MOST_WITHOUT_PRICES
             || (value - raised) as f64 <= PROMISING_SHARE * (task.cutoff - bound) as f64;
+        // A search that needs less than its width costs no more for it, so one that may be the last gets plenty.
+        if outcome.least_dropped.is_some()
+            && raised > bound
+            && value - raised <= NEAR_PROOF * (raised - bound)
+        {
+            self.budget.widen(GROWTH);
+        }
         Ok(())
     }
 }

@@ -11,7 +11,6 @@ use super::item_set::ItemSet;
 use super::tables::Tables;
 use super::task::{CLOSED, IndexedState, Task, is_open};
 use crate::general::plant::{Cost, Form, Tally};
-use crate::general::rules::DOMINANCE;
 use crate::run::Run;
 use crate::search::beam::Beam;
 use crate::search::rounding::safe_ceil;
@@ -21,7 +20,7 @@ const WORK_BETWEEN_CHECKS: u64 = 20_000;
 /// Until a node is admitted, it is taken to have this share of the guide's penalty on its parent.
 const INHERITED_PENALTY: f64 = 0.8;
 /// The end of a chain of nodes.
-const NONE: u32 = u32::MAX;
+pub(super) const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
 pub(super) struct Node {
@@ -31,8 +30,8 @@ pub(super) struct Node {
     /// The place in the task of the machine that it gave a batch to, or closed.
     machine: u16,
     /// The node before it with the same items left.
-    same_items: u32,
-    is_dominated: bool,
+    pub(super) same_items: u32,
+    pub(super) is_dominated: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -49,6 +48,8 @@ pub(super) enum Aim<'a> {
     Bound,
     /// A search with a guide gives no bound.
     Plan(Option<&'a Guide>),
+    /// The best partial plan that keeps every open machine busy until this time, unless a whole one is found.
+    Prefix(&'a Guide, i64),
 }
 
 pub(super) struct Outcome {
@@ -71,6 +72,8 @@ pub(super) struct Search<'a> {
     guide: Option<&'a Guide>,
     /// What the children of the node being expanded inherit of the guide's penalty.
     penalty: f64,
+    /// By the guide's period: the last node whose items were given a penalty then, and that penalty.
+    penalties: Vec<(usize, f64)>,
     beam: Beam<f64>,
     pub(super) nodes: Vec<Node>,
     /// Each node's machines, sorted so that exchangeable ones line up.
@@ -92,12 +95,17 @@ pub(super) struct Search<'a> {
 }
 
 pub(super) fn search(run: &Run<'_>, task: &Task<'_>, aim: Aim<'_>, limits: Limits) -> Outcome {
-    let guide = if let Aim::Plan(guide) = aim { guide } else { None };
+    let (guide, until) = match aim {
+        Aim::Bound => (None, i64::MAX),
+        Aim::Plan(guide) => (guide, i64::MAX),
+        Aim::Prefix(guide, until) => (Some(guide), until),
+    };
     let mut search = Search {
         task,
         run,
         guide,
         penalty: 0.0,
+        penalties: vec![(usize::MAX, 0.0); guide.map_or(0, Guide::periods)],
         limits: Limits { nodes: limits.nodes.min(NONE as usize / 2), ..limits },
         beam: Beam::new(limits.width),
         nodes: Vec::new(),
@@ -116,17 +124,23 @@ pub(super) fn search(run: &Run<'_>, task: &Task<'_>, aim: Aim<'_>, limits: Limit
     search.set_cutoff(task.cutoff);
     let left = (0..task.items.len()).fold(ItemSet::default(), ItemSet::flip);
     let mut states: Vec<IndexedState> = task.machines.iter().map(|own| own.state).enumerate().collect();
-    search.admit(0, 0, left, task.outside, &mut states, None);
+    search.admit(0, 0, left, task.outside, &mut states, (None, 0.0));
     let (mut expansion, mut timing) = (Expansion::default(), Timing::default());
     while !search.layer.is_empty() && !search.must_stop() {
         search.narrow();
-        if matches!(aim, Aim::Plan(_)) {
+        if !matches!(aim, Aim::Bound) {
             search.threshold = f64::INFINITY;
         }
-        for (_, node) in search.take_earliest() {
+        let earliest = search.take_earliest(until);
+        if earliest.is_empty() {
+            search.best = search.best.or(search.layer.first().map(|own| own.1 as usize));
+            break;
+        }
+        for (_, node) in earliest {
             if !search.nodes[node as usize].is_dominated && !search.must_stop() {
-                search.penalty = INHERITED_PENALTY
-                    * search.penalty_of(search.nodes[node as usize].left, search.states_of(node as usize));
+                let (left, states) =
+                    (search.nodes[node as usize].left, search.states_of(node as usize).to_vec());
+                search.penalty = INHERITED_PENALTY * search.penalty_of(node as usize, left, &states);
                 search.expand(node as usize, &mut expansion, &mut timing);
             }
         }
@@ -154,22 +168,36 @@ impl Search<'_> {
     }
 
     /// Takes the half of the layer that is furthest behind in time. A rank rises as a plan goes on, so if all went on
-    /// at once, those with short batches would crowd out the others.
-    fn take_earliest(&mut self) -> Vec<(f64, u32)> {
+    /// at once, those with short batches would crowd out the others. Those that have reached `until` stay.
+    fn take_earliest(&mut self, until: i64) -> Vec<(f64, u32)> {
         let mut layer = std::mem::take(&mut self.layer);
         let time = |own: &(f64, u32)| self.states_of(own.1 as usize).iter().map(|own| own.1.free).min();
         let mut times: Vec<_> = layer.iter().map(time).collect();
         self.task.charge(6 * layer.len());
         let middle = layer.len().saturating_sub(1) / 2;
         let latest = if times.is_empty() { None } else { *times.select_nth_unstable(middle).1 };
-        let earliest = layer.extract_if(.., |own| time(own) <= latest).collect();
+        let earliest = layer.extract_if(.., |own| time(own) <= latest.min(Some(until - 1))).collect();
         self.layer = layer;
         earliest
     }
 
-    fn penalty_of(&self, left: ItemSet, states: &[IndexedState]) -> f64 {
-        let free = || states.iter().map(|own| own.1.free).min().unwrap_or(0);
-        self.guide.map_or(0.0, |guide| guide.penalty(left, free()))
+    /// The guide's penalty on a node or on one of its children. Many children are free at the same time.
+    fn penalty_of(&mut self, node: usize, left: ItemSet, states: &[IndexedState]) -> f64 {
+        let Some(guide) = self.guide else { return 0.0 };
+        let period = guide.period_of(states.iter().map(|own| own.1.free).min().unwrap_or(0));
+        let Some(before) = self.nodes.get(node).map(|node| node.left) else {
+            return guide.penalty(left, period);
+        };
+        if self.penalties[period].0 != node {
+            self.task.charge(self.task.items.len() / 8);
+            self.penalties[period] = (node, guide.penalty(before, period));
+        }
+        self.penalties[period].1 - guide.penalty_for(before.without(left), period)
+    }
+
+    /// The items that a node has run and its parent has not.
+    pub(super) fn last_batch(&self, node: usize) -> ItemSet {
+        self.nodes[self.nodes[node].parent as usize].left.without(self.nodes[node].left)
     }
 
     pub(super) fn must_stop(&mut self) -> bool {
@@ -204,12 +232,12 @@ impl Search<'_> {
         let (node, mut states) = (self.nodes[parent], self.states_of(parent).to_vec());
         let (index, state) = (states[position].0, std::mem::replace(&mut states[position].1, CLOSED));
         if let Some(tail) = self.task.tail(index, state) {
-            self.admit(parent, index, node.left, node.tally.join(tail), &mut states, None);
+            self.admit(parent, index, node.left, node.tally.join(tail), &mut states, (None, 0.0));
         }
     }
 
     /// Adds a node, unless it cannot beat the cutoff, is too poor for the layer or is dominated. Its rank is
-    /// worked out here unless it is given.
+    /// worked out here unless it is given, and then raised by [`Task::rise_after`].
     pub(super) fn admit(
         &mut self,
         parent: usize,
@@ -217,7 +245,7 @@ impl Search<'_> {
         left: ItemSet,
         tally: Tally,
         states: &mut [IndexedState],
-        rank: Option<f64>,
+        (rank, rise): (Option<f64>, f64),
     ) {
         let (task, number) = (self.task, self.nodes.len());
         let mut node = Node {
@@ -238,17 +266,22 @@ impl Search<'_> {
             self.best = Some(number);
         } else {
             states.sort_unstable_by_key(|&(index, state)| (task.machines[index].class, state));
+            let penalty = self.penalty_of(parent, left, states);
+            let is_too_poor = |(rank, order): (f64, f64)| {
+                rank + rise > self.most_rank || order + rise + penalty >= self.threshold
+            };
+            // The cheaper test comes first.
+            if rank.is_some_and(|rank| is_too_poor((rank, rank))) {
+                return;
+            }
             node.same_items = self.latest.get(&left).copied().unwrap_or(NONE);
             if self.is_dominated(&node, states) {
                 return;
             }
             let ranked =
                 rank.map(|rank| (rank, rank)).or_else(|| task.rank(left, tally, states, self.cutoff));
-            let Some((rank, order)) = ranked else { return };
-            let order = order + self.penalty_of(left, states);
-            if rank > self.most_rank || order >= self.threshold {
-                return;
-            }
+            let Some((_, order)) = ranked.filter(|&ranked| !is_too_poor(ranked)) else { return };
+            let order = order + rise + penalty;
             self.mark_dominated(&mut node, states);
             self.latest.insert(left, number as u32);
             self.layer.push((order, number as u32));
@@ -260,63 +293,14 @@ impl Search<'_> {
         }
     }
 
-    fn is_dominated(&self, node: &Node, states: &[IndexedState]) -> bool {
-        self.task.charge(10);
-        let mut next = node.same_items as usize;
-        while let Some(other) = self.nodes.get(next) {
-            self.task.charge(2);
-            if self.dominates((&other.tally, self.states_of(next)), (&node.tally, states)) {
-                return true;
-            }
-            next = other.same_items as usize;
-        }
-        false
-    }
-
-    /// Marks the nodes that a new one dominates, and takes them out of its chain.
-    fn mark_dominated(&mut self, node: &mut Node, states: &[IndexedState]) {
-        let mut next = std::mem::replace(&mut node.same_items, NONE);
-        while next != NONE {
-            let (number, other) = (next, next as usize);
-            next = self.nodes[other].same_items;
-            if self.dominates((&node.tally, states), (&self.nodes[other].tally, self.states_of(other))) {
-                self.nodes[other].is_dominated = true;
-            } else {
-                self.nodes[other].same_items = std::mem::replace(&mut node.same_items, number);
-            }
-        }
-    }
-
-    /// [`DOMINANCE`]. A largest lateness alone does not count, since any below the cutoff will do. So such a
-    /// search is a proof only if it finds no plan.
-    #[inline]
-    fn dominates(
-        &self,
-        (tally, states): (&Tally, &[IndexedState]),
-        (other, others): (&Tally, &[IndexedState]),
-    ) -> bool {
-        let (plant, pruning) = (self.task.plant, self.task.pruning);
-        let has_no_higher_peaks = || {
-            (plant.costs.lateness == 0 || tally.lateness <= other.lateness)
-                && (plant.costs.makespan == 0 || tally.makespan <= other.makespan)
-        };
-        let slack = i64::from(pruning.overdoes(DOMINANCE));
-        pruning.applies(DOMINANCE)
-            && tally.sum <= other.sum
-            && (plant.form != Form::Mixed || has_no_higher_peaks())
-            && states
-                .iter()
-                .zip(others)
-                .all(|((_, own), (_, other))| own.family == other.family && own.free - slack <= other.free)
-    }
-
     fn sequences_of(&self, last: usize) -> Vec<Vec<Vec<usize>>> {
         let mut sequences = vec![Vec::new(); self.task.machines.len()];
         let path = std::iter::successors(Some(last), |&node| Some(self.nodes[node].parent as usize));
-        for node in path.take_while(|&node| node > 0).map(|node| &self.nodes[node]) {
-            let batch = self.nodes[node.parent as usize].left.members().filter(|&item| !node.left.has(item));
-            let batch: Vec<usize> = batch.map(|item| self.task.numbers[item]).collect();
-            sequences[usize::from(node.machine)].splice(0..0, (!batch.is_empty()).then_some(batch));
+        for node in path.take_while(|&node| node > 0) {
+            let batch: Vec<usize> =
+                self.last_batch(node).members().map(|item| self.task.numbers[item]).collect();
+            sequences[usize::from(self.nodes[node].machine)]
+                .splice(0..0, (!batch.is_empty()).then_some(batch));
         }
         sequences
     }

@@ -5,6 +5,7 @@ use std::cell::{Cell, RefCell};
 use rustc_hash::FxHashMap;
 
 use super::item_set::ItemSet;
+use crate::general::plan::Plan;
 use crate::general::plant::{Cost, Item, MachineState, Placement, Plant, Setup, Tally};
 use crate::general::priced::Prices;
 use crate::general::reach::{Reach, without_setup};
@@ -118,6 +119,13 @@ impl<'a> Task<'a> {
             prices: None,
             work: Cell::default(),
         }
+    }
+
+    /// The plan with these batches on each of the task's machines.
+    pub(super) fn plan_of(&self, sequences: Vec<Vec<Vec<usize>>>) -> Plan {
+        let mut plan = Plan::empty(self.plant);
+        self.machines.iter().zip(sequences).for_each(|(own, batches)| plan.sequences[own.machine] = batches);
+        plan
     }
 
     pub(super) fn charge(&self, work: usize) {

@@ -6,8 +6,8 @@ use super::item_set::MOST_ITEMS;
 use super::search::{self, Aim, Limits, Outcome};
 use super::task::{Task, TaskMachine};
 use crate::Error;
-use crate::general::plan::Plan;
 use crate::general::plant::Plant;
+use crate::general::prefix::Prefix;
 use crate::general::priced::Prices;
 use crate::general::reach::Reach;
 use crate::general::rules::ONE_STAGE;
@@ -36,13 +36,26 @@ pub(super) fn task<'a>(
     reach: &'a Reach<'a>,
     prices: Option<Prices<'a>>,
 ) -> Task<'a> {
+    task_after(run, plant, reach, &Prefix::empty(plant), prices)
+}
+
+/// To complete a prefix, and so beat the run's cutoff.
+pub(super) fn task_after<'a>(
+    run: &Run<'_>,
+    plant: &'a Plant<'a>,
+    reach: &'a Reach<'a>,
+    prefix: &Prefix,
+    prices: Option<Prices<'a>>,
+) -> Task<'a> {
     let machines = plant.machine_classes().into_iter().enumerate().flat_map(|(class, machines)| {
-        machines
-            .into_iter()
-            .map(move |machine| TaskMachine::new(machine, class, plant.first_states[machine], &[]))
+        machines.into_iter().map(move |machine| TaskMachine::new(machine, class, prefix.states[machine], &[]))
     });
-    let task = Task::new(plant, reach, (0..plant.items.len()).collect(), machines.collect(), run.pruning);
-    Task { cutoff: plant.cutoff_and_bound(run).0, prices, outside: plant.past, ..task }
+    let mut task = Task::new(plant, reach, prefix.plan.unscheduled.clone(), machines.collect(), run.pruning);
+    (task.cutoff, task.prices, task.outside) = (plant.cutoff_and_bound(run).0, prices, prefix.tally);
+    if task.orders_ties() {
+        task.harder.clear();
+    }
+    task
 }
 
 /// A series of searches, each wider than the last by a factor.
@@ -75,6 +88,11 @@ impl Budget {
         !self.is_out_of_room && self.credit > self.expected && !run.is_done()
     }
 
+    /// Makes the next search wider than its turn, by a factor.
+    pub(super) fn widen(&mut self, factor: f64) {
+        self.width *= factor;
+    }
+
     /// All the credit, for a search that has no width. The next is expected to take twice as much.
     pub(super) fn take_all(&mut self) -> u64 {
         self.expected = self.credit.saturating_mul(2);
@@ -93,12 +111,7 @@ impl Budget {
             Limits { width: self.width as usize, work: self.credit.saturating_mul(2), nodes: nodes as usize };
         let outcome = search::search(run, task, aim, limits);
         if let Some(sequences) = &outcome.sequences {
-            let mut plan = Plan::empty(plant);
-            task.machines
-                .iter()
-                .zip(sequences)
-                .for_each(|(own, batches)| plan.sequences[own.machine].clone_from(batches));
-            plan.offer(run, plant)?;
+            task.plan_of(sequences.clone()).offer(run, plant)?;
         }
         if !outcome.is_complete && !outcome.is_cut_short {
             self.last = Some((self.width, began.elapsed()));

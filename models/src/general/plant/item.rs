@@ -47,6 +47,13 @@ impl Item {
         if self.rate == 0 { late } else { late + self.rate * Cost::from(end) }
     }
 
+    /// What it saves if the `next` item, which follows it alone, goes first instead, at `start`.
+    #[inline]
+    pub(crate) fn saving_by_trade(&self, next: &Self, start: i64) -> Cost {
+        let end = start + self.time + next.time;
+        self.cost(start + self.time) + next.cost(end) - next.cost(start + next.time) - self.cost(end)
+    }
+
     /// Whether any delay from `end` on adds as much to its cost as to the other's.
     #[inline]
     pub(crate) fn is_as_urgent_as(&self, other: &Self, end: i64) -> bool {

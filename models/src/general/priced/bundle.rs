@@ -5,6 +5,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::paths::ItemRun;
+
 const MOST_PLANES: usize = 80;
 /// A step is serious if it gains this share of what the planes predicted, and the step size doubles at the next.
 const SERIOUS_SHARE: f64 = 0.02;
@@ -15,7 +17,10 @@ const PATIENCE: u32 = 3;
 const DUAL_ACCURACY: f64 = 0.02;
 const DUAL_ROUNDS: usize = 3;
 const MOST_EXCHANGES: usize = 400;
+/// Smaller parts of a run are dropped, so that combined planes do not gather ever more.
+const LEAST_RUN: f64 = 1e-3;
 
+#[derive(Clone)]
 pub(super) struct Bundle {
     centre: DVector<f64>,
     pub(super) value: f64,
@@ -29,6 +34,8 @@ pub(super) struct Bundle {
     /// The convex combination, and for how many trials each plane has had no part in it.
     weights: DVector<f64>,
     idle_trials: [u32; MOST_PLANES],
+    /// By plane, what the paths ran that gave it.
+    runs: Vec<Vec<ItemRun>>,
     /// The multipliers of the box's limits.
     box_duals: DVector<f64>,
     step_size: f64,
@@ -39,7 +46,7 @@ pub(super) struct Bundle {
 
 impl Bundle {
     /// The first step predicts a gain of about `hope`.
-    pub(super) fn new(centre: Vec<f64>, value: f64, slope: Vec<f64>, hope: f64) -> Self {
+    pub(super) fn new(centre: Vec<f64>, value: f64, slope: Vec<f64>, runs: Vec<ItemRun>, hope: f64) -> Self {
         let (size, slope) = (centre.len(), DVector::from_vec(slope));
         let mut bundle = Self {
             centre: DVector::from_vec(centre),
@@ -50,6 +57,7 @@ impl Bundle {
             errors: DVector::zeros(MOST_PLANES),
             weights: DVector::zeros(MOST_PLANES),
             idle_trials: [0; MOST_PLANES],
+            runs: vec![Vec::new(); MOST_PLANES],
             box_duals: DVector::zeros(size),
             step_size: hope / slope.norm_squared().max(1.0),
             predicted: hope,
@@ -57,7 +65,18 @@ impl Bundle {
             work: 0,
         };
         bundle.set_plane(0, &slope, 0.0, 1.0);
+        bundle.runs[0] = runs;
         bundle
+    }
+
+    /// The convex combination of the planes' runs. It tends to a solution of the LP whose dual is maximised.
+    pub(super) fn solution(&self) -> Vec<ItemRun> {
+        (0..self.planes).flat_map(|plane| self.share_of_runs(plane, self.weights[plane])).collect()
+    }
+
+    fn share_of_runs(&self, plane: usize, share: f64) -> impl Iterator<Item = ItemRun> {
+        let runs = self.runs[plane].iter().map(move |own| ItemRun { count: own.count * share, ..*own });
+        runs.filter(|own| own.count > LEAST_RUN)
     }
 
     pub(super) fn centre(&self) -> &[f64] {
@@ -84,7 +103,7 @@ impl Bundle {
     }
 
     /// Takes in a trial, and says whether it is the new centre.
-    pub(super) fn learn(&mut self, trial: Vec<f64>, value: f64, slope: Vec<f64>) -> bool {
+    pub(super) fn learn(&mut self, trial: Vec<f64>, value: f64, slope: Vec<f64>, runs: Vec<ItemRun>) -> bool {
         let (trial, slope) = (DVector::from_vec(trial), DVector::from_vec(slope));
         let step = &trial - &self.centre;
         let (gain, rise) = (value - self.value, slope.dot(&step));
@@ -110,6 +129,7 @@ impl Bundle {
             }
         }
         let plane = self.free_plane();
+        self.runs[plane] = runs;
         self.set_plane(plane, &slope, if is_serious { 0.0 } else { (gain - rise).max(0.0) }, 0.0);
         is_serious
     }
@@ -165,6 +185,8 @@ impl Bundle {
             let total = self.weights[idlest] + self.weights[next];
             let (one, other) = (self.weights[idlest] / total, self.weights[next] / total);
             let slope = self.slopes.column(idlest) * one + self.slopes.column(next) * other;
+            self.runs[next] =
+                self.share_of_runs(idlest, one).chain(self.share_of_runs(next, other)).collect();
             self.set_plane(next, &slope, self.errors[idlest] * one + self.errors[next] * other, total);
         }
         idlest

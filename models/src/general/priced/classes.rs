@@ -17,6 +17,7 @@ pub(super) struct Member {
     pub(super) release: usize,
 }
 
+#[derive(Clone)]
 pub(super) struct Class {
     pub(super) machines: Vec<usize>,
     pub(super) capacity: i64,

@@ -7,19 +7,22 @@
 mod bundle;
 mod classes;
 mod first_prices;
+mod followers;
+mod pass;
 mod paths;
+mod prices;
 mod serial;
-
-use std::collections::VecDeque;
 
 use self::bundle::Bundle;
 use self::first_prices::first_prices;
 pub(super) use self::paths::ItemRun;
 use self::paths::Paths;
+pub(super) use self::prices::Prices;
 
 use super::bounds;
 use super::plan::Plan;
-use super::plant::{Cost, Form, Item, MachineState, Plant, Tally};
+use super::plant::{Cost, Form, Item, Plant, Tally};
+use super::prefix::Prefix;
 use super::reach::Reach;
 use super::rules::{ONE_STAGE, PRICES};
 use crate::calendar::NEVER;
@@ -38,10 +41,15 @@ const HORIZON_FACTOR: f64 = 1.25;
 const FIRST_HOPE: f64 = 0.05;
 
 /// Prices have settled when a round of passes closes less than this share of what is left of the gap.
-const ROUND_PASSES: u32 = 60;
-const LEAST_PROGRESS: f64 = 0.01;
-const LEAST_COARSE_PROGRESS: f64 = 0.15;
+const ROUND_PASSES: u32 = 40;
+const LEAST_PROGRESS: f64 = 0.004;
+const LEAST_COARSE_PROGRESS: f64 = 0.1;
+/// They have too when it adds less than this share to the bound.
+const NEGLIGIBLE_SHARE: f64 = 1e-4;
+/// A unit of pricing takes about a third of the time of a unit of search.
+const WORK_A_SEARCH_UNIT: u64 = 3;
 
+#[derive(Clone)]
 pub(super) struct Pricing<'a> {
     plant: &'a Plant<'a>,
     paths: Paths<'a>,
@@ -51,19 +59,24 @@ pub(super) struct Pricing<'a> {
     bound: Cost,
     /// The least of the terms that the prices leave out: the past, and the peaks beside a sum.
     unpriced: Cost,
+    /// The part of those that the sums of the past and of a settled prefix make up.
+    settled: Cost,
     /// How far the bound at the best prices may be off.
     error: f64,
     /// Its centre holds the best prices.
     bundle: Bundle,
-    /// What the paths of the last passes ran. Their mean is near a solution of the LP.
-    recent_runs: VecDeque<Vec<ItemRun>>,
     /// Whether the paths are those of the best prices.
     is_current: bool,
     /// The passes since the clock or the target changed, and the value when the round began.
     passes: u32,
     round_value: f64,
+    /// What the last round gained, and what the last pass took.
+    round_gain: f64,
+    pass_work: u64,
     /// For a largest lateness: targets from this one on could not be refuted on this clock.
     unrefuted: Cost,
+    /// Whether the targets bisect the gap. Otherwise the only one is a step below the cutoff.
+    bisects: bool,
     is_finished: bool,
 }
 
@@ -103,7 +116,13 @@ impl<'a> Pricing<'a> {
         let (finest_tick, first_tick) =
             (finest(MOST_PASS_WORK)?, finest(COARSE_PASS_WORK).unwrap_or(coarsest));
         paths.set_clock(first_tick, horizon);
-        let bundle = Bundle::new(first_prices(plant, plan, horizon), 0.0, vec![0.0; plant.items.len()], 0.0);
+        let bundle = Bundle::new(
+            first_prices(plant, plan, horizon),
+            0.0,
+            vec![0.0; plant.items.len()],
+            Vec::new(),
+            0.0,
+        );
         let (value, bound) = (
             plant.cutoff_and_bound(run).0,
             run.bound().map_or_else(|| bounds::quick(plant), |bound| plant.cost_of(bound)),
@@ -115,13 +134,16 @@ impl<'a> Pricing<'a> {
             finest_tick,
             bound,
             unpriced,
+            settled: plant.past.sum,
             error: 0.0,
             bundle,
-            recent_runs: VecDeque::new(),
             is_current: false,
             passes: 0,
             round_value: 0.0,
+            round_gain: 0.0,
+            pass_work: 0,
             unrefuted: Cost::MAX,
+            bisects: true,
             is_finished: false,
         };
         pricing.restart(value);
@@ -132,22 +154,63 @@ impl<'a> Pricing<'a> {
         self.plant.form == Form::Maximum
     }
 
+    /// Under deadlines: from now on tests only the target that a search would.
+    pub(super) fn aim_at_cutoff(&mut self, run: &Run<'_>) {
+        self.bisects = false;
+        self.restart(self.plant.cutoff_and_bound(run).0);
+    }
+
+    /// After that, a copy that bisects the gap from these prices.
+    pub(super) fn bisection(&self, run: &Run<'_>) -> Option<Self> {
+        (self.has_deadlines() && !self.bisects).then_some(())?;
+        let (value, bound) = self.plant.cutoff_and_bound(run);
+        let mut copy =
+            Self { bisects: true, unrefuted: Cost::MAX, is_finished: false, bound, ..self.clone() };
+        copy.restart(value);
+        Some(copy)
+    }
+
     /// Whether more work would be of no use. A better schedule tightens the deadlines, which calls for new prices.
+    /// It also narrows the gap, so that smaller gains count.
     pub(super) fn is_finished(&self, run: &Run<'_>) -> bool {
-        self.is_finished && self.paths.target.is_none_or(|target| target < self.plant.cutoff_and_bound(run).0)
+        let value = self.plant.cutoff_and_bound(run).0;
+        self.is_finished && self.paths.target.map_or_else(|| self.has_settled(value), |target| target < value)
+    }
+
+    /// What the bound at the prices would have to be to leave no schedule below `value`.
+    fn goal(&self, value: Cost) -> f64 {
+        if self.has_deadlines() { 0.0 } else { (value - self.unpriced) as f64 }
+    }
+
+    /// Whether the last round gained too little to go on with this clock and target.
+    fn has_settled(&self, value: Cost) -> bool {
+        let is_last = self.paths.tick <= self.finest_tick && !self.has_deadlines();
+        let least = if is_last { LEAST_PROGRESS } else { LEAST_COARSE_PROGRESS };
+        let by_gap = least * (self.goal(value) - self.bundle.value);
+        self.round_gain <= by_gap.max(NEGLIGIBLE_SHARE * self.bundle.value) + self.error
+    }
+
+    /// About the work of so many passes, in the units of a search.
+    pub(super) fn work_of(&self, passes: u32) -> u64 {
+        u64::from(passes) * self.pass_work / WORK_A_SEARCH_UNIT
     }
 
     /// Improves the prices for about this much work, and returns the best bound known.
     pub(super) fn advance(&mut self, run: &Run<'_>, work: u64) -> Cost {
         let (value, bound) = self.plant.cutoff_and_bound(run);
         self.bound = self.bound.max(bound);
-        if self.is_finished && !self.is_finished(run) {
+        if self.paths.target.is_some_and(|target| target >= value) {
             self.is_finished = false;
             self.restart(value);
         }
-        let (goal, mut done) = (if self.has_deadlines() { 0.0 } else { (value - self.unpriced) as f64 }, 0);
-        while !self.is_finished && self.bound < value && done < work && self.improve(run, goal).is_some() {
-            done += self.paths.take_work() + std::mem::take(&mut self.bundle.work);
+        self.is_finished &= self.is_finished(run);
+        let (goal, mut done) = (self.goal(value), 0);
+        while !self.is_finished
+            && self.bound < value
+            && done < work
+            && self.improve(run, |bound| goal - bound).is_some()
+        {
+            done += self.pass_work;
             let proven = safe_ceil(self.bundle.value, self.error) + Cost::from(run.pruning.overdoes(PRICES));
             match self.paths.target {
                 None => self.bound = self.bound.max(self.unpriced.saturating_add(proven)),
@@ -158,23 +221,40 @@ impl<'a> Pricing<'a> {
                 Some(_) => {}
             }
             if self.passes > 0 && self.passes.is_multiple_of(ROUND_PASSES) {
-                let is_finest = self.paths.tick <= self.finest_tick;
-                let least =
-                    if is_finest && !self.has_deadlines() { LEAST_PROGRESS } else { LEAST_COARSE_PROGRESS };
-                let gain = self.bundle.value - std::mem::replace(&mut self.round_value, self.bundle.value);
-                if gain <= least * (goal - self.bundle.value) + self.error {
-                    self.move_on(value, is_finest);
+                self.round_gain =
+                    self.bundle.value - std::mem::replace(&mut self.round_value, self.bundle.value);
+                if self.has_settled(value) {
+                    self.move_on(value);
                 }
             }
         }
         self.bound
     }
 
+    /// Prices what is left after a prefix, for so many passes. From then on its bounds hold only for the plans with that
+    /// prefix. `gap` is about how far the prices may fall short of the best of those. Returns the work, in the units of
+    /// a search.
+    pub(super) fn settle(&mut self, run: &Run<'_>, prefix: &Prefix, passes: u32, gap: f64) -> u64 {
+        self.paths.first_states.clone_from(&prefix.states);
+        self.paths.has_run.fill(true);
+        prefix.plan.unscheduled.iter().for_each(|&item| self.paths.has_run[item] = false);
+        self.unpriced += prefix.tally.sum - std::mem::replace(&mut self.settled, prefix.tally.sum);
+        (self.passes, self.is_current) = (0, false);
+        let mut work = 0;
+        while self.passes < passes
+            && !prefix.plan.unscheduled.is_empty()
+            && self.improve(run, |_| gap).is_some()
+        {
+            work += self.pass_work;
+        }
+        work / WORK_A_SEARCH_UNIT
+    }
+
     /// The prices have settled: goes on to a lower target or a finer clock, if there is one.
-    fn move_on(&mut self, value: Cost, is_finest: bool) {
-        let bound = self.bound;
-        let was_last = self.unrefuted <= bound;
-        self.unrefuted = self.unrefuted.min(self.paths.target.unwrap_or(bound));
+    fn move_on(&mut self, value: Cost) {
+        let (bound, is_finest) = (self.bound, self.paths.tick <= self.finest_tick);
+        let was_last = self.unrefuted <= bound || !self.bisects;
+        self.unrefuted = self.unrefuted.min(self.paths.target.filter(|_| self.bisects).unwrap_or(bound));
         if self.unrefuted <= bound && !is_finest {
             self.paths.set_clock((self.paths.tick / REFINEMENT).max(self.finest_tick), self.horizon);
             self.unrefuted = Cost::MAX;
@@ -188,13 +268,16 @@ impl<'a> Pricing<'a> {
     /// Starts from the prices at hand. Targets bisect the gap, and the last is the one that a search would test.
     fn restart(&mut self, value: Cost) {
         let (bound, open) = (self.bound, self.unrefuted.min(value) - self.bound);
-        self.paths.target =
-            self.has_deadlines().then_some(if open > 0 { bound + (open - 1) / 2 } else { value - 1 });
+        self.paths.target = self.has_deadlines().then_some(if open > 0 && self.bisects {
+            bound + (open - 1) / 2
+        } else {
+            value - 1
+        });
         (self.passes, self.is_current) = (0, false);
     }
 
-    /// One pass at new prices. There is none if the stop comes.
-    fn improve(&mut self, run: &Run<'_>, goal: f64) -> Option<()> {
+    /// One pass at new prices. There is none if the stop comes. `gap_at` says how far a bound may yet rise.
+    fn improve(&mut self, run: &Run<'_>, gap_at: impl Fn(f64) -> f64) -> Option<()> {
         let ranges: Vec<_> = (0..self.plant.items.len()).map(|item| self.paths.price_range(item)).collect();
         let mut trial =
             if self.passes == 0 { self.bundle.centre().to_vec() } else { self.bundle.next_trial(&ranges) };
@@ -205,7 +288,7 @@ impl<'a> Pricing<'a> {
             trial.iter_mut().for_each(|price| *price *= factor);
         }
         self.is_current = false;
-        let (value, mut slope) = self.evaluate(run, &trial)?;
+        let (value, mut slope, runs) = self.evaluate(run, &trial)?;
         // A price that cannot move would only shorten the steps of the others.
         slope
             .iter_mut()
@@ -220,30 +303,26 @@ impl<'a> Pricing<'a> {
             free().for_each(|item| slope[item] -= mean);
         }
         if self.passes == 0 {
-            self.bundle = Bundle::new(
-                trial,
-                value,
-                slope,
-                FIRST_HOPE * (goal - value).max(FIRST_HOPE * total).max(FIRST_HOPE),
-            );
+            let least_gap = if self.paths.has_run.contains(&true) { 0.0 } else { FIRST_HOPE * total };
+            let hope = FIRST_HOPE * gap_at(value).max(least_gap).max(FIRST_HOPE);
+            self.bundle = Bundle::new(trial, value, slope, runs, hope);
             (self.round_value, self.is_current) = (value, true);
         } else {
-            self.is_current = self.bundle.learn(trial, value, slope);
+            self.is_current = self.bundle.learn(trial, value, slope, runs);
         }
         if self.is_current {
             self.error = self.error_of_pass();
         }
         self.passes += 1;
+        self.pass_work = self.paths.take_work() + std::mem::take(&mut self.bundle.work);
         Some(())
     }
 
-    /// The bound at some prices, and by how much each item's runs fall short of one.
-    fn evaluate(&mut self, run: &Run<'_>, prices: &[f64]) -> Option<(f64, Vec<f64>)> {
+    /// The bound at some prices, by how much each item's runs fall short of one, and those runs.
+    fn evaluate(&mut self, run: &Run<'_>, prices: &[f64]) -> Option<(f64, Vec<f64>, Vec<ItemRun>)> {
         let (mut listed, mut runs) = (Vec::new(), vec![0.0; prices.len()]);
         let value = prices.iter().sum::<f64>() + self.paths.pass(run, prices, &mut listed)?;
         listed.iter().for_each(|own| runs[own.item] += own.count);
-        self.recent_runs.truncate(ROUND_PASSES as usize);
-        self.recent_runs.push_front(listed);
         let mut shortfall = Vec::with_capacity(runs.len());
         // The copies of a job keep one price.
         for copies in
@@ -253,7 +332,7 @@ impl<'a> Pricing<'a> {
                 1.0 - runs[shortfall.len()..][..copies.len()].iter().sum::<f64>() / copies.len() as f64;
             shortfall.extend(std::iter::repeat_n(missing, copies.len()));
         }
-        Some((value, shortfall))
+        Some((value, shortfall, listed))
     }
 
     /// How far the value of a pass at the best prices may lie above the cost of a real schedule.
@@ -272,61 +351,7 @@ impl<'a> Pricing<'a> {
         if !self.is_current && self.passes > 0 {
             self.is_current = self.paths.pass(run, of_items, &mut Vec::new()).is_some();
         }
-        let Self { unpriced, error, ref paths, ref recent_runs, .. } = *self;
-        self.is_current.then_some(Prices {
-            of_items,
-            value: self.bundle.value,
-            unpriced,
-            error,
-            paths,
-            recent_runs,
-        })
-    }
-}
-
-/// Prices that bound the cost of what remains of any schedule.
-#[derive(Clone, Copy)]
-pub(super) struct Prices<'a> {
-    pub(super) of_items: &'a [f64],
-    value: f64,
-    unpriced: Cost,
-    /// How far a sum of prices and paths may be off.
-    pub(super) error: f64,
-    paths: &'a Paths<'a>,
-    recent_runs: &'a VecDeque<Vec<ItemRun>>,
-}
-
-impl Prices<'_> {
-    /// Whether they speak for all schedules that cost less than `cutoff`.
-    pub(super) fn hold_below(&self, cutoff: Cost) -> bool {
-        self.paths.target.is_none_or(|target| cutoff - 1 <= target)
-    }
-
-    /// How far their bound falls short of `cutoff`, or under deadlines of a refutation.
-    pub(super) fn shortfall(&self, cutoff: Cost) -> f64 {
-        let goal = if self.paths.target.is_some() { 0.0 } else { (cutoff - self.unpriced) as f64 };
-        (goal - self.value).max(0.0)
-    }
-
-    /// What the paths of the last passes ran.
-    pub(super) fn recent_runs(&self) -> impl Iterator<Item = ItemRun> {
-        self.recent_runs.iter().flatten().copied()
-    }
-
-    /// The least that a machine adds from here on, in costs less prices.
-    #[inline]
-    pub(super) fn cost_to_go(&self, machine: usize, state: MachineState) -> f64 {
-        self.paths.cost_to_go(machine, state)
-    }
-
-    /// The most that an item adds to the sums in a schedule that costs at most `known` and whose runs pricing
-    /// allows, as those of some optimal one are. Its cost past its price adds to the bound in full.
-    pub(super) fn most_cost(&self, item: usize, known: Cost) -> Option<Cost> {
-        let bound = self.unpriced.saturating_add(safe_ceil(self.value, self.error));
-        // The bound was rounded up by less than 1, and so is the price.
-        self.paths
-            .target
-            .is_none()
-            .then(|| (self.of_items[item].ceil() as Cost + known + 1).saturating_sub(bound))
+        let Self { unpriced, error, ref paths, ref bundle, .. } = *self;
+        self.is_current.then_some(Prices { of_items, unpriced, error, paths, bundle })
     }
 }

@@ -9,7 +9,7 @@ use crate::{Changeover, Instance, Job, Machine, Objective};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     Any,
-    /// Setups, a sum of costs, and one job a batch.
+    /// Setups, and one job a batch.
     Serial,
 }
 
@@ -51,7 +51,7 @@ pub(super) fn draw(seed: u64, kind: Kind, jobs: usize) -> Instance {
         &[WeightedTardiness, MaxLateness],
         &[WeightedTardiness, LateJobs],
     ];
-    let terms = objectives[random.random_range(0..if kind == Kind::Serial { 4 } else { objectives.len() })];
+    let terms = objectives[random.random_range(0..objectives.len())];
     let plant = Instance::builder().capacity(6).machines(Machine::numbered(machines as usize)).jobs(jobs);
     plant.changeovers(changeovers).objective_terms(terms.iter().map(|&term| (term, 1))).build().unwrap()
 }

@@ -1,12 +1,14 @@
-//! `auto`, the windows and the time-indexed model on every pair of the rules of one stage, against enumeration.
+//! `auto`, the windows, the dives and the time-indexed model on every pair of the rules of one stage, against enumeration.
 
 use super::every_rule::plants;
 use super::subsets;
 use crate::enumerate::{best_complete, fewest_left_out};
 use crate::formulation::{self, Formulation};
-use crate::general::exact::{Prover, Windows};
+use crate::general::dispatch;
+use crate::general::exact::{Dives, Prover, Windows};
 use crate::general::plan::Plan;
 use crate::general::plant::Plant;
+use crate::general::priced::Pricing;
 use crate::general::reach::Reach;
 use crate::general::searcher::warm_up;
 use crate::general::time_indexed::TimeIndexed;
@@ -72,6 +74,27 @@ fn a_window_never_makes_a_plan_worse_and_often_better() {
         }
     }
     assert!(gains > 30, "{gains}");
+}
+
+#[test]
+fn a_dive_keeps_every_rule_and_often_beats_dispatching() {
+    let mut gains = 0;
+    for instance in plants(12).step_by(5) {
+        let (plant, settings) = (Plant::new(&instance), settings("auto"));
+        let (run, reach) = (Run::new(&instance, &settings), Reach::new(&plant));
+        let first = dispatch::Rule::all(&plant)[0].plan(&plant);
+        let before = first.offer(&run, &plant).unwrap().1;
+        let both = Pricing::new(&run, &plant, &reach, &first).zip(Dives::new(&run, &plant, &reach));
+        let Some((mut pricing, mut dives)) = both else { continue };
+        pricing.advance(&run, 200_000);
+        let finish = |plan: Plan, _| {
+            assert!(plan.offer(&run, &plant)?.1.is_some(), "{instance:?}");
+            Ok(())
+        };
+        dives.advance(&run, 200_000, &pricing, finish).unwrap();
+        gains += usize::from(run.value() < before);
+    }
+    assert!(gains > 15, "{gains}");
 }
 
 #[test]

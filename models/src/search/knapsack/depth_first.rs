@@ -62,7 +62,7 @@ impl SideConstraints for () {
 }
 
 /// A solver that keeps its buffers, so that a call allocates nothing.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct DepthFirst {
     /// The caller fills these, by falling density.
     pub(crate) candidates: Vec<Candidate>,
