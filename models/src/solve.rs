@@ -121,7 +121,11 @@ fn find<T>(
     };
     let others: Vec<&str> =
         methods.iter().filter(|method| pick(method).is_some()).map(|method| method.name()).collect();
-    Err(Error::NotApplicable(format!("{cause}; choose from {}", others.join(", "))))
+    let advice = match others.is_empty() {
+        true => format!("no method gives {product} for this instance"),
+        false => format!("choose from {}", others.join(", ")),
+    };
+    Err(Error::NotApplicable(format!("{cause}; {advice}")))
 }
 
 #[cfg(test)]

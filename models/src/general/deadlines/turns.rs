@@ -12,6 +12,7 @@ const SUPPORTS: Features = Features::MAKESPAN
     .union(Features::MAX_LATENESS)
     .union(Features::FAMILIES)
     .union(Features::COUNTS)
+    .union(Features::RELEASES)
     .union(Features::FACTORS)
     .union(Features::MISSING_DUES)
     .union(Features::INITIAL)
@@ -35,6 +36,8 @@ pub(crate) struct Deadlines<'a> {
     plant: &'a Plant<'a>,
     /// By due date. The problem's jobs are the first of them, and the others are never the latest.
     items: Vec<usize>,
+    /// Whether time runs backwards in the problem.
+    is_mirrored: bool,
     problem: Problem,
     /// What a largest lateness of 0 in the problem costs in the plant.
     offset: Cost,
@@ -54,12 +57,23 @@ impl<'a> Deadlines<'a> {
         {
             return None;
         }
+        // Where all jobs are due together, a schedule read from its end has the releases for due dates: its last end
+        // is the most, over the batches, of a batch's release and the lengths from that batch on.
+        let (is_mirrored, free) = (plant.has(Features::RELEASES), plant.first_states[0].free.max(plant.now));
+        let common_due = plant.items.first()?.due;
+        if is_mirrored && plant.items.iter().any(|item| item.due != common_due) {
+            return None;
+        }
+        let due = |item: usize| match &plant.items[item] {
+            own if is_mirrored => common_due - (own.release - free).max(0),
+            own => own.due,
+        };
         let mut items: Vec<usize> = (0..plant.items.len()).collect();
-        items.sort_by_key(|&item| (plant.items[item].due, -plant.items[item].time));
-        let first_due = plant.items[*items.first()?].due;
+        items.sort_by_key(|&item| (due(item), -plant.items[item].time));
+        let first_due = due(items[0]);
         let job = |&item: &usize| {
             let own = &plant.items[item];
-            let (time, due) = (plant.time_on(own, 0)?, own.due - first_due);
+            let (time, due) = (plant.time_on(own, 0)?, due(item) - first_due);
             Some(Job { time, max_time: own.max_time, size: own.size, due, group: own.group })
         };
         let mut jobs: Vec<Job> = items.iter().map(job).collect::<Option<_>>()?;
@@ -74,8 +88,8 @@ impl<'a> Deadlines<'a> {
         // A race between two threads would make the first basis a matter of chance.
         options.threads = 1;
         let tree = Some(Tree::new(&problem, &options, run.uses_heuristics()).ok()?);
-        let offset = Cost::from(plant.first_states[0].free.max(plant.now)) - Cost::from(first_due);
-        Some(Self { plant, items, problem, offset, tree, granted: 0 })
+        let offset = Cost::from(free) - Cost::from(first_due);
+        Some(Self { plant, items, is_mirrored, problem, offset, tree, granted: 0 })
     }
 
     /// Searches for its share of the work that annealing last took.
@@ -108,7 +122,11 @@ impl<'a> Deadlines<'a> {
     fn plan(&self, batches: &[Batch]) -> Plan {
         let led = batches.iter().map(|batch| batch.jobs.iter().map(|&job| self.items[job]).collect());
         let rest = self.items[self.problem.jobs.len()..].iter().map(|&item| vec![item]);
-        Plan { sequences: vec![led.chain(rest).collect()], unscheduled: Vec::new() }
+        let mut sequence: Vec<Vec<usize>> = led.chain(rest).collect();
+        if self.is_mirrored {
+            sequence.reverse();
+        }
+        Plan { sequences: vec![sequence], unscheduled: Vec::new() }
     }
 }
 

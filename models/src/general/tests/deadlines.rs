@@ -34,10 +34,17 @@ fn draw(seed: u64, jobs: usize, times: &[i32]) -> Instance {
         if has_max_times && random.random_bool(0.5) {
             job = job.max_time(time + random.random_range(0..=longest / 2));
         }
+        if seed.is_multiple_of(4) {
+            return job.release(random.random_range(0..=3 * span)).due(longest);
+        }
         if lacks_dues && number % 3 == 1 { job } else { job.due(random.random_range(0..=span)) }
     };
     let jobs: Vec<Job> = (0..jobs).map(job).collect();
-    let objective = if seed.is_multiple_of(9) { Objective::Makespan } else { Objective::MaxLateness };
+    let objective = if seed.is_multiple_of(9) || seed.is_multiple_of(8) {
+        Objective::Makespan
+    } else {
+        Objective::MaxLateness
+    };
     let plant = Instance::builder().capacity(capacity).jobs(jobs).now(if has_now { 7 } else { 0 });
     plant.objective_terms([(objective, if seed.is_multiple_of(5) { 3 } else { 1 })]).build().unwrap()
 }
