@@ -21,6 +21,8 @@ fn an_exported_model_has_the_schedules_optimum_and_the_bounds_relaxation() {
     }
     desk.run("export jobs.csv --capacity 10 --method tif --output model.txt").refuses(&[".mps"]);
     desk.run("export jobs.csv --capacity 10 --method greedy").refuses(&["does not give a model"]);
+    desk.write("stages.csv", "time_1,time_2,due\n1,2,3\n");
+    desk.run("export stages.csv --capacity 1 --method time-indexed").refuses(&["no method gives a model"]);
 }
 
 #[test]

@@ -5,7 +5,7 @@ use super::bounds::Bounds;
 use super::descent::Descent;
 use super::greedy::IteratedGreedy;
 use super::partition::Partition;
-use super::shop::{Cost, Sequence, Shop};
+use super::shop::{Cost, Plan, Sequence, Shop};
 use super::{first_fit, last_batches, pairs, permutation};
 use crate::run::{Random, Run};
 use crate::{Error, Flow};
@@ -73,7 +73,9 @@ impl Heuristics<'_> {
                 descent.search(long_turn)?;
             }
             let has_improved = shop.cutoff(run) < before;
-            if let Some(plan) = best_plan().filter(|_| has_improved) {
+            // Another thread may have had a better plan under a looser rule, whose first stage is no good permutation.
+            let is_permutation = |plan: &Plan| plan.iter().all(|sequence| *sequence == plan[0]);
+            if let Some(plan) = best_plan().filter(|plan| has_improved && is_permutation(plan)) {
                 self.greedy.restart(&plan[0]);
             }
             if self.descent.is_none() && is_large && !run.is_done() {

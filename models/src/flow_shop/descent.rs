@@ -29,9 +29,10 @@ pub(super) struct Descent<'a> {
 }
 
 impl<'a> Descent<'a> {
-    /// Returns `None` unless the objective is the makespan and no two jobs fit together.
+    /// Returns `None` unless the objective is the makespan, no two jobs fit together, and the beam can hold them.
     pub(super) fn new(run: &'a Run<'a>, shop: &'a Shop) -> Option<Self> {
-        let beam = (shop.weights.is_none() && shop.most_in_batch == 1).then(|| BeamSearch::new(shop))?;
+        let beam = (shop.weights.is_none() && shop.most_in_batch == 1).then(|| BeamSearch::new(shop));
+        let beam = beam.filter(|beam| beam.most_width(run) > 0)?;
         Some(Self { run, shop, beam, width: 1.0, step: f64::INFINITY, guide: 0, failed: [0; 2], granted: 0 })
     }
 

@@ -1,8 +1,13 @@
 //! The batches whose jobs' prices most exceed their weighted times, by a depth-first search in whole numbers.
 
+use ovenbird_solver::Stop;
+
 use super::rules::BATCH_GAIN;
 use super::shop::Shop;
 use crate::run::Run;
+
+/// The stop is looked at after this much work.
+const WORK_BETWEEN_CHECKS: u64 = 1 << 17;
 
 /// A job that may join the batch, and how much it would add to the weighted time.
 #[derive(Clone, Copy)]
@@ -33,6 +38,8 @@ struct Search<'a> {
     best: (i64, Vec<usize>),
     /// The work at which the search with this first job is cut short.
     until: u64,
+    stop: &'a Stop,
+    next_check: u64,
     priced: Priced,
 }
 
@@ -56,6 +63,8 @@ pub(super) fn price(
         batch: Vec::new(),
         best: (least_gain, Vec::new()),
         until: 0,
+        stop: &run.stop,
+        next_check: WORK_BETWEEN_CHECKS,
         priced: Priced { most_gain: least_gain, is_exact: true, batches: Vec::new(), work: 0 },
     };
     let none = vec![0; search.stages];
@@ -105,6 +114,10 @@ impl Search<'_> {
     fn add(&mut self, new: Candidate, others: &[Candidate], longest: &[i64], room: i64, gain: i64) {
         let shop = self.shop;
         let (gain, room) = (gain + self.prices[new.job] - new.added, room - shop.sizes[new.job]);
+        if self.priced.work >= self.next_check {
+            self.next_check = self.priced.work + WORK_BETWEEN_CHECKS;
+            self.until = if self.stop.is_due() { 0 } else { self.until };
+        }
         self.batch.push(new.job);
         if gain > self.best.0 {
             self.best = (gain, self.batch.clone());

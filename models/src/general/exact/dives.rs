@@ -42,8 +42,6 @@ const SLACK: f64 = 2.0;
 const HOPELESS_SHARE: f64 = 0.3;
 /// Dives are not worth a full share after so many in a row without a gain.
 const MOST_VAIN_DIVES: usize = 4;
-/// A beam gives up at this size, which takes some 200 MB.
-const MOST_NODES: usize = 500_000;
 
 pub(crate) struct Dives<'a> {
     plant: &'a Plant<'a>,
@@ -133,9 +131,12 @@ impl<'a> Dives<'a> {
                 run,
                 &task,
                 aim,
-                Limits { width: self.width as usize, work: u64::MAX, nodes: MOST_NODES },
+                Limits { width: self.width as usize, work: u64::MAX, nodes: whole::most_nodes(run, plant) },
             );
             self.work += task.work.get();
+            if outcome.is_out_of_room {
+                self.width = (self.width / 2.0).max(1.0);
+            }
             prefix.extend(plant, &task.plan_of(outcome.sequences?).sequences, span).then_some(())?;
             self.work += pricing.settle(run, &prefix, pace.passes, gap);
         }

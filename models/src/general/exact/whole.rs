@@ -29,6 +29,11 @@ pub(super) fn applies(plant: &Plant<'_>) -> bool {
         && plant.machines() <= MOST_MACHINES
 }
 
+pub(super) fn most_nodes(run: &Run<'_>, plant: &Plant<'_>) -> usize {
+    let bytes = MOST_BYTES.min(run.settings.memory_limit / 4);
+    (bytes / (BYTES_A_NODE + BYTES_A_MACHINE * plant.machines() as u64)) as usize
+}
+
 /// To beat the run's cutoff.
 pub(super) fn task<'a>(
     run: &Run<'_>,
@@ -105,10 +110,11 @@ impl Budget {
         if let Some(((width, time), left)) = self.last.zip(run.stop.remaining()) {
             self.width = self.width.min(width * LAST_SHARE * left.div_duration_f64(time)).max(FIRST_WIDTH);
         }
-        let nodes = MOST_BYTES.min(run.settings.memory_limit / 4)
-            / (BYTES_A_NODE + BYTES_A_MACHINE * plant.machines() as u64);
-        let limits =
-            Limits { width: self.width as usize, work: self.credit.saturating_mul(2), nodes: nodes as usize };
+        let limits = Limits {
+            width: self.width as usize,
+            work: self.credit.saturating_mul(2),
+            nodes: most_nodes(run, plant),
+        };
         let outcome = search::search(run, task, aim, limits);
         if let Some(sequences) = &outcome.sequences {
             task.plan_of(sequences.clone()).offer(run, plant)?;
