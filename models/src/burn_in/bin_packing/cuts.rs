@@ -5,6 +5,8 @@ use super::items::{Items, Pattern, pairs};
 const LEAST_VIOLATION: f64 = 0.05;
 const MOST_TRIPLES: usize = 20;
 const MOST_TRIPLES_PER_ITEM: u32 = 2;
+/// An item that meets more lies in long patterns. Its triples grow with the square of that, and say little.
+const MOST_NEIGHBOURS: usize = 40;
 
 /// Triples of items that each exist once, such that the patterns with two or more of them add up to over 1. The
 /// most violated come first, and few share an item.
@@ -23,6 +25,9 @@ pub(super) fn violated_triples(items: &Items, used: &[(&Pattern, f64)]) -> Vec<[
     for (a, near) in neighbours.iter_mut().enumerate() {
         near.sort_unstable();
         near.dedup();
+        if near.len() > MOST_NEIGHBOURS {
+            continue;
+        }
         for (b, c) in pairs(near) {
             let holds = |index: usize, item: usize| used[index].0.contains(&item);
             let with_a = holders[a].iter().filter(|&&index| holds(index, b) || holds(index, c));

@@ -48,7 +48,9 @@ pub(super) struct PackingTree<'a> {
 
 impl<'a> PackingTree<'a> {
     pub(super) fn suits(run: &Run<'_>, oven: &Oven) -> bool {
-        let memory = (run.settings.memory_limit / (4 * run.settings.threads.max(1) as u64)).min(MOST_BYTES);
+        // The families' trees are open side by side, so they share the memory by their jobs.
+        let share = oven.job_count() as f64 / run.instance.job_count() as f64;
+        let memory = (share * (run.settings.memory_limit / 4).min(MOST_BYTES) as f64) as u64;
         oven.levels.len() == 1
             && oven.job_count() <= MOST_JOBS
             && oven.job_count() as u64 * oven.kinds.len() as u64 * BYTES_PER_KIND <= memory
