@@ -62,24 +62,6 @@ impl Markowitz {
         }
     }
 
-    /// Eliminates until `most_work` is done, never densely, and returns the columns that have cancelled out by then.
-    pub(super) fn find_dependent(
-        &mut self,
-        columns: &Lines,
-        threshold: f64,
-        most_work: u64,
-        pivots: &mut Pivots,
-    ) -> Vec<usize> {
-        let longest = pivots.slot_of_row.len().max(pivots.slot_of_place.len());
-        self.load(columns, pivots, longest);
-        while pivots.work < most_work
-            && let Some((row, place)) = self.search(threshold, longest, pivots)
-        {
-            self.pivot(row, place, pivots);
-        }
-        pivots.open_places().filter(|&place| self.largest[place] <= pivots.smallest).collect()
-    }
-
     fn load(&mut self, columns: &Lines, pivots: &Pivots, longest: usize) {
         let (row_count, place_count) = (pivots.slot_of_row.len(), pivots.slot_of_place.len());
         self.rows.resize_with(row_count.max(self.rows.len()), Vec::new);

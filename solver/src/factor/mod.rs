@@ -21,7 +21,7 @@ mod work_vectors;
 
 use self::build::Workspace;
 pub use self::dense::DenseLu;
-pub(crate) use self::rank::{choose_columns, dependent_columns};
+pub(crate) use self::rank::choose_columns;
 use self::triangle::Triangle;
 use self::work_vectors::WorkVectors;
 

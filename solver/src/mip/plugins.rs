@@ -27,9 +27,6 @@ pub trait LazyRows: Sync {
 /// lists the columns known when it was found; later ones are 0 in it. Give a new column the lower bound 0 and
 /// no upper bound, or it may rest at that bound and be found again. A search with a pricer runs on one
 /// thread, and makes no cuts and no deductions of its own, since they would not hold for unseen columns.
-///
-/// Columns that have long been unused leave the LP, but keep their numbers. The tree prices those itself, before it
-/// asks the pricer.
 pub trait Pricer: Sync {
     /// Returns columns that the node admits and that would improve its LP, at least one if there is any.
     /// Returning only columns that improve nothing says that there is none. A column in

@@ -6,9 +6,8 @@ use super::integer::{
     dominated_columns, implied_integers, lattice_reformulation, nested_rows, probing,
 };
 use super::linear::{
-    aggregation, dependent_equations, doubleton_equation, dual_bounds, dual_fixing, fixed_column,
-    forcing_row, implied_rows, parallel_columns, parallel_rows, redundant_row, singleton_row, slack_column,
-    tight_row,
+    aggregation, doubleton_equation, dual_bounds, dual_fixing, fixed_column, forcing_row, implied_rows,
+    parallel_columns, parallel_rows, redundant_row, singleton_row, slack_column, tight_row,
 };
 use super::problem::Problem;
 use super::selection::{Reduction, Reductions};
@@ -92,7 +91,7 @@ impl<'a> Schedule<'a> {
                 break;
             }
         }
-        self.run_passes(&[(Reduction::DependentEquations, dependent_equations::reduce_all)])
+        Ok(())
     }
 
     fn run_early_passes(&mut self) -> Step {

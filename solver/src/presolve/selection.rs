@@ -18,7 +18,6 @@ pub(super) enum Reduction {
     ImpliedRows,
     ParallelRows,
     ParallelColumns,
-    DependentEquations,
     BoundTightening,
     CoefficientTightening,
     Divisibility,
@@ -65,8 +64,6 @@ impl Reduction {
         REMOVALS
             .into_iter()
             .chain(REWRITES)
-            // In a MIP, a dependent equation may still propagate what the others do not.
-            .chain((scope == Scope::Lp).then_some(DependentEquations))
             .chain(FOR_INTEGERS.into_iter().filter(move |_| scope == Scope::Mip))
     }
 }

@@ -43,22 +43,6 @@ impl Simplex {
         Ok(())
     }
 
-    /// Gives some columns another cost and other entries, which must be sound and in the order of the rows.
-    pub(crate) fn replace_columns<'a>(
-        &mut self,
-        columns: impl Iterator<Item = (Column, f64, &'a [(Row, f64)])>,
-    ) {
-        let mut replaced = Vec::new();
-        for (column, cost, entries) in columns {
-            self.problem.costs[column.index()] = cost;
-            replaced.push((column.index(), entries));
-        }
-        if !replaced.is_empty() {
-            self.insert_variables(0, 0, Position::AtLower);
-            self.problem.replace_entries(replaced);
-        }
-    }
-
     pub(super) fn insert_variables(&mut self, at: usize, count: usize, position: Position) {
         self.engine.save_edge_weights();
         self.is_loaded = false;

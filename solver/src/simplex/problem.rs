@@ -2,7 +2,7 @@
 
 use crate::matrix::compress;
 use crate::model::widen;
-use crate::{Constraint, Error, Model, Row, Variable};
+use crate::{Constraint, Error, Model, Variable};
 
 /// Equal entries in the rows `first..end` of a column.
 #[derive(Clone, Copy, Debug, Default)]
@@ -137,21 +137,6 @@ impl Problem {
         }
         variables.iter().for_each(|variable| self.push_column(variable));
         Ok(())
-    }
-
-    pub(super) fn replace_entries(&mut self, mut replaced: Vec<(usize, &[(Row, f64)])>) {
-        replaced.sort_unstable_by_key(|entry| entry.0);
-        let (mut replaced, mut matrix) = (replaced.into_iter().peekable(), RunColumns::new());
-        for column in 0..self.costs.len() {
-            match replaced.next_if(|entry| entry.0 == column) {
-                Some((_, entries)) => entries
-                    .iter()
-                    .for_each(|&(row, value)| matrix.push(Run { first: row.0, end: row.0 + 1, value })),
-                None => matrix.runs.extend_from_slice(self.matrix.column(column)),
-            }
-            matrix.end_column();
-        }
-        self.matrix = matrix;
     }
 
     pub(super) fn add_rows(&mut self, rows: &[Constraint]) -> Result<(), Error> {

@@ -1,6 +1,5 @@
 //! The tree against enumeration, and its promises one by one.
 
-mod ageing;
 mod cuts;
 mod ejection;
 mod encoding;

@@ -1,6 +1,5 @@
 //! One tree over one presolved model.
 
-mod ageing;
 mod branching;
 mod clause_search;
 mod cutting;

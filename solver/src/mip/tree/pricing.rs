@@ -6,7 +6,7 @@ use super::{Ending, Worker};
 use crate::mip::domain::{Bound, Reason};
 use crate::mip::plugins::Prices;
 use crate::mip::problem::round_bounds;
-use crate::{Column, Error, Kernel, LpStatus, Variable};
+use crate::{Column, Error, Kernel, LpLimits, LpStatus, Variable};
 
 /// After this many rounds whose columns move nothing, the pricer is only finding rounding errors.
 const IDLE_ROUNDS: u32 = 3;
@@ -37,7 +37,7 @@ impl Worker<'_> {
         // To a prover the LP is only a guide: its solution is no point, and its objective no bound.
         let trusts_lp = self.prover().is_none();
         let offers_points = trusts_lp && search.plugins.lazy_rows.is_none();
-        let (mut status, mut idle_rounds) = (self.solve_with_retired(), 0);
+        let (mut status, mut idle_rounds) = (self.solve_lp(LpLimits::default()), 0);
         while let (Some(pricer), LpStatus::Optimal | LpStatus::Infeasible) = (search.plugins.pricer, status) {
             if status == LpStatus::Optimal && self.fractional.is_empty() && offers_points {
                 self.try_point(self.lp.simplex.values().to_vec())?;
@@ -59,7 +59,7 @@ impl Worker<'_> {
             }
             if !has_converged {
                 let iterations = self.lp.iterations();
-                status = self.solve_with_retired();
+                status = self.solve_lp(LpLimits::default());
                 idle_rounds = if self.lp.iterations() == iterations { idle_rounds + 1 } else { 0 };
             }
             match status {
@@ -91,7 +91,6 @@ impl Worker<'_> {
             prover.purge(&mut self.lp.simplex);
             return self.lp.simplex.add_columns(&columns);
         }
-        self.age_columns();
         for variable in &mut columns {
             self.given_model.to_mut().add_column(variable.clone());
             variable.cost *= self.given_model.sense.sign();
@@ -99,9 +98,6 @@ impl Worker<'_> {
         }
         self.lp.simplex.add_columns(&columns)?;
         for variable in columns {
-            if variable.lower == 0.0 {
-                self.priced.push(Column::at(self.problem.column_count()), self.nodes);
-            }
             self.domain.push_column(&variable);
             self.history.push_column();
             self.problem.to_mut().push(variable);

@@ -7,7 +7,6 @@ use std::sync::atomic::Ordering::Relaxed;
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::ageing::PricedColumns;
 use super::branching::Probes;
 use super::clause_search::ClauseSearch;
 use super::cutting::CutSchedule;
@@ -77,7 +76,6 @@ pub(in crate::mip) struct Worker<'a> {
     /// Nodes solved by this worker.
     pub(in crate::mip) nodes: u64,
     pub(super) path: Path,
-    pub(super) priced: PricedColumns,
     pub(super) set_pseudocosts: SetPseudocosts,
     /// The open nodes of the present plunge, the next one last.
     pub(super) stack: Vec<OpenNode>,
@@ -123,7 +121,6 @@ impl<'a> Worker<'a> {
             fractional: Vec::new(),
             nodes: 0,
             path: Path::default(),
-            priced: PricedColumns::default(),
             set_pseudocosts: SetPseudocosts::default(),
             stack: Vec::new(),
             pool: Pool::default(),

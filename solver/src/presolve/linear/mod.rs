@@ -1,7 +1,6 @@
 //! The reductions that hold for LPs, and so can restore duals and a basis. They mind integrality in MIPs.
 
 pub(super) mod aggregation;
-pub(super) mod dependent_equations;
 pub(super) mod doubleton_equation;
 pub(super) mod dual_bounds;
 pub(super) mod dual_fixing;
