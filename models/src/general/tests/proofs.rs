@@ -79,7 +79,7 @@ fn a_window_never_makes_a_plan_worse_and_often_better() {
 #[test]
 fn a_dive_keeps_every_rule_and_often_beats_dispatching() {
     let mut gains = 0;
-    for instance in plants(12).step_by(2) {
+    for instance in plants(12) {
         let (plant, settings) = (Plant::new(&instance), settings("auto"));
         let (run, reach) = (Run::new(&instance, &settings), Reach::new(&plant));
         let first = dispatch::Rule::all(&plant)[0].plan(&plant);
